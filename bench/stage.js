@@ -9,9 +9,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
 import pg from 'pg'
-import { openEmbeddedPostgres } from '../dist/database/embedded/index.js'
-import { migrate } from '../dist/database/migrate.js'
-import { silentLogger } from '../dist/logger.js'
+import { openEmbeddedPostgres } from '../dist/platform/database/embedded/index.js'
+import { migrate } from '../dist/platform/database/migrate.js'
+import { silentLogger } from '../dist/platform/logger.js'
 
 export const USERS = 1000
 export const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url))

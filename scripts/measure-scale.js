@@ -11,10 +11,10 @@ import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 import { SignJWT } from 'jose'
 import pg from 'pg'
-import { openEmbeddedPostgres } from '../dist/database/embedded/index.js'
-import { encodeCursor } from '../dist/http/cursor.js'
-import { silentLogger } from '../dist/logger.js'
-import { ORDERINGS } from '../dist/todos/orderings.js'
+import { ORDERINGS } from '../dist/features/todos/orderings.js'
+import { openEmbeddedPostgres } from '../dist/platform/database/embedded/index.js'
+import { encodeCursor } from '../dist/platform/http/cursor.js'
+import { silentLogger } from '../dist/platform/logger.js'
 
 const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url))
 const SECRET = randomBytes(32).toString('hex')

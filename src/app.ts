@@ -1,24 +1,24 @@
 import type { Hono } from 'hono'
 import type { Registry } from 'prom-client'
-import { metadataRoute } from './auth/metadata-route.ts'
-import { type Clock, systemClock } from './clock.ts'
-import type { Config } from './config/config.ts'
-import { healthRoutes } from './health/routes.ts'
-import { openApiRoute } from './http/openapi.ts'
-import { createRouter } from './http/router.ts'
-import { type Logger, silentLogger } from './logger.ts'
-import { pageRoutes } from './pages/routes.ts'
-import { revocationRoutes } from './revocation/routes.ts'
+import type { Config } from './config.ts'
+import { userRoutes } from './features/account/routes.ts'
+import { pageRoutes } from './features/pages/routes.ts'
+import { healthRoutes } from './features/probes/routes.ts'
+import { sharingRoutes } from './features/sharing/routes.ts'
+import { sessionRoutes } from './features/sign-in/routes.ts'
+import { syncRoutes } from './features/sync/routes.ts'
+import { batchRoute } from './features/todos/batch.ts'
+import { listRoutes, todoRoutes } from './features/todos/routes.ts'
+import { trashRoutes } from './features/todos/trash.ts'
+import { metadataRoute } from './features/tokens/metadata.ts'
+import { revocationRoutes } from './features/tokens/routes.ts'
+import { transferRoutes } from './features/transfer/routes.ts'
+import { webhookRoutes } from './features/webhooks/routes.ts'
+import { type Clock, systemClock } from './platform/clock.ts'
+import { openApiRoute } from './platform/http/openapi.ts'
+import { createRouter } from './platform/http/router.ts'
+import { type Logger, silentLogger } from './platform/logger.ts'
 import { openServices } from './services.ts'
-import { sessionRoutes } from './sessions/routes.ts'
-import { sharingRoutes } from './sharing/routes.ts'
-import { syncRoutes } from './sync/routes.ts'
-import { batchRoute } from './todos/batch.ts'
-import { listRoutes, todoRoutes } from './todos/routes.ts'
-import { trashRoutes } from './todos/trash.ts'
-import { transferRoutes } from './transfer/routes.ts'
-import { userRoutes } from './users/routes.ts'
-import { webhookRoutes } from './webhooks/routes.ts'
 
 export interface AppOptions {
   logger?: Logger
@@ -43,7 +43,7 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
   const metrics =
     config.metricsPort === undefined
       ? undefined
-      : (await import('./metrics/registry.ts')).createMetrics(services)
+      : (await import('./server/metrics/registry.ts')).createMetrics(services)
   let isStopping = false
 
   const api = {

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import pg from 'pg'
-import { TODO_COLUMNS } from '../../dist/todos/json.js'
+import { TODO_COLUMNS } from '../../dist/features/todos/row.js'
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 })
 const TODO = `concat('{"id":"', id, '","url":"', $2::text, id, '","owner":"', owner, '",', fields, '}')`

@@ -1,10 +1,10 @@
 import { existsSync, statSync } from 'node:fs'
-import { type Config, loadConfig } from '../config/config.ts'
-import { parseEnvFile } from '../config/env-file.ts'
-import type { Environment } from '../config/reader.ts'
-import { readTextFile } from '../config/text-file.ts'
-import { codeOf, Problem, reasonOf, SetupError } from '../errors.ts'
-import type { Logger } from '../logger.ts'
+import { type Config, loadConfig } from '../config.ts'
+import { codeOf, Problem, reasonOf, SetupError } from '../platform/errors.ts'
+import type { Logger } from '../platform/logger.ts'
+import { parseEnvFile } from '../platform/settings/env-file.ts'
+import type { Environment } from '../platform/settings/reader.ts'
+import { readTextFile } from '../platform/settings/text-file.ts'
 
 export interface Command {
   help: string

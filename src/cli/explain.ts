@@ -1,11 +1,11 @@
 import { parseArgs } from 'node:util'
 import { type Finding, isFailure } from '../auth/checks/finding.ts'
-import { MAX_TOKEN_BYTES } from '../auth/token.ts'
-import { decodeText } from '../config/text-file.ts'
-import { explainToken } from '../diagnosis/explain.ts'
-import { CATALOGUE, SetupError } from '../errors.ts'
-import { quote } from '../text.ts'
+import { MAX_TOKEN_BYTES } from '../auth/tokens/token.ts'
+import { CATALOGUE, SetupError } from '../platform/errors.ts'
+import { decodeText } from '../platform/settings/text-file.ts'
+import { quote } from '../platform/text.ts'
 import { readConfig } from './command.ts'
+import { explainToken } from './diagnosis/explain.ts'
 
 export const help = `Usage: sidetracked explain [TOKEN]
 

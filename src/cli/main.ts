@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { quote } from '../text.ts'
+import { quote } from '../platform/text.ts'
 import { type Command, runCommand } from './command.ts'
 
 // Loaded on demand, so that each command pays only for what it uses.

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
-import { withDatabase } from '../database/locate.ts'
-import { migrate } from '../database/migrate.ts'
+import { withDatabase } from '../platform/database/locate.ts'
+import { migrate } from '../platform/database/migrate.ts'
 import { readConfig, stderrLogger } from './command.ts'
 
 export const help = `Usage: sidetracked migrate

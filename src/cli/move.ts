@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
-import { hasData, locateDatabase } from '../database/locate.ts'
-import { moveDatabase } from '../database/move.ts'
-import { SetupError } from '../errors.ts'
+import { hasData, locateDatabase } from '../platform/database/locate.ts'
+import { moveDatabase } from '../platform/database/move.ts'
+import { SetupError } from '../platform/errors.ts'
 import { readConfig, stderrLogger } from './command.ts'
 
 export const help = `Usage: sidetracked move

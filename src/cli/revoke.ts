@@ -1,11 +1,11 @@
 import { parseArgs } from 'node:util'
-import { MAX_CLOCK_TOLERANCE_SECONDS } from '../auth/provider.ts'
-import { withDatabase } from '../database/locate.ts'
-import { migrate } from '../database/migrate.ts'
-import { SetupError } from '../errors.ts'
-import { jtiKey, sidKey, userKey } from '../revocation/keys.ts'
-import { revokeMatching } from '../revocation/queries.ts'
-import { quote } from '../text.ts'
+import { MAX_CLOCK_TOLERANCE_SECONDS } from '../auth/providers/provider.ts'
+import { jtiKey, sidKey, userKey } from '../auth/revocation/keys.ts'
+import { revokeMatching } from '../auth/revocation/queries.ts'
+import { withDatabase } from '../platform/database/locate.ts'
+import { migrate } from '../platform/database/migrate.ts'
+import { SetupError } from '../platform/errors.ts'
+import { quote } from '../platform/text.ts'
 import { readConfig, stderrLogger } from './command.ts'
 
 export const help = `Usage: sidetracked revoke --user ID | --jti J | --sid S

@@ -1,10 +1,10 @@
 import cluster from 'node:cluster'
 import { parseArgs } from 'node:util'
 import { setFlagsFromString } from 'node:v8'
-import { loadConfig } from '../config/config.ts'
-import { reasonOf } from '../errors.ts'
+import { loadConfig } from '../config.ts'
+import { reasonOf } from '../platform/errors.ts'
 import { createLogger } from '../server/log.ts'
-import { DATABASE_VARIABLE, type Started } from '../server/workers.ts'
+import { DATABASE_VARIABLE, type Started } from '../server/processes.ts'
 import { readConfig, readEnvironment, stopSignal } from './command.ts'
 
 export const help = `Usage: sidetracked serve
@@ -24,7 +24,7 @@ export async function run(args: string[]): Promise<undefined> {
   const server =
     config.workers > 1
       ? await (await import('../server/primary.ts')).startPrimary(config, logger)
-      : await (await import('../server/start.ts')).startServer(config, logger)
+      : await (await import('./start.ts')).startServer(config, logger)
   logger.info({ url: server.url }, 'listening')
   if (config.isLocal) {
     const { welcome } = await import('./welcome.ts')
@@ -41,7 +41,7 @@ async function runWorker(): Promise<undefined> {
   const stopRequested = stopSignal({ secondExits: false })
   try {
     const config = { ...loadConfig(readEnvironment()), databaseUrl: process.env[DATABASE_VARIABLE] }
-    const { startServer } = await import('../server/start.ts')
+    const { startServer } = await import('./start.ts')
     const server = await startServer(config, createLogger(config.logLevel, process.stdout), {
       isWorker: true,
     })

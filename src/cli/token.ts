@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util'
 import { asSubject } from '../auth/checks/claims.ts'
-import { mintToken } from '../auth/mint.ts'
-import { SetupError } from '../errors.ts'
-import { quote } from '../text.ts'
+import { mintToken } from '../auth/tokens/mint.ts'
+import { SetupError } from '../platform/errors.ts'
+import { quote } from '../platform/text.ts'
 import { readConfig } from './command.ts'
 
 export const help = `Usage: sidetracked token [--sub S] [--name N] [--ttl 1h] [--claim k=v]...

@@ -1,12 +1,12 @@
 import { parseArgs } from 'node:util'
 import { Registry } from 'prom-client'
-import { systemClock as clock } from '../clock.ts'
-import { openDatabase } from '../database/locate.ts'
-import { startWorker } from '../jobs/worker.ts'
-import { addQueueMetrics } from '../metrics/queue.ts'
+import { systemClock as clock } from '../platform/clock.ts'
+import { openDatabase } from '../platform/database/locate.ts'
+import { withUndo } from '../platform/undo.ts'
 import { createLogger } from '../server/log.ts'
+import { addQueueMetrics } from '../server/metrics/queue.ts'
 import { serveMetrics } from '../server/metrics-port.ts'
-import { withUndo } from '../undo.ts'
+import { startWorker } from '../server/worker/worker.ts'
 import { readConfig, stopSignal } from './command.ts'
 
 export const help = `Usage: sidetracked worker

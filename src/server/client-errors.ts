@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import type { Duplex } from 'node:stream'
-import { codeOf, Problem, reasonOf } from '../errors.ts'
-import { problemReply } from '../http/problem-details.ts'
+import { codeOf, Problem, reasonOf } from '../platform/errors.ts'
+import { problemReply } from '../platform/http/problem-details.ts'
 
 // Requests that are refused before they reach the app still get problem details.
 

@@ -1,9 +1,9 @@
 import { createServer } from 'node:http'
-import type { Config } from '../config/config.ts'
-import { Problem, reasonOf } from '../errors.ts'
-import { problemReply } from '../http/problem-details.ts'
-import type { Reply } from '../http/reply.ts'
-import type { Logger } from '../logger.ts'
+import type { Config } from '../config.ts'
+import { Problem, reasonOf } from '../platform/errors.ts'
+import { problemReply } from '../platform/http/problem-details.ts'
+import type { Reply } from '../platform/http/reply.ts'
+import type { Logger } from '../platform/logger.ts'
 import { bind } from './bind.ts'
 
 const TEXT_FORMAT = { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }

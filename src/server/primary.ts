@@ -1,9 +1,9 @@
-import type { Config } from '../config/config.ts'
-import { locateDatabase } from '../database/locate.ts'
-import type { Logger } from '../logger.ts'
-import { withUndo } from '../undo.ts'
+import type { Config } from '../config.ts'
+import { locateDatabase } from '../platform/database/locate.ts'
+import type { Logger } from '../platform/logger.ts'
+import { withUndo } from '../platform/undo.ts'
 import { serveMetrics } from './metrics-port.ts'
-import { DATABASE_VARIABLE, startWorkers } from './workers.ts'
+import { DATABASE_VARIABLE, startWorkers } from './processes.ts'
 
 /** Holds the embedded database, if that is used, and sums the metrics, for workers that do the serving. */
 export function startPrimary(config: Config, logger: Logger) {

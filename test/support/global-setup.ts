@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process'
 import { mkdtemp, readFile, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { openEmbeddedPostgres } from '../../src/database/embedded/index.ts'
-import { migrate } from '../../src/database/migrate.ts'
-import { silentLogger } from '../../src/logger.ts'
+import { openEmbeddedPostgres } from '../../src/platform/database/embedded/index.ts'
+import { migrate } from '../../src/platform/database/migrate.ts'
+import { silentLogger } from '../../src/platform/logger.ts'
 import { createDatabaseOn, query } from './postgres.ts'
 
 async function container() {

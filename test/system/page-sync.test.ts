@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { systemClock } from '../../src/clock.ts'
+import { systemClock } from '../../src/platform/clock.ts'
 import { expectAccessible } from '../support/browser.ts'
 import { sharedServer } from '../support/server.ts'
 import { sharedBrowser } from './support/page.ts'

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
-import { characterCount, quote } from '../../text.ts'
+import { characterCount, quote } from '../../platform/text.ts'
 import { differByTrailingSlash } from '../keys/discovery.ts'
-import type { Provider } from '../provider.ts'
-import { claimOf, type Token } from '../token.ts'
+import type { Provider } from '../providers/provider.ts'
+import { claimOf, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
 import type { Finding } from './finding.ts'
 

@@ -1,5 +1,5 @@
-import { type ErrorCode, Problem } from '../../errors.ts'
-import { quote } from '../../text.ts'
+import { type ErrorCode, Problem } from '../../platform/errors.ts'
+import { quote } from '../../platform/text.ts'
 
 export interface Refusal {
   code: ErrorCode

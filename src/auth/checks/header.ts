@@ -1,6 +1,6 @@
-import { quote } from '../../text.ts'
-import type { Provider } from '../provider.ts'
-import type { Token } from '../token.ts'
+import { quote } from '../../platform/text.ts'
+import type { Provider } from '../providers/provider.ts'
+import type { Token } from '../tokens/token.ts'
 import { holdsAny } from './audience.ts'
 import type { Finding, Refusal } from './finding.ts'
 

@@ -1,6 +1,6 @@
-import type { Principal } from '../principal.ts'
-import type { ProviderSettings } from '../provider.ts'
-import type { Claims } from '../token.ts'
+import type { ProviderSettings } from '../providers/provider.ts'
+import type { Principal } from '../tokens/principal.ts'
+import type { Claims } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
 
 export type Access = 'read' | 'write'

@@ -1,9 +1,9 @@
 import type { CryptoKey } from 'jose'
 import { compactVerify } from 'jose/jws/compact/verify'
-import { quote } from '../../text.ts'
+import { quote } from '../../platform/text.ts'
 import { type KeyHint, type KeySource, KeysUnavailable } from '../keys/source.ts'
-import { keySetting, type Provider, withAdvice } from '../provider.ts'
-import type { Token } from '../token.ts'
+import { keySetting, type Provider, withAdvice } from '../providers/provider.ts'
+import type { Token } from '../tokens/token.ts'
 import type { Finding, Refusal } from './finding.ts'
 
 export async function checkSignature(token: Token, provider: Provider, source: KeySource): Promise<Finding> {

@@ -1,5 +1,5 @@
-import type { Provider } from '../provider.ts'
-import type { Token } from '../token.ts'
+import type { Provider } from '../providers/provider.ts'
+import type { Token } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
 
 const isTime = (value: unknown): value is number => Number.isFinite(value)

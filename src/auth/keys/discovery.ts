@@ -1,9 +1,9 @@
-import { isExposed, isWebAddress } from '../../address.ts'
-import { reasonOf } from '../../errors.ts'
-import type { Logger } from '../../logger.ts'
-import { isJsonObject, quote } from '../../text.ts'
+import { isExposed, isWebAddress } from '../../platform/address.ts'
+import { reasonOf } from '../../platform/errors.ts'
+import type { Fetch } from '../../platform/http/client.ts'
+import type { Logger } from '../../platform/logger.ts'
+import { isJsonObject, quote } from '../../platform/text.ts'
 import { fetchJson } from './fetch-json.ts'
-import type { Fetch } from './http-client.ts'
 
 export interface Discovery {
   issuer: string

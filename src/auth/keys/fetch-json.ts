@@ -1,5 +1,5 @@
-import { reasonOf } from '../../errors.ts'
-import type { Fetch } from './http-client.ts'
+import { reasonOf } from '../../platform/errors.ts'
+import type { Fetch } from '../../platform/http/client.ts'
 
 const MAX_DOCUMENT_BYTES = 1024 * 1024
 const MAX_REDIRECTS = 3

@@ -2,7 +2,7 @@ import { createPublicKey } from 'node:crypto'
 import type { CryptoKey, JWK } from 'jose'
 import { JWKSMultipleMatchingKeys } from 'jose/errors'
 import { createLocalJWKSet } from 'jose/jwks/local'
-import { isJsonObject } from '../../text.ts'
+import { isJsonObject } from '../../platform/text.ts'
 import type { KeyHint } from './source.ts'
 
 const MAX_KEYS = 256

@@ -1,7 +1,7 @@
 import type { JWK } from 'jose'
-import type { Clock } from '../../clock.ts'
-import { reasonOf } from '../../errors.ts'
-import type { Logger } from '../../logger.ts'
+import type { Clock } from '../../platform/clock.ts'
+import { reasonOf } from '../../platform/errors.ts'
+import type { Logger } from '../../platform/logger.ts'
 import { createKeySet, type KeySet } from './key-set.ts'
 import { type KeySource, type KeyState, KeysUnavailable, PUBLIC_KEY_ALGORITHMS } from './source.ts'
 

@@ -1,0 +1,78 @@
+import type { Clock } from '../../platform/clock.ts'
+import { differByTrailingSlash } from '../keys/discovery.ts'
+import type { KeySource } from '../keys/source.ts'
+import type { Provider } from '../providers/provider.ts'
+import type { Token } from '../tokens/token.ts'
+import { checkAudience } from './audience.ts'
+import { checkIssuer, checkRequiredClaims, checkSubject } from './claims.ts'
+import { type Failure, type Finding, isFailure } from './finding.ts'
+import { checkAlgorithm, checkType } from './header.ts'
+import { checkSignature } from './signature.ts'
+import { checkExpiry, checkStart } from './time.ts'
+
+export const sourceFor = ({ header }: Token, { sources }: Provider): KeySource | undefined =>
+  sources.find(({ algorithms }) => algorithms.some((alg) => alg === header.alg))
+
+/**
+ * Runs every check of an access token, in order. A token that fails before its signature causes no
+ * search for keys, unless the examination is `thorough`.
+ */
+export async function examine(
+  token: Token,
+  provider: Provider,
+  clock: Clock,
+  thorough = false,
+): Promise<Finding[]> {
+  const findings = [checkAlgorithm(token, provider), checkType(token), checkIssuer(token, provider)]
+  if (!thorough && findings.some(isFailure)) return findings
+
+  const source = sourceFor(token, provider)
+  if (source) findings.push(await checkSignature(token, provider, source))
+  const nowSeconds = clock.now() / 1000
+  return [
+    ...findings,
+    checkAudience(token, provider),
+    checkExpiry(token, provider, nowSeconds),
+    checkStart('nbf', token, provider, nowSeconds),
+    checkStart('iat', token, provider, nowSeconds),
+    checkSubject(token, provider),
+    ...checkRequiredClaims(token, provider),
+  ]
+}
+
+/** The providers that may judge a token: those that name its issuer, or else those that accept any. */
+export function candidatesFor({ claims: { iss } }: Token, providers: Provider[]): Provider[] {
+  const named = providers.filter(({ issuers }) => issuers?.some((issuer) => issuer === iss))
+  if (named.length > 0) return named
+  // The others can only refuse it, but one that is a slash away has the most useful thing to say.
+  const near = providers.find(({ issuers }) => issuers?.some((issuer) => differByTrailingSlash(iss, issuer)))
+  const open = providers.filter(({ issuers }) => !issuers)
+  return near || open.length > 0 ? [...(near ? [near] : []), ...open] : providers.slice(0, 1)
+}
+
+export interface Verdict {
+  provider: Provider
+  findings: Finding[]
+  /** The first refusal; none when the token passes. */
+  failure?: Failure
+}
+
+/** The verdict of the first candidate that accepts the token, or else of the one that it came nearest to. */
+export async function judge(
+  candidates: Provider[],
+  examineBy: (provider: Provider) => Promise<Finding[]>,
+): Promise<Verdict> {
+  let nearest: Verdict | undefined
+  for (const provider of candidates) {
+    const findings = await examineBy(provider)
+    const verdict = { provider, findings, failure: findings.find(isFailure) }
+    if (!verdict.failure) return verdict
+    if (!nearest || progressOf(verdict) > progressOf(nearest)) nearest = verdict
+  }
+  if (!nearest) throw new Error('A token was judged with no provider.')
+  return nearest
+}
+
+// A provider without keys might have accepted the token, so its 503 outranks another's 401.
+const progressOf = ({ findings, failure }: Verdict) =>
+  failure?.refusal.code === 'keys_unavailable' ? findings.length : findings.findIndex(isFailure)

@@ -1,0 +1,81 @@
+import type { Clock } from '../../platform/clock.ts'
+import { isJsonObject } from '../../platform/text.ts'
+import type { Provider } from '../providers/provider.ts'
+import { decodeToken, type Token } from '../tokens/token.ts'
+import { holdsAny } from './audience.ts'
+import { asSubject, checkIssuer } from './claims.ts'
+import { candidatesFor, judge, sourceFor } from './examine.ts'
+import { type Finding, isFailure, problemOf } from './finding.ts'
+import { checkAlgorithm } from './header.ts'
+import { checkSignature } from './signature.ts'
+import { checkExpiry, checkStart } from './time.ts'
+
+const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout'
+const LOGOUT_TYPE = /^(application\/)?(logout\+)?jwt$/i
+
+export interface Logout {
+  provider: string
+  sub?: string
+  sid?: string
+  /** Seconds since the epoch, on the provider's clock. */
+  issuedAt: number
+}
+
+/** OpenID Connect Back-Channel Logout 1.0, section 2.6. Providers that share an issuer each get a logout. */
+export async function verifyLogoutToken(
+  text: string,
+  providers: Provider[],
+  clock: Clock,
+): Promise<Logout[]> {
+  const token = decodeToken(text)
+  const candidates = candidatesFor(token, providers)
+  const findings = new Map<Provider, Finding[]>()
+  for (const one of candidates) findings.set(one, await examineLogout(token, one, clock))
+  const { provider, failure } = await judge(candidates, async (one) => findings.get(one) ?? [])
+  if (failure) throw problemOf(failure, provider.name)
+
+  const { sub, sid, iat } = token.claims
+  return candidates
+    .filter((one) => !findings.get(one)?.some(isFailure))
+    .map(({ name }) => ({ provider: name, sub: asSubject(sub), sid: asSubject(sid), issuedAt: Number(iat) }))
+}
+
+async function examineLogout(token: Token, provider: Provider, clock: Clock): Promise<Finding[]> {
+  const findings = [checkAlgorithm(token, provider), checkIssuer(token, provider)]
+  const source = sourceFor(token, provider)
+  if (!source || findings.some(isFailure)) return findings
+
+  const { typ = 'JWT' } = token.header
+  const { events, nonce, sub, sid, iat, jti, exp } = token.claims
+  const nowSeconds = clock.now() / 1000
+  return [
+    ...findings,
+    await checkSignature(token, provider, source),
+    rule(typeof typ === 'string' && LOGOUT_TYPE.test(typ), 'the "typ" logout+jwt, JWT or none', typ),
+    rule(isJsonObject(events) && isJsonObject(events[LOGOUT_EVENT]), `the event ${LOGOUT_EVENT}`, events),
+    rule(nonce === undefined, 'no "nonce"', nonce),
+    rule(!!(asSubject(sub) ?? asSubject(sid)), 'a "sub" or a "sid"', { sub, sid }),
+    rule(typeof iat === 'number' && iat > 0 && typeof jti === 'string', 'an "iat" and a "jti"', { iat, jti }),
+    checkRecipient(token, provider),
+    checkStart('iat', token, provider, nowSeconds),
+    // Only the errata made "exp" required. A replay is harmless: it refuses no token newer than itself.
+    ...(exp === undefined ? [] : [checkExpiry(token, provider, nowSeconds)]),
+  ]
+}
+
+function rule(holds: boolean, expected: string, received: unknown): Finding {
+  const refusal = { code: 'claim_invalid', detail: `A logout token must have ${expected}.` } as const
+  return { check: 'logout token', expected, received, refusal: holds ? undefined : refusal }
+}
+
+/** A logout token is addressed to the client that the user signed in to. */
+function checkRecipient({ claims: { aud } }: Token, { clientId, audiences, label }: Provider): Finding {
+  const expected = [...(clientId ? [clientId] : []), ...(audiences ?? [])]
+  const finding = { check: 'audience', expected, received: aud }
+  if (expected.length === 0 || holdsAny(aud, expected)) return finding
+  const detail = 'The logout token is meant for a client that this API does not know.'
+  return {
+    ...finding,
+    refusal: { code: 'audience_mismatch', detail, advice: `If it is yours, set ${label('clientId')} to it.` },
+  }
+}

@@ -1,0 +1,54 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../platform/clock.ts'
+import type { KeySource } from '../keys/source.ts'
+import type { Provider } from '../providers/provider.ts'
+import type { Principal } from '../tokens/principal.ts'
+
+const MAX_TOKENS = 4000
+const MAX_TOKEN_BYTES_IN_ALL = 3 * 1024 * 1024
+
+export interface Verified {
+  principal: Principal
+  provider: Provider
+  carrier: string | undefined
+  source: KeySource
+  /** The source's count of withdrawals from before the signature was checked. */
+  withdrawals: number | undefined
+  verifiedAtMs: number
+}
+
+/** Tokens that have passed every check. A hit still needs its time to be right and its key to stand. */
+export function createTokenCache(clock: Clock) {
+  const cache = new LRUCache<string, Verified>({
+    max: MAX_TOKENS,
+    maxSize: MAX_TOKEN_BYTES_IN_ALL,
+    sizeCalculation: (_, token) => token.length,
+  })
+
+  function stillHolds({ principal, provider, source, withdrawals, verifiedAtMs }: Verified): boolean {
+    const now = clock.now()
+    return (
+      now >= verifiedAtMs &&
+      now / 1000 < principal.expiresAt + provider.clockToleranceSeconds &&
+      source.withdrawals?.() === withdrawals &&
+      source.state() !== 'unavailable'
+    )
+  }
+
+  const counts = { hit: 0, miss: 0 }
+
+  return {
+    counts,
+    set: (token: string, verified: Verified) => void cache.set(token, verified),
+    get(token: string): Verified | undefined {
+      const verified = cache.get(token)
+      if (verified && stillHolds(verified)) {
+        counts.hit++
+        return verified
+      }
+      counts.miss++
+      if (verified) cache.delete(token)
+      return undefined
+    },
+  }
+}

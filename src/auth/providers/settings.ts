@@ -1,0 +1,90 @@
+import { isExposed, isWebAddress } from '../../platform/address.ts'
+import type { Reader } from '../../platform/settings/reader.ts'
+import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
+import { isJsonObject } from '../../platform/text.ts'
+import { MAX_CLOCK_TOLERANCE_SECONDS, type ProviderSettings } from './provider.ts'
+import { publicKeys } from './public-keys.ts'
+import { readSecrets } from './secrets.ts'
+
+const KEY_SOURCES = ['secret', 'secretFile', 'jwksUrl', 'publicKeyFile']
+const ENTRA_TEMPLATE = /\{tenant_?id\}|\/\/login\.microsoftonline\.com\/(common|organizations)(\/|$)/i
+
+const headerName = text.regex(/^[\w-]+$/, 'must be the name of a header, such as Cf-Access-Jwt-Assertion')
+const requiredClaims = json.refine(isJsonObject, 'must be a JSON object, such as {"token_use":"access"}')
+// RFC 6749 section 3.3. A scope goes into a header, between quotes.
+const scopes = text
+  .regex(/^ *[!#-[\]-~][ !#-[\]-~]*$/, 'must be scopes separated by spaces, in ASCII with no quotes')
+  .transform((value) => value.trim().split(/ +/))
+
+/** Whether the settings name any way to get keys, valid or not. */
+export const hasKeySource = (reader: Reader) => reader.has(...KEY_SOURCES, 'issuer')
+
+export function readProvider(name: string, reader: Reader, allowShortSecret: boolean): ProviderSettings {
+  const usesDiscovery = reader.has('issuer') && !reader.has(...KEY_SOURCES)
+  const usesPublicKeys = usesDiscovery || reader.has('jwksUrl', 'publicKeyFile')
+  const issuers = readAccepted(reader, 'issuer', usesPublicKeys)
+  const jwksUrl = reader.read('jwksUrl', webAddress)
+  const claims = reader.read('requiredClaims', requiredClaims)
+
+  if (issuers?.some((issuer) => ENTRA_TEMPLATE.test(issuer))) {
+    reader.fault(
+      'issuer',
+      "names no single Entra tenant; list each tenant's issuer, with its id in the address",
+    )
+  }
+  if (usesDiscovery && !isWebAddress(issuers?.[0] ?? '')) {
+    reader.fault(
+      'issuer',
+      `must start with the http or https address to discover keys at, or else set ${reader.label('jwksUrl')}`,
+    )
+  }
+  if (reader.has('jwksUrl') && reader.has('publicKeyFile')) {
+    reader.fault('publicKeyFile', `set either this or ${reader.label('jwksUrl')}, not both`)
+  }
+  const keyAddress = usesDiscovery ? issuers?.[0] : jwksUrl
+  if (keyAddress && isExposed(keyAddress)) {
+    reader.warn(
+      usesDiscovery ? 'issuer' : 'jwksUrl',
+      'keys come over plain http, so anyone on the network path can replace them',
+    )
+  }
+
+  return {
+    name,
+    label: reader.label,
+    ...readSecrets(reader, allowShortSecret),
+    publicKeys: reader.readFile('publicKeyFile', publicKeys, { trim: true }),
+    jwksUrl,
+    discoveryIssuer: usesDiscovery ? issuers?.[0] : undefined,
+    issuers,
+    audiences: readAccepted(reader, 'audience', usesPublicKeys),
+    audienceClaim: reader.read('audienceClaim', text) ?? 'aud',
+    subjectClaim: reader.read('subjectClaim', text) ?? 'sub',
+    requiredClaims: isJsonObject(claims) ? claims : {},
+    readScopes: reader.read('readScope', scopes) ?? [],
+    writeScopes: reader.read('writeScope', scopes) ?? [],
+    clockToleranceSeconds: reader.read('clockTolerance', integer(0, MAX_CLOCK_TOLERANCE_SECONDS)) ?? 30,
+    jwksRefreshSeconds: reader.read('jwksRefresh', integer(1, 86_400)) ?? 300,
+    jwksMaxStaleSeconds: reader.read('jwksMaxStale', integer(0, 365 * 86_400)) ?? 86_400,
+    tokenHeader: reader.read('tokenHeader', headerName)?.toLowerCase() ?? 'authorization',
+    clientId: reader.read('clientId', text),
+    clientSecret: reader.readSecret('clientSecret', text),
+    signInScopes: reader.read('signInScope', scopes),
+    audienceParameter: reader.read('audienceParameter', oneOf(['resource', 'audience', 'none'])),
+  }
+}
+
+/** The accepted values of `iss` or `aud`; undefined when any will do. */
+function readAccepted(reader: Reader, key: 'issuer' | 'audience', required: boolean): string[] | undefined {
+  const values = reader.read(key, listOf(text.min(1, 'must not hold an empty value')))
+  if (required && !reader.has(key)) {
+    reader.fault(
+      key,
+      'is needed with public keys, which also sign tokens meant for others; set it, or * to accept any',
+    )
+  }
+  if (!values?.includes('*')) return values
+  if (values.length > 1) reader.fault(key, '* accepts any value, so it cannot be part of a list')
+  else reader.warn(key, `* accepts tokens with any ${key}, including tokens meant for other services`)
+  return undefined
+}

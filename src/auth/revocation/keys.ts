@@ -1,0 +1,47 @@
+import { hash } from 'node:crypto'
+import { asSubject } from '../checks/claims.ts'
+import type { Logout } from '../checks/logout-token.ts'
+import type { Principal } from '../tokens/principal.ts'
+
+// What an entry can match. Keys are hashes: of one size, and with no trace of an erased user's id.
+const keyOf = (...parts: string[]) => hash('sha256', parts.join('\n'), 'base64url')
+
+/** Stands for every entry that has aged out: no token from before the newest of them can be vouched for. */
+export const HORIZON_KEY = 'horizon'
+
+/** Matches no token. It moves whenever an account is erased, so that instances forget whom they knew. */
+export const ERASURE_KEY = 'erasure'
+
+export const tokenKey = ({ fingerprint }: Principal) => fingerprint
+export const userKey = (id: string) => keyOf('user', id)
+export const jtiKey = (jti: string) => keyOf('jti', jti)
+export const sidKey = (sid: string) => keyOf('sid', sid)
+
+const sessionKey = (provider: string, sid: string) => keyOf('session', provider, sid)
+const subjectKey = (provider: string, sub: string) => keyOf('subject', provider, sub)
+const sessionlessKey = (provider: string, sub: string) => keyOf('sessionless', provider, sub)
+
+/**
+ * A logout with no `sid` ends all of the user's sessions. One with a `sid` ends that session, and also
+ * the user's tokens that name no session, since they may belong to it.
+ */
+export function logoutKeys({ provider, sub, sid }: Logout): string[] {
+  const keys = sid ? [sessionKey(provider, sid)] : []
+  if (sub) keys.push(sid ? sessionlessKey(provider, sub) : subjectKey(provider, sub))
+  return keys
+}
+
+/** Every key under which this token could have been revoked. */
+export function keysMatching(principal: Principal): string[] {
+  const { provider, claims } = principal
+  const sid = asSubject(claims.sid)
+  const keys = [tokenKey(principal), userKey(principal.id)]
+  if (typeof claims.jti === 'string' || typeof claims.jti === 'number') keys.push(jtiKey(String(claims.jti)))
+  if (sid) keys.push(sidKey(sid), sessionKey(provider, sid))
+  // Where another claim names the user, that claim may be the one that logout tokens call `sub`.
+  for (const sub of new Set([principal.subject, asSubject(claims.sub) ?? principal.subject])) {
+    keys.push(subjectKey(provider, sub))
+    if (!sid) keys.push(sessionlessKey(provider, sub))
+  }
+  return keys
+}

@@ -1,0 +1,97 @@
+import { sql } from 'kysely'
+import type { Database, Tables } from '../../platform/database/tables.ts'
+import { MAX_CLOCK_TOLERANCE_SECONDS } from '../providers/provider.ts'
+import type { Principal } from '../tokens/principal.ts'
+import { ERASURE_KEY, HORIZON_KEY, tokenKey, userKey } from './keys.ts'
+
+const REVOCATION_LOCK = 7_433_002
+const MAX_TOKENS_PER_USER = 1000
+const FOREVER = Number.POSITIVE_INFINITY
+
+export type Entry = Tables['revocations']
+
+/** Writers take turns until they commit, so a poller that has seen a `seq` has seen all before it. */
+const takeTurn = (trx: Database) => sql`select pg_advisory_xact_lock(${REVOCATION_LOCK})`.execute(trx)
+
+async function put(trx: Database, entry: Omit<Entry, 'seq'>): Promise<void> {
+  // From the clock, not a sequence, so that it still rises after a restore or a failover.
+  const seq = sql<number>`greatest(
+    (select max(seq) + 1 from revocations), (extract(epoch from clock_timestamp()) * 1e6)::bigint)`
+  await takeTurn(trx)
+  await trx
+    .insertInto('revocations')
+    .values({ ...entry, seq })
+    .onConflict((conflict) =>
+      conflict.column('key').doUpdateSet({
+        seq: sql`excluded.seq`,
+        issued_until: sql`greatest(excluded.issued_until, revocations.issued_until)`,
+        keep_until: sql`greatest(excluded.keep_until, revocations.keep_until)`,
+      }),
+    )
+    .execute()
+}
+
+const rule = (key: string, issuedUntil: number, keepDays: number) => ({
+  key,
+  issued_until: issuedUntil,
+  keep_until: issuedUntil + keepDays * 86_400,
+  holder: null,
+})
+
+/** Refuses the tokens that match a key and were issued up to a time, in seconds. */
+export function revokeMatching(
+  db: Database,
+  keys: string[],
+  issuedUntil: number,
+  keepDays: number,
+): Promise<void> {
+  return db.transaction().execute(async (trx) => {
+    for (const key of keys) await put(trx, rule(key, issuedUntil, keepDays))
+  })
+}
+
+/** Refuses one token until it expires. Past a user's share of entries, refuses all their tokens instead. */
+export function revokeToken(
+  db: Database,
+  principal: Principal,
+  nowSeconds: number,
+  keepDays: number,
+): Promise<void> {
+  const holder = userKey(principal.id)
+  return db.transaction().execute(async (trx) => {
+    await takeTurn(trx)
+    const held = await trx
+      .selectFrom('revocations')
+      .select('key')
+      .where('holder', '=', holder)
+      .offset(MAX_TOKENS_PER_USER - 1)
+      .limit(1)
+      .executeTakeFirst()
+    const keepUntil = principal.expiresAt + MAX_CLOCK_TOLERANCE_SECONDS
+    if (!held)
+      return put(trx, { key: tokenKey(principal), issued_until: FOREVER, keep_until: keepUntil, holder })
+    return put(trx, rule(holder, Math.max(nowSeconds, principal.issuedAt ?? 0), keepDays))
+  })
+}
+
+/** Call it last in the erasing transaction, since it holds up other revocations until the commit. */
+export function announceErasure(trx: Database): Promise<void> {
+  return put(trx, { key: ERASURE_KEY, issued_until: 0, keep_until: FOREVER, holder: null })
+}
+
+export function entriesAfter(db: Database, seq: number, limit: number): Promise<Entry[]> {
+  return db.selectFrom('revocations').selectAll().where('seq', '>', seq).orderBy('seq').limit(limit).execute()
+}
+
+/** Drops entries whose time is up. A dropped rule moves the horizon, so that no token comes back to life. */
+export function purgeRevocations(db: Database, nowMs: number): Promise<void> {
+  return db.transaction().execute(async (trx) => {
+    await takeTurn(trx)
+    const { rows } = await sql<{ horizon: number | null }>`
+      with dropped as (delete from revocations where keep_until < ${nowMs / 1000} returning issued_until, holder)
+      select max(issued_until) as horizon from dropped where holder is null`.execute(trx)
+    const horizon = rows[0]?.horizon
+    if (horizon)
+      await put(trx, { key: HORIZON_KEY, issued_until: horizon, keep_until: FOREVER, holder: null })
+  })
+}

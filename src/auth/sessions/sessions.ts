@@ -1,0 +1,140 @@
+import { isWebAddress } from '../../platform/address.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import type { Fetch } from '../../platform/http/client.ts'
+import type { Exchange } from '../../platform/http/route.ts'
+import { checkSubject } from '../checks/claims.ts'
+import { isFailure } from '../checks/finding.ts'
+import type { Verifier } from '../checks/verifier.ts'
+import type { Provider } from '../providers/provider.ts'
+import type { Revocations } from '../revocation/watcher.ts'
+import { type Principal, principalOf } from '../tokens/principal.ts'
+import { decodeToken } from '../tokens/token.ts'
+import { assertSameOrigin, sessionCookie } from './cookies.ts'
+import { createLanes } from './lanes.ts'
+import type { OidcClient, SignInProvider } from './oidc.ts'
+import { isSecret } from './secret.ts'
+import { deleteSession, readSession, type Session, updateSession } from './store.ts'
+
+const REFRESH_AHEAD_SECONDS = 5
+/** Each refresh holds a database connection, so a provider that hangs must not get the whole pool. */
+const REFRESH_LIMITS = { atOnce: 4, waiting: 64 }
+
+interface Services {
+  db: Database
+  clock: Clock
+  fetch: Fetch
+  providers: Provider[]
+  verifier: Verifier
+  revocations: Revocations
+}
+
+export type Sessions = ReturnType<typeof createSessions>
+
+const offersSignIn = (provider: Provider): provider is Provider & SignInProvider =>
+  !!provider.clientId && isWebAddress(provider.issuers?.[0] ?? '')
+
+const signedOut = () => new Problem('token_missing', 'This sign-in has ended. Sign in again.')
+
+/** A logout names the ID token's `sid` and `sub`, which the access token may lack. */
+function withIdentity(principal: Principal, { identity }: Session): Principal {
+  const { claims } = principal
+  return {
+    ...principal,
+    claims: { ...claims, sub: identity?.sub ?? claims.sub, sid: identity?.sid ?? claims.sid },
+  }
+}
+
+/** The cookie as one more carrier of a token: what it holds is judged like any other, on every request. */
+export function createSessions({ db, clock, fetch, providers, verifier, revocations }: Services) {
+  const signInProvider = providers.find(offersSignIn)
+  const refreshing = new Map<string, Promise<Session | undefined>>()
+  const inLane = createLanes(REFRESH_LIMITS)
+  let client: Promise<OidcClient> | undefined
+
+  function oidcClient(): Promise<OidcClient> {
+    if (!signInProvider)
+      throw new Problem('not_found', 'This server has no sign-in at a provider. Paste a token instead.')
+    client ??= import('./oidc.ts').then(({ createOidcClient }) =>
+      createOidcClient(signInProvider, fetch, clock),
+    )
+    return client
+  }
+
+  /** Whom the session's token names, unverified, and dated from the sign-in. */
+  function principalIn({ token, provider: name, signedInAt }: Session): Principal | undefined {
+    const provider = providers.find((one) => one.name === name)
+    const decoded = decodeToken(token)
+    if (!provider || isFailure(checkSubject(decoded, provider))) return undefined
+    return { ...principalOf(decoded, provider), issuedAt: signedInAt }
+  }
+
+  function livePrincipal(session: Session): Principal {
+    const principal = principalIn(session)
+    if (!principal) throw signedOut()
+    revocations.assertLive(withIdentity(principal, session))
+    if (principal.claims.sid !== undefined) revocations.assertLive(principal)
+    return principal
+  }
+
+  /** Under the row's lock, since a provider may accept each refresh token only once. */
+  function refresh(secret: string, stale: Session): Promise<Session | undefined> {
+    return db.transaction().execute(async (trx) => {
+      const session = await readSession(trx, secret, clock.now(), { lock: true })
+      if (!session?.refreshToken || session.token !== stale.token) return session
+      const grant = await (await oidcClient()).refresh(session.refreshToken)
+      const isSameUser = grant && principalIn({ ...session, ...grant })?.id === principalIn(session)?.id
+      const next = isSameUser ? { ...session, ...grant } : { ...session, refreshToken: undefined }
+      await updateSession(trx, secret, next)
+      return next
+    })
+  }
+
+  async function freshSession(secret: string): Promise<Session> {
+    const session = isSecret(secret) && (await readSession(db, secret, clock.now()))
+    if (!session) throw signedOut()
+    const signedIn = livePrincipal(session)
+    const secondsLeft = signedIn.expiresAt - clock.now() / 1000
+    if (
+      secondsLeft > REFRESH_AHEAD_SECONDS ||
+      !session.refreshToken ||
+      session.provider !== signInProvider?.name
+    )
+      return session
+
+    const pending =
+      refreshing.get(secret) ??
+      inLane(() => refresh(secret, session)).finally(() => refreshing.delete(secret))
+    refreshing.set(secret, pending)
+    const fresh = await pending.catch((error) => (secondsLeft > 0 ? session : Promise.reject(error)))
+    if (!fresh) throw signedOut()
+    // A revocation may have come while the provider was answering.
+    livePrincipal(fresh)
+    return fresh
+  }
+
+  return {
+    offersSignIn: !!signInProvider,
+    oidcClient,
+
+    /** The principal of the request's cookie, or nothing if it has none. */
+    authenticate(exchange: Exchange): Promise<Principal> | undefined {
+      const secret = sessionCookie.read(exchange)
+      if (!secret) return undefined
+      assertSameOrigin(exchange)
+      return freshSession(secret).then(async (session) => ({
+        ...withIdentity(await verifier.verify(session.token), session),
+        displayName: session.identity?.name,
+      }))
+    },
+
+    /** Ends the session of the request's cookie, here and, where it can, at the provider. */
+    async end(visit: Pick<Exchange, 'request' | 'base'>): Promise<void> {
+      const secret = sessionCookie.read(visit)
+      const session = secret ? await deleteSession(db, secret) : undefined
+      const refreshToken = session?.provider === signInProvider?.name && session?.refreshToken
+      if (refreshToken) await (await oidcClient()).revoke(refreshToken).catch(() => {})
+    },
+  }
+}

@@ -1,0 +1,36 @@
+import { randomUUID } from 'node:crypto'
+import { SignJWT } from 'jose/jwt/sign'
+import { SetupError } from '../../platform/errors.ts'
+import type { ProviderSettings } from '../providers/provider.ts'
+import type { Claims } from './token.ts'
+
+export interface MintOptions {
+  subject: string
+  ttlSeconds: number
+  nowSeconds: number
+  claims: Claims
+}
+
+/** Signs an HS256 token that meets the provider's rules, unless `claims` says otherwise. */
+export function mintToken(provider: ProviderSettings, options: MintOptions): Promise<string> {
+  const [secret] = provider.secrets
+  if (!secret) {
+    throw new SetupError(
+      `These settings accept only your identity provider's tokens; to mint your own, also set ${provider.label('secret')}.`,
+    )
+  }
+  return new SignJWT({
+    iss: provider.issuers?.[0],
+    [provider.audienceClaim]: provider.audiences?.[0],
+    sub: options.subject,
+    [provider.subjectClaim]: options.subject,
+    scope: [...new Set([...provider.readScopes, ...provider.writeScopes])].join(' ') || undefined,
+    iat: options.nowSeconds,
+    exp: options.nowSeconds + options.ttlSeconds,
+    jti: randomUUID(),
+    ...provider.requiredClaims,
+    ...options.claims,
+  })
+    .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
+    .sign(secret)
+}

@@ -1,0 +1,57 @@
+import { hash } from 'node:crypto'
+import { characterCount, whyUnstorable } from '../../platform/text.ts'
+import { asSubject } from '../checks/claims.ts'
+import { scopesOf } from '../checks/scope.ts'
+import { DEFAULT_PROVIDER, type Provider } from '../providers/provider.ts'
+import { type Claims, claimOf, type Token } from './token.ts'
+
+const MAX_DETAIL_CHARACTERS = 1024
+
+/** Who made a request, as a verified token tells it. */
+export interface Principal {
+  /** The user's id: the token's subject, after `name:` for any provider but the default one. */
+  id: string
+  subject: string
+  provider: string
+  name?: string
+  email?: string
+  /** For a browser's session: the name in the ID token. Shown, and never stored with the user. */
+  displayName?: string
+  claims: Readonly<Claims>
+  /** The claims exactly as they were signed. */
+  claimsJson: string
+  scopes: readonly string[]
+  /** `iat` and `exp`, in seconds since the epoch. */
+  issuedAt?: number
+  expiresAt: number
+  /** A hash of the signed part. Unlike the signature, that part has only one spelling. */
+  fingerprint: string
+}
+
+export function principalOf({ text, claims, claimsJson }: Token, provider: Provider): Principal {
+  const subject = asSubject(claimOf(claims, provider.subjectClaim))
+  if (subject === undefined) throw new Error('A principal was made of an unchecked token.')
+  return {
+    id: provider.name === DEFAULT_PROVIDER ? subject : `${provider.name}:${subject}`,
+    subject,
+    provider: provider.name,
+    name: optionalText(claims.name),
+    email: optionalText(claims.email),
+    claims,
+    claimsJson,
+    scopes: scopesOf(claims),
+    issuedAt: typeof claims.iat === 'number' ? claims.iat : undefined,
+    expiresAt: Number(claims.exp),
+    fingerprint: hash('sha256', text.slice(0, text.lastIndexOf('.')), 'base64url'),
+  }
+}
+
+/** `name` and `email` never make a token fail: one that cannot be stored counts as absent. */
+function optionalText(value: unknown): string | undefined {
+  const isUsable =
+    typeof value === 'string' &&
+    value !== '' &&
+    !whyUnstorable(value) &&
+    characterCount(value) <= MAX_DETAIL_CHARACTERS
+  return isUsable ? value : undefined
+}

@@ -1,0 +1,57 @@
+import { Problem } from '../../platform/errors.ts'
+import { isJsonObject } from '../../platform/text.ts'
+
+export const MAX_TOKEN_BYTES = 32 * 1024
+
+export type Claims = Record<string, unknown>
+
+/** A token taken apart. Nothing in it is verified yet. */
+export interface Token {
+  text: string
+  header: Record<string, unknown>
+  claims: Claims
+  /** The payload as it was signed; parsing and printing it again would round large numbers. */
+  claimsJson: string
+}
+
+const COMPACT_JWS = /^[\w-]+={0,2}\.[\w-]+={0,2}\.[\w-]*={0,2}$/
+const HOW_TO_GET_ONE =
+  "Ask the provider for a JWT access token: name this API's audience or resource, or switch the token type to JWT."
+const utf8 = new TextDecoder('utf-8', { fatal: true })
+
+const malformed = (detail: string) => new Problem('token_malformed', detail)
+
+export function decodeToken(text: string): Token {
+  if (text.length > MAX_TOKEN_BYTES)
+    throw malformed('The token is larger than 32 KB. Ask the provider for fewer claims.')
+  const parts = text.split('.')
+  if (parts.length === 5) {
+    throw malformed(`The token has five parts, so it is encrypted, not a signed JWT. ${HOW_TO_GET_ONE}`)
+  }
+  if (parts.length !== 3) {
+    throw malformed(
+      `The token is opaque or cut short, not a signed JWT, which has three parts. ${HOW_TO_GET_ONE}`,
+    )
+  }
+  if (!COMPACT_JWS.test(text)) {
+    throw malformed(
+      'The token holds characters outside base64url. Remove any quotes, spaces or second "Bearer".',
+    )
+  }
+  const header = decodePart('header', parts[0])
+  const payload = decodePart('payload', parts[1])
+  return { text, header: header.value, claims: payload.value, claimsJson: payload.json }
+}
+
+function decodePart(name: string, part = '') {
+  try {
+    const json = utf8.decode(Buffer.from(part, 'base64url'))
+    const value: unknown = JSON.parse(json)
+    if (isJsonObject(value)) return { json, value }
+  } catch {}
+  throw malformed(`The token's ${name} is not a JSON object, so it is not a signed JWT. ${HOW_TO_GET_ONE}`)
+}
+
+/** A claim by a configured name, which must not find `constructor` and the like. */
+export const claimOf = (claims: Claims, name: string) =>
+  Object.hasOwn(claims, name) ? claims[name] : undefined

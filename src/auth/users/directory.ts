@@ -1,0 +1,58 @@
+import { LRUCache } from 'lru-cache'
+import { eraseUser } from '../../features/account/erase.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Pool } from '../../platform/database/pool.ts'
+import type { Revocations } from '../revocation/watcher.ts'
+import type { Principal } from '../tokens/principal.ts'
+import { ensureUser, isUpToDate, type User } from './queries.ts'
+
+const MAX_CACHED_USERS = 20_000
+const MAX_CACHED_CHARACTERS = 4_000_000
+const CACHE_MS = 5 * 60_000
+
+type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; lastErasure: number }
+
+export type Directory = ReturnType<typeof createDirectory>
+
+/** Creates users on first sight, and remembers who exists so that most requests need not ask. */
+export function createDirectory(
+  { db, bulkDb }: Pool,
+  clock: Clock,
+  revocations: Pick<Revocations, 'lastErasure'>,
+) {
+  const cache = new LRUCache<string, Known>({
+    max: MAX_CACHED_USERS,
+    maxSize: MAX_CACHED_CHARACTERS,
+    sizeCalculation: ({ name, email }, id) => id.length + (name?.length ?? 0) + (email?.length ?? 0),
+  })
+
+  async function load(principal: Principal): Promise<User> {
+    const lastErasure = revocations.lastErasure()
+    const user = await ensureUser(db, principal, new Date(clock.now()))
+    const { name, email } = user
+    cache.set(user.id, {
+      name,
+      email,
+      provider: principal.provider,
+      until: clock.now() + CACHE_MS,
+      lastErasure,
+    })
+    return user
+  }
+
+  return {
+    load,
+    isKnown(principal: Principal): boolean {
+      const known = cache.get(principal.id)
+      // After an erasure anywhere, the id may be free, or taken by another provider's user.
+      if (known?.lastErasure !== revocations.lastErasure()) return false
+      return (
+        known.provider === principal.provider && known.until > clock.now() && isUpToDate(known, principal)
+      )
+    },
+    async erase(principal: Principal): Promise<void> {
+      await eraseUser(bulkDb, principal, new Date(clock.now()))
+      cache.delete(principal.id)
+    },
+  }
+}

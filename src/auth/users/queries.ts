@@ -1,0 +1,53 @@
+import { sql } from 'kysely'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import type { Principal } from '../tokens/principal.ts'
+
+export interface User {
+  id: string
+  name: string | null
+  email: string | null
+  createdAt: Date
+  updatedAt: Date
+}
+
+const USER_COLUMNS = ['id', 'name', 'email', 'created_at as createdAt', 'updated_at as updatedAt'] as const
+
+/** Whether the token says nothing new. One without a name or email leaves them alone. */
+export function isUpToDate(user: Pick<User, 'name' | 'email'>, { name, email }: Principal): boolean {
+  return (name ?? user.name) === user.name && (email ?? user.email) === user.email
+}
+
+/** Returns the principal's user, created or updated if need be. */
+export async function ensureUser(db: Database, principal: Principal, now: Date): Promise<User> {
+  const { id, provider, name = null, email = null } = principal
+  const found = await db
+    .selectFrom('users')
+    .select(USER_COLUMNS)
+    .where('id', '=', id)
+    .where('provider', '=', provider)
+    .executeTakeFirst()
+  if (found && isUpToDate(found, principal)) return found
+
+  const saved = await db
+    .insertInto('users')
+    .values({ id, provider, name, email, created_at: now, updated_at: now })
+    .onConflict((conflict) =>
+      conflict
+        .column('id')
+        .doUpdateSet({
+          name: sql`coalesce(excluded.name, users.name)`,
+          email: sql`coalesce(excluded.email, users.email)`,
+          // Losing a race to create the user is no change.
+          ...(found && { updated_at: now }),
+        })
+        .where('users.provider', '=', provider),
+    )
+    .returning(USER_COLUMNS)
+    .executeTakeFirst()
+  if (saved) return saved
+  throw new Problem(
+    'subject_conflict',
+    'This user id belongs to an account of another provider. Sign in through that one.',
+  )
+}

@@ -1,0 +1,78 @@
+import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
+import type { Finding } from '../../auth/checks/finding.ts'
+import { isFailure } from '../../auth/checks/finding.ts'
+import { checkScope, scopesOf } from '../../auth/checks/scope.ts'
+import { closeProviders, createProvider } from '../../auth/providers/provider.ts'
+import { createRevocationList } from '../../auth/revocation/list.ts'
+import { type Principal, principalOf } from '../../auth/tokens/principal.ts'
+import { decodeToken, type Token } from '../../auth/tokens/token.ts'
+import type { Config } from '../../config.ts'
+import { systemClock as clock } from '../../platform/clock.ts'
+import { hasData, withDatabase } from '../../platform/database/locate.ts'
+import { codeOf, Problem, reasonOf } from '../../platform/errors.ts'
+import { createFetch } from '../../platform/http/client.ts'
+import { silentLogger as logger } from '../../platform/logger.ts'
+
+const UNDEFINED_TABLE = '42P01'
+
+export interface Explanation {
+  provider?: string
+  user?: string
+  findings: Finding[]
+}
+
+/** Puts a token through the server's own checks, and goes on past a failure. */
+export async function explainToken(text: string, config: Config): Promise<Explanation> {
+  const form = { check: 'form', expected: 'a signed JWT' }
+  let token: Token
+  try {
+    token = decodeToken(text)
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error
+    const advice =
+      'Check that the token was copied whole, with nothing around it. If it was, no setting helps: change what the client asks for, or what the provider issues.'
+    return {
+      findings: [
+        { ...form, received: 'something else', refusal: { code: error.code, detail: error.message, advice } },
+      ],
+    }
+  }
+
+  const fetch = createFetch(config.proxy)
+  const providers = config.providers.map((settings) => createProvider(settings, { clock, logger, fetch }))
+  try {
+    const { provider, findings } = await judge(candidatesFor(token, providers), (one) =>
+      examine(token, one, clock, true),
+    )
+    const principal = findings.some(isFailure) ? undefined : principalOf(token, provider)
+    const scopes = scopesOf(token.claims)
+    return {
+      provider: provider.name,
+      user: principal?.id,
+      findings: [
+        { ...form, received: form.expected },
+        ...findings,
+        ...(principal ? [await checkRevocation(principal, config)] : []),
+        checkScope({ scopes }, provider, 'read'),
+        checkScope({ scopes }, provider, 'write'),
+      ],
+    }
+  } finally {
+    closeProviders(providers)
+  }
+}
+
+async function checkRevocation(principal: Principal, config: Config): Promise<Finding> {
+  const list = createRevocationList()
+  try {
+    if (hasData(config)) await withDatabase(config, logger, list.catchUp)
+  } catch (error) {
+    // A database that was never migrated has revoked nothing.
+    if (codeOf(error) !== UNDEFINED_TABLE) {
+      const detail = `Revocations cannot be read: ${reasonOf(error)}`
+      const refusal = { code: 'database_unavailable', detail, advice: 'Check DATABASE_URL.' } as const
+      return { check: 'revocation', expected: 'not revoked', received: 'unknown', refusal }
+    }
+  }
+  return list.check(principal)
+}

@@ -1,0 +1,92 @@
+import { sql } from 'kysely'
+import { z } from 'zod'
+import type { Principal } from '../../auth/tokens/principal.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
+import type { Role } from '../todos/queries.ts'
+import { TODO_ROW, type TodoRow, todosJson } from '../todos/row.ts'
+
+/**
+ * The last change that a client has, and the head of the feed when its first sync began. Removals from
+ * before that head are of no concern to it, so it does not matter if they have been purged.
+ */
+const position = z.tuple([z.int().min(0), z.int().min(0)])
+
+export interface Changes {
+  userId: string
+  todos: TodoRow[]
+  removed: string[]
+  /** The caller's role in each of `todos` that is someone else's. */
+  roles: Record<string, Role>
+  cursor: string
+  more: boolean
+  /** The head of the feed when it was read; 0 if there is none. */
+  head: number
+}
+
+type Row = { head: number; floor: number; seq: number | null; todo_id: string; role: Role | null } & (
+  | TodoRow
+  | { id: null }
+)
+
+/** Reads the feed and its changes in one statement, and so from one snapshot. */
+export async function readChanges(
+  db: Database,
+  { id: userId, provider }: Principal,
+  since: string | undefined,
+  limit: number,
+): Promise<Changes> {
+  const scope = `${userId}\n/changes`
+  const [after, start] = since === undefined ? [0, undefined] : decodeCursor(scope, since, position)
+  const { rows } = await sql<Row>`
+    select head, floor, page.* from feeds left join lateral (
+      select seq, changes.todo_id, shares.role, ${sql.join(TODO_ROW)}
+      from (
+        select * from changes
+        where user_id = ${userId} and seq > ${after} and head > ${after}
+          and (removed_at is null or seq > coalesce(${start ?? null}::bigint, head))
+        order by seq limit ${limit + 1}
+      ) changes
+      left join shares on shares.todo_id = changes.todo_id and shares.user_id = ${userId}
+      left join todos on todos.id = changes.todo_id and todos.deleted_at is null
+        and (todos.owner_id = ${userId} or shares.role is not null)
+    ) page on true
+    where feeds.user_id = ${userId}
+      -- A stream can outlive its account, whose id another provider's user may then take.
+      and not exists (select from users where id = ${userId} and provider <> ${provider})
+    order by seq`.execute(db)
+
+  const { head, floor } = rows[0] ?? { head: 0, floor: 0 }
+  const known = Math.max(after, start ?? 0)
+  // A cursor from beyond the head is of an erased account, or of changes that a restore has undone.
+  if (known > 0 && (known < floor || known > head)) {
+    throw new Problem(
+      'cursor_expired',
+      'The history no longer reaches this cursor. Sync again without "since", and replace your copy.',
+    )
+  }
+
+  const more = rows.length > limit
+  const page = rows.slice(0, limit).filter(({ seq }) => seq !== null)
+  const todos = page.filter((row) => row.id !== null)
+  return {
+    userId,
+    todos,
+    removed: page.filter((row) => row.id === null).map((row) => row.todo_id),
+    roles: Object.fromEntries(todos.flatMap(({ id, role }) => (role ? [[id, role]] : []))),
+    cursor: encodeCursor(scope, more ? [page.at(-1)?.seq, start ?? head] : [head, 0]),
+    more,
+    head,
+  }
+}
+
+export function changesJson(base: string, { userId, todos, removed, roles, cursor, more }: Changes): string {
+  const rest = JSON.stringify({
+    removed,
+    roles: Object.keys(roles).length > 0 ? roles : undefined,
+    cursor,
+    more,
+  })
+  return `{"todos":${todosJson(base, todos, userId)},${rest.slice(1)}`
+}

@@ -1,0 +1,98 @@
+import type { Clock } from '../../platform/clock.ts'
+import { Problem } from '../../platform/errors.ts'
+import { type Changes, changesJson } from './changes.ts'
+import type { Hub } from './hub.ts'
+
+const HEARTBEAT_MS = 15_000
+const RECONNECT_MS = 2000
+
+export interface StreamOptions {
+  hub: Hub
+  clock: Clock
+  userId: string
+  base: string
+  first: Changes
+  /** Admits the caller afresh, and reads the page after a cursor. */
+  read(cursor: string): Promise<Changes>
+  /** Throws once the caller's token has expired or is revoked. Runs after every poll, so it is cheap. */
+  assertAllowed(): void
+}
+
+/** Server-sent events. A page is read only when the client has taken the one before, so none pile up. */
+export function eventStream({
+  hub,
+  clock,
+  userId,
+  base,
+  first,
+  read,
+  assertAllowed,
+}: StreamOptions): ReadableStream<Uint8Array> {
+  let { cursor, head, more: hasNews } = first
+  let sentAt = clock.now()
+  let isOver = false
+  let wake = () => {}
+  let output: ReadableStreamDefaultController<Uint8Array>
+
+  const unsubscribe = hub.subscribe(userId, {
+    end,
+    notice(latest) {
+      try {
+        assertAllowed()
+      } catch (error) {
+        return end(error)
+      }
+      hasNews ||= latest !== undefined && latest !== head
+      if (isDue()) wake()
+    },
+  })
+
+  const isDue = () => hasNews || clock.now() - sentAt >= HEARTBEAT_MS
+
+  function send(text: string): void {
+    sentAt = clock.now()
+    if (!isOver) output.enqueue(Buffer.from(text))
+  }
+
+  function cancel(): void {
+    isOver = true
+    unsubscribe()
+    wake()
+  }
+
+  function end(reason: unknown): void {
+    if (isOver) return
+    if (reason instanceof Problem) {
+      send(`event: end\ndata: ${JSON.stringify({ code: reason.code, detail: reason.message })}\n\n`)
+      output.close()
+    } else output.error(reason)
+    cancel()
+  }
+
+  const eventOf = (changes: Changes) => `id: ${changes.cursor}\ndata: ${changesJson(base, changes)}\n\n`
+
+  async function pull(): Promise<void> {
+    if (!isDue())
+      await new Promise<void>((resolve) => {
+        wake = resolve
+      })
+    if (isOver) return
+    hasNews = false
+    const changes = await read(cursor)
+    ;({ cursor, head } = changes)
+    hasNews ||= changes.more
+    send(changes.todos.length + changes.removed.length > 0 ? eventOf(changes) : ': heartbeat\n\n')
+  }
+
+  return new ReadableStream(
+    {
+      start(controller) {
+        output = controller
+        send(`retry: ${RECONNECT_MS}\n${eventOf(first)}`)
+      },
+      pull: () => pull().catch(end),
+      cancel,
+    },
+    { highWaterMark: 0 },
+  )
+}

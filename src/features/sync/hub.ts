@@ -1,0 +1,78 @@
+import { sql } from 'kysely'
+import { type Clock, repeat } from '../../platform/clock.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+
+const POLL_MS = 250
+const MAX_STREAMS_PER_USER = 20
+const MAX_STREAMS = 10_000
+
+export interface Subscriber {
+  /** Called after each poll with the head of the user's feed, or with nothing if the poll failed. */
+  notice(head: number | undefined): void
+  end(reason: Problem): void
+}
+
+export type Hub = ReturnType<typeof createHub>
+
+/**
+ * Watches the feeds of all connected users with one query. It polls, since a NOTIFY in the writing
+ * transaction would make every commit in the database wait its turn.
+ */
+export function createHub(db: Database, clock: Clock) {
+  const byUser = new Map<string, Set<Subscriber>>()
+  let total = 0
+  let isClosed = false
+
+  const stop = repeat(clock, POLL_MS, async () => {
+    const users = [...byUser.keys()]
+    if (users.length === 0) return
+    const heads = await db
+      .selectFrom('feeds')
+      .select(['user_id', 'head'])
+      .where(sql<boolean>`user_id = any(${users})`)
+      .execute()
+      .then(
+        (rows) => new Map(rows.map((row) => [row.user_id, row.head])),
+        () => undefined,
+      )
+    for (const user of users) {
+      for (const subscriber of byUser.get(user) ?? []) subscriber.notice(heads && (heads.get(user) ?? 0))
+    }
+  })
+
+  const goingAway = () =>
+    new Problem('overloaded', 'This server is stopping or has no room for a stream. Connect again.')
+
+  return {
+    /** Returns the way to unsubscribe. */
+    subscribe(userId: string, subscriber: Subscriber): () => void {
+      const own = byUser.get(userId) ?? new Set()
+      if (isClosed || total >= MAX_STREAMS) throw goingAway()
+      if (own.size >= MAX_STREAMS_PER_USER) {
+        throw new Problem(
+          'rate_limited',
+          `A user may have ${MAX_STREAMS_PER_USER} event streams open. Close one first.`,
+          {
+            headers: { 'retry-after': '15' },
+          },
+        )
+      }
+      byUser.set(userId, own.add(subscriber))
+      total++
+      return () => {
+        if (!own.delete(subscriber)) return
+        total--
+        if (own.size === 0) byUser.delete(userId)
+      }
+    },
+
+    size: () => total,
+
+    close(): Promise<void> {
+      isClosed = true
+      for (const subscriber of [...byUser.values()].flatMap((own) => [...own])) subscriber.end(goingAway())
+      return stop()
+    },
+  }
+}

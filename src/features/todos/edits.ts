@@ -1,0 +1,122 @@
+import { sql } from 'kysely'
+import { v7 as uuidv7 } from 'uuid'
+import { Problem } from '../../platform/errors.ts'
+import { instantOf, isDay } from './due.ts'
+import { fold } from './filters.ts'
+import { getTodo, ownTodos, type TodoSelection, TRASH_DAYS, trashHorizon } from './queries.ts'
+import { fieldsOf, TODO_ROW, type TodoRow } from './row.ts'
+import { DEFAULTS, type TodoFields, type TodoInput, type TodoPatch } from './schema.ts'
+import type { Edit } from './writer.ts'
+
+/** Decides whether a write may go ahead on a todo of this version. */
+export type Precondition = (version: number) => boolean
+
+export const changedSince = (version: number) =>
+  new Problem(
+    'precondition_failed',
+    `The todo is now at version ${version}. Read it again, and redo the change on that.`,
+  )
+
+export function columnsOf(
+  { title, notes, completed, due, priority, tags, order }: TodoFields,
+  completedAt: Date,
+) {
+  return {
+    title,
+    notes,
+    search_text: fold(`${title}\n${notes}`),
+    completed_at: completed ? completedAt : null,
+    due_at: due === null ? null : instantOf(due),
+    due_is_day: due !== null && isDay(due),
+    priority,
+    tags,
+    sort_order: order,
+  }
+}
+
+const nextVersion = ({ now }: Edit) => ({ version: sql<number>`version + 1`, updated_at: now })
+
+async function currentTodo(edit: Edit, id: string, holds: Precondition): Promise<TodoRow> {
+  const row = await getTodo(edit.trx, edit, id, 'editor')
+  if (holds(row.version)) return row
+  throw changedSince(row.version)
+}
+
+export async function createTodo(edit: Edit, input: TodoInput): Promise<TodoRow> {
+  const { trx, actorId, now } = edit
+  const id = uuidv7()
+  edit.count({ todos: 1 })
+  const row = await trx
+    .insertInto('todos')
+    .values({
+      id,
+      owner_id: actorId,
+      created_at: now,
+      updated_at: now,
+      ...columnsOf({ ...DEFAULTS, ...input }, now),
+    })
+    .returning(TODO_ROW)
+    .executeTakeFirstOrThrow()
+  await edit.announce({ type: 'todo.created', todoIds: [id] })
+  return row
+}
+
+export async function updateTodo(
+  edit: Edit,
+  id: string,
+  patch: TodoPatch,
+  holds: Precondition,
+): Promise<TodoRow> {
+  const current = fieldsOf(await currentTodo(edit, id, holds))
+  const completedAt = current.completedAt ? new Date(current.completedAt) : edit.now
+  const row = await edit.trx
+    .updateTable('todos')
+    .set({ ...columnsOf({ ...current, ...patch }, completedAt), ...nextVersion(edit) })
+    .where('id', '=', id)
+    .where('owner_id', '=', edit.ownerId)
+    .returning(TODO_ROW)
+    .executeTakeFirstOrThrow()
+  await edit.announce({ type: 'todo.updated', todoIds: [row.id] })
+  if (patch.completed && !current.completed)
+    await edit.announce({ type: 'todo.completed', todoIds: [row.id] })
+  return row
+}
+
+/** Moves the actor's own todos that `narrow` selects to the trash. */
+export async function trashTodos(edit: Edit, narrow: (todos: TodoSelection) => TodoSelection): Promise<void> {
+  const rows = await edit.trx
+    .updateTable('todos')
+    .set({ deleted_at: edit.now, ...nextVersion(edit) })
+    .where('id', 'in', narrow(ownTodos(edit.trx, edit.actorId)).select('todos.id'))
+    .returning('id')
+    .execute()
+  edit.count({ todos: -rows.length, trash: rows.length })
+  await edit.announce({ type: 'todo.deleted', todoIds: rows.map(({ id }) => id) })
+}
+
+export async function trashTodo(edit: Edit, id: string, holds: Precondition): Promise<void> {
+  await currentTodo(edit, id, holds)
+  await trashTodos(edit, (todos) => todos.where('todos.id', '=', id))
+}
+
+/** Takes those of the ids that were deleted after `horizon` out of the actor's trash. */
+export async function restoreTodos(edit: Edit, ids: string[], horizon: Date): Promise<TodoRow[]> {
+  const rows = await edit.trx
+    .updateTable('todos')
+    .set({ deleted_at: null, ...nextVersion(edit) })
+    .where(sql<boolean>`id = any(${ids})`)
+    .where('owner_id', '=', edit.actorId)
+    .where('deleted_at', '>', horizon)
+    .returning(TODO_ROW)
+    .execute()
+  edit.count({ todos: rows.length, trash: -rows.length })
+  // To a receiver, a restored todo is as new as it was gone.
+  await edit.announce({ type: 'todo.created', todoIds: rows.map(({ id }) => id) })
+  return rows
+}
+
+export async function restoreTodo(edit: Edit, id: string): Promise<TodoRow> {
+  const [row] = await restoreTodos(edit, [id], trashHorizon(edit.now.getTime()))
+  if (row) return row
+  throw new Problem('not_found', `Your trash has no todo with this id. It keeps them for ${TRASH_DAYS} days.`)
+}

@@ -1,0 +1,98 @@
+import { hash } from 'node:crypto'
+import type { HonoRequest } from 'hono'
+import { sql } from 'kysely'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import type { Reply } from '../../platform/http/reply.ts'
+import { invalid } from '../../platform/http/validate.ts'
+import type { Edit } from './writer.ts'
+
+const KEEP_MS = 24 * 3_600_000
+/** Small answers are bounded by the rate limit; large ones by this much for each user. */
+const LARGE_REPLY_CHARACTERS = 8192
+const MAX_KEPT_BYTES = 64 * 1024 * 1024
+const PURGE_BATCH = 10_000
+
+export const IDEMPOTENCY_KEY = {
+  'Idempotency-Key': 'Repeating the request under one key within 24 hours returns the first answer.',
+}
+
+type Work = (edit: Edit) => Promise<Reply>
+
+/**
+ * Makes work happen once under the request's `Idempotency-Key`, if it has one. The owner's lock puts
+ * rivals in line, and the answer commits with the write. A failure stores nothing, so it can be retried.
+ */
+export function once({ request, body }: { request: HonoRequest; body: unknown }, work: Work): Work {
+  const key = request.header('idempotency-key')
+  if (key === undefined) return work
+  if (!/^[ -~]{1,255}$/.test(key)) {
+    throw new Problem(
+      'bad_request',
+      'The Idempotency-Key must be 1 to 255 printable ASCII characters, such as a UUID.',
+    )
+  }
+  // "me" and the caller's own id make the same request.
+  const fingerprint = hash('sha256', JSON.stringify([request.path.split('/').slice(3), body]), 'base64url')
+
+  return async (edit) => {
+    const { trx, actorId, now } = edit
+    const first = await trx
+      .selectFrom('idempotency_keys')
+      .select(['fingerprint', 'reply'])
+      .where('user_id', '=', actorId)
+      .where('key', '=', key)
+      .where('created_at', '>', new Date(now.getTime() - KEEP_MS))
+      .executeTakeFirst()
+    if (first) return replay(first.reply, first.fingerprint === fingerprint)
+
+    const reply = await work(edit)
+    const record = { fingerprint, reply: JSON.stringify(reply), created_at: now }
+    if (record.reply.length > LARGE_REPLY_CHARACTERS) await assertRoom(edit)
+    await trx
+      .insertInto('idempotency_keys')
+      .values({ user_id: actorId, key, ...record })
+      .onConflict((conflict) => conflict.columns(['user_id', 'key']).doUpdateSet(record))
+      .execute()
+    return reply
+  }
+}
+
+async function assertRoom({ trx, actorId }: Edit): Promise<void> {
+  const { kept } = await trx
+    .selectFrom('idempotency_keys')
+    .select(sql<number>`coalesce(sum(octet_length(reply)), 0)`.as('kept'))
+    .where('user_id', '=', actorId)
+    .executeTakeFirstOrThrow()
+  if (kept < MAX_KEPT_BYTES) return
+  throw new Problem(
+    'rate_limited',
+    '64 MiB of your answers are kept for retries already. Wait, or send no Idempotency-Key.',
+    { headers: { 'retry-after': '3600' } },
+  )
+}
+
+function replay(stored: string, isSameRequest: boolean): Reply {
+  if (!isSameRequest)
+    throw invalid([
+      { field: 'Idempotency-Key', message: 'was used for another request; use a new key for each' },
+    ])
+  const reply: Reply = JSON.parse(stored)
+  return { ...reply, headers: { ...reply.headers, 'idempotent-replayed': 'true' } }
+}
+
+/** Deletes a batch of old keys, and says whether there may be more. */
+export async function purgeIdempotencyKeys(db: Database, nowMs: number): Promise<boolean> {
+  const old = db
+    .selectFrom('idempotency_keys')
+    .select(['user_id', 'key'])
+    .where('created_at', '<=', new Date(nowMs - KEEP_MS))
+    .limit(PURGE_BATCH)
+    .forUpdate()
+    .skipLocked()
+  const { numDeletedRows } = await db
+    .deleteFrom('idempotency_keys')
+    .where(({ eb, refTuple }) => eb(refTuple('user_id', 'key'), 'in', old.$asTuple('user_id', 'key')))
+    .executeTakeFirst()
+  return numDeletedRows === BigInt(PURGE_BATCH)
+}

@@ -1,0 +1,138 @@
+import type PgBoss from 'pg-boss'
+import type { Principal } from '../../auth/tokens/principal.ts'
+import { forbidden } from '../../auth/users/ids.ts'
+import { ensureUser } from '../../auth/users/queries.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Pool } from '../../platform/database/pool.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import { queueEvent, type TodoEvent } from '../webhooks/events.ts'
+import { followTodos } from '../webhooks/reminders.ts'
+import { createAtOnce } from './create.ts'
+import { createTodo } from './edits.ts'
+import type { Reach } from './queries.ts'
+import { type Changed, recordChanges } from './record.ts'
+import type { TodoRow } from './row.ts'
+import type { TodoInput } from './schema.ts'
+import { createTurns } from './turns.ts'
+
+interface Counts {
+  todos: number
+  trash: number
+}
+
+/** One transaction on one user's todos and their shares. Nothing else changes them until it ends. */
+export interface Edit extends Reach {
+  trx: Database
+  now: Date
+  /** Notes that a user has lost a todo. */
+  withdraw(todoId: string, userId: string): void
+  /** Lists todos as changed, and queues the event for the owner's webhooks with the todos as they now are. */
+  announce(event: TodoEvent): Promise<void>
+  /** Counts todos into or out of the list and the trash. Throws a 409 when the list is full. */
+  count(growth: Partial<Counts>): void
+}
+
+export type Writer = ReturnType<typeof createWriter>
+
+/**
+ * The one path of every change to a todo: lock the owner, do the work, record the changes and jobs, commit.
+ * A transaction locks one owner and then, at once and in order, the feeds; so none can deadlock.
+ */
+export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: number) {
+  const inTurn = createTurns()
+  let queue: Promise<PgBoss> | undefined
+
+  async function lockOwner(
+    trx: Database,
+    actor: Principal,
+    ownerId: string,
+  ): Promise<Counts & { webhooks: number }> {
+    const owner = await trx
+      .selectFrom('users')
+      .select(['provider', 'todo_count as todos', 'trash_count as trash', 'webhook_count as webhooks'])
+      .where('id', '=', ownerId)
+      .forNoKeyUpdate()
+      .executeTakeFirst()
+    if (owner && (ownerId !== actor.id || owner.provider === actor.provider)) return owner
+    if (ownerId !== actor.id) throw forbidden()
+    // The account was erased since this instance last saw it, so this request starts a new one.
+    await ensureUser(trx, actor, new Date(clock.now()))
+    return lockOwner(trx, actor, ownerId)
+  }
+
+  async function keepCounts(trx: Database, ownerId: string, before: Counts, after: Counts): Promise<void> {
+    if (after.todos === before.todos && after.trash === before.trash) return
+    // Only as many go as just came, so that lowering the limit does not empty anyone's trash.
+    const overflow = Math.max(Math.min(after.trash - maxTodos, after.trash - before.trash), 0)
+    if (overflow > 0) await dropOldestTrash(trx, ownerId, overflow)
+    await trx
+      .updateTable('users')
+      .set({ todo_count: after.todos, trash_count: after.trash - overflow })
+      .where('id', '=', ownerId)
+      .execute()
+  }
+
+  async function edit<T>(
+    trx: Database,
+    actor: Principal,
+    ownerId: string,
+    work: (edit: Edit) => Promise<T>,
+  ): Promise<T> {
+    const before = await lockOwner(trx, actor, ownerId)
+    const after = { ...before }
+    const now = new Date(clock.now())
+    const changed: Changed = { todos: [], shares: [] }
+
+    function count({ todos = 0, trash = 0 }): void {
+      if (todos > 0 && after.todos + todos > maxTodos) throw tooManyTodos(maxTodos)
+      after.todos += todos
+      after.trash += trash
+    }
+
+    async function announce(event: TodoEvent): Promise<void> {
+      for (const todoId of event.todoIds) {
+        if (event.share) changed.shares.push({ todoId, userId: event.share.userId })
+        else changed.todos.push(todoId)
+      }
+      if (before.webhooks === 0 || event.todoIds.length === 0) return
+      queue ??= import('../../platform/queue/queue.ts').then(({ createQueue }) => createQueue(db))
+      await queueEvent(trx, await queue, ownerId, event, now)
+    }
+    const withdraw = (todoId: string, userId: string) => void changed.shares.push({ todoId, userId })
+
+    const result = await work({ trx, actorId: actor.id, ownerId, now, announce, withdraw, count })
+    if (before.webhooks > 0 && changed.todos.length > 0) await followTodos(trx, ownerId, changed.todos)
+    await recordChanges(trx, ownerId, changed, now)
+    await keepCounts(trx, ownerId, before, after)
+    return result
+  }
+
+  const on =
+    (database: Database) =>
+    <T>(actor: Principal, work: (edit: Edit) => Promise<T>, ownerId = actor.id): Promise<T> =>
+      inTurn(ownerId, () => database.transaction().execute((trx) => edit(trx, actor, ownerId, work)))
+  const write = on(db)
+
+  async function create(owner: Principal, input: TodoInput): Promise<TodoRow> {
+    const row = await inTurn(owner.id, () => createAtOnce(db, owner, input, new Date(clock.now()), maxTodos))
+    return row ?? write(owner, (edit) => createTodo(edit, input))
+  }
+
+  return Object.assign(write, { bulk: on(bulkDb), create })
+}
+
+export const tooManyTodos = (maxTodos: number) =>
+  new Problem('conflict', `An account holds at most ${maxTodos} todos. Delete some to make room.`)
+
+async function dropOldestTrash(trx: Database, ownerId: string, count: number): Promise<void> {
+  const oldest = trx
+    .selectFrom('todos')
+    .select('id')
+    .where('owner_id', '=', ownerId)
+    .where('deleted_at', 'is not', null)
+    .orderBy('deleted_at')
+    .orderBy('id')
+    .limit(count)
+  await trx.deleteFrom('todos').where('id', 'in', oldest).execute()
+}

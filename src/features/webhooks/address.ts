@@ -1,0 +1,37 @@
+import type { LookupAddress } from 'node:dns'
+import { type BlockList, isIP } from 'node:net'
+import ipaddr from 'ipaddr.js'
+import { isIn } from '../../platform/http/origin.ts'
+import { createResolver } from './resolver.ts'
+
+/** The only part of IPv6 that is handed out. Outside it lie forms such as ::127.0.0.1, which have no named range. */
+const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3')
+
+/** Public by its number, but in Azure it is the platform's own service on every host. */
+const AZURE_PLATFORM = '168.63.129.16'
+
+export class ForbiddenAddress extends Error {}
+
+/** Whether a webhook may connect to this IP address: a public one, or one that the operator has listed. */
+export function isAllowedAddress(text: string, allowed?: BlockList): boolean {
+  if (!isIP(text) || !ipaddr.isValid(text)) return false
+  // This turns ::ffff:127.0.0.1 into 127.0.0.1.
+  const address = ipaddr.process(text)
+  if (isIn(allowed, address.toString())) return true
+  if (address.toString() === AZURE_PLATFORM) return false
+  return address.range() === 'unicast' && (address instanceof ipaddr.IPv4 || address.match(GLOBAL_IPV6))
+}
+
+/** Gives the addresses of a URL's host that may be connected to. Throws `ForbiddenAddress` if it has none. */
+export type AddressGuard = (url: string) => Promise<LookupAddress[]>
+
+export function createAddressGuard(allowed?: BlockList): AddressGuard {
+  const resolve = createResolver()
+  return async (url) => {
+    const addresses = (await resolve(new URL(url).hostname)).filter((address) =>
+      isAllowedAddress(address, allowed),
+    )
+    if (addresses.length === 0) throw new ForbiddenAddress('leads to an address that is not public')
+    return addresses.map((address) => ({ address, family: isIP(address) }))
+  }
+}

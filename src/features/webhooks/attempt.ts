@@ -1,0 +1,145 @@
+import type { BlockList } from 'node:net'
+import { sql } from 'kysely'
+import type PgBoss from 'pg-boss'
+import type { Clock } from '../../platform/clock.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import type { Logger } from '../../platform/logger.ts'
+import { createAddressGuard } from './address.ts'
+import { type DeliveryJob, dequeue, disableWebhook, enqueue, tryLockWebhook } from './deliveries.ts'
+import { type Outcome, post } from './post.ts'
+
+const [MINUTE, HOUR] = [60, 3600]
+/** The pause before each retry. They add up to about a day. */
+const RETRY_SECONDS = [
+  5,
+  30,
+  2 * MINUTE,
+  10 * MINUTE,
+  30 * MINUTE,
+  HOUR,
+  2 * HOUR,
+  4 * HOUR,
+  8 * HOUR,
+  8 * HOUR,
+]
+const DISABLE_AFTER_DAYS = 3
+
+export type Attempts = Record<'delivered' | 'failed', number>
+
+interface Services {
+  attempts: Attempts
+  db: Database
+  queue: PgBoss
+  clock: Clock
+  logger: Logger
+  webhookAllow?: BlockList
+}
+
+/** Makes one attempt at a delivery, and commits its outcome together with what becomes of its job. */
+export function createAttempter({ db, queue, clock, logger, webhookAllow, attempts }: Services) {
+  const guard = createAddressGuard(webhookAllow)
+
+  const pending = (id: string) =>
+    db
+      .selectFrom('deliveries')
+      .innerJoin('webhooks', 'webhooks.id', 'webhook_id')
+      .select([
+        'deliveries.id',
+        'webhook_id',
+        'payload',
+        'attempts',
+        'url',
+        'secret',
+        'failing_since',
+        'disabled_at',
+      ])
+      .where('deliveries.id', '=', id)
+      .where('state', '=', 'pending')
+      .executeTakeFirst()
+
+  type Delivery = NonNullable<Awaited<ReturnType<typeof pending>>>
+
+  /** Notes whether the webhook is failing, and says whether this outcome has disabled it. */
+  async function judgeWebhook(
+    trx: Database,
+    delivery: Delivery,
+    outcome: Outcome,
+    now: Date,
+  ): Promise<boolean> {
+    const reason = whyDisable(delivery, outcome, now)
+    if (!reason && !!outcome.error === !!delivery.failing_since) return false
+    // A long write may hold the row. The next attempt will then tell the same.
+    const id = delivery.webhook_id
+    if (!(await tryLockWebhook(trx, id))) return false
+    if (reason) await disableWebhook(trx, id, reason, now)
+    else
+      await trx
+        .updateTable('webhooks')
+        .set({ failing_since: outcome.error ? now : null })
+        .where('id', '=', id)
+        .execute()
+    return !!reason
+  }
+
+  /** Locks the webhook, the delivery and the job in that order, as deleting a webhook does. */
+  async function record(
+    trx: Database,
+    job: DeliveryJob,
+    delivery: Delivery,
+    outcome: Outcome,
+  ): Promise<void> {
+    const now = new Date(clock.now())
+    const isDisabled = await judgeWebhook(trx, delivery, outcome, now)
+    const pause = outcome.error && !isDisabled ? RETRY_SECONDS[delivery.attempts] : undefined
+    const seconds = pause && pause * (1 + Math.random() / 10)
+    const { numUpdatedRows } = await trx
+      .updateTable('deliveries')
+      .set({
+        ...(seconds ? {} : { state: outcome.error ? 'failed' : 'delivered', payload: null }),
+        attempts: sql`attempts + 1`,
+        response_status: outcome.status ?? null,
+        error: outcome.error ?? null,
+        attempted_at: now,
+        next_attempt_at: seconds ? new Date(now.getTime() + seconds * 1000) : null,
+      })
+      .where('id', '=', job.id)
+      .where('state', '=', 'pending')
+      .executeTakeFirst()
+    await dequeue(trx, queue, job.id)
+    if (seconds && numUpdatedRows > 0n) await enqueue(trx, queue, [job], seconds)
+  }
+
+  async function abandon(trx: Database, id: string): Promise<void> {
+    await trx
+      .updateTable('deliveries')
+      .set({ state: 'failed', payload: null, next_attempt_at: null, error: 'The webhook is disabled.' })
+      .where('id', '=', id)
+      .where('state', '=', 'pending')
+      .execute()
+    await dequeue(trx, queue, id)
+  }
+
+  return async function attempt(job: DeliveryJob): Promise<void> {
+    const delivery = await pending(job.id)
+    if (!delivery?.payload || delivery.disabled_at)
+      return db.transaction().execute((trx) => abandon(trx, job.id))
+
+    const outcome = await post({ ...delivery, payload: delivery.payload }, guard, clock)
+    attempts[outcome.error ? 'failed' : 'delivered']++
+    // Not the URL, which may hold a secret of the receiver's.
+    logger.debug({ delivery: job.id, webhook: delivery.webhook_id, ...outcome }, 'webhook attempt')
+    await db.transaction().execute((trx) => record(trx, job, delivery, outcome))
+  }
+}
+
+/** A delivery always gets its own day of retries, however long ago the trouble began. */
+function whyDisable(
+  { attempts, failing_since }: { attempts: number; failing_since: Date | null },
+  { status, error }: Outcome,
+  now: Date,
+): string | undefined {
+  if (status === 410) return 'The receiver answered 410 Gone.'
+  const days = failing_since ? (now.getTime() - failing_since.getTime()) / 86_400_000 : 0
+  const isHopeless = error && attempts >= RETRY_SECONDS.length && days >= DISABLE_AFTER_DAYS
+  return isHopeless ? `Every delivery failed for ${DISABLE_AFTER_DAYS} days.` : undefined
+}

@@ -1,0 +1,99 @@
+import { createHmac, randomBytes } from 'node:crypto'
+import type { LookupAddress } from 'node:dns'
+import { request as httpRequest } from 'node:http'
+import { request as httpsRequest } from 'node:https'
+import type { Clock } from '../../platform/clock.ts'
+import { codeOf } from '../../platform/errors.ts'
+import { type AddressGuard, ForbiddenAddress } from './address.ts'
+
+const SECRET_PREFIX = 'whsec_'
+const TIMEOUT_SECONDS = 10
+const MAX_HEADER_BYTES = 16 * 1024
+
+export const newWebhookSecret = () => SECRET_PREFIX + randomBytes(32).toString('base64')
+
+export interface Message {
+  id: string
+  url: string
+  secret: string
+  payload: string
+}
+
+/** No `error` means that the receiver took it. Nothing that the receiver wrote is kept but its status. */
+export interface Outcome {
+  status?: number
+  error?: string
+}
+
+/** Standard Webhooks: the id, the time of this attempt and the body are signed together. */
+function signedHeaders({ id, secret, payload }: Message, nowMs: number) {
+  const timestamp = Math.floor(nowMs / 1000)
+  const key = Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64')
+  return {
+    'content-type': 'application/json',
+    'content-length': Buffer.byteLength(payload),
+    'user-agent': 'sidetracked',
+    'webhook-id': id,
+    'webhook-timestamp': timestamp,
+    'webhook-signature': `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${payload}`).digest('base64')}`,
+  }
+}
+
+/** Makes one attempt. It follows no redirect, uses no proxy and reads no body. */
+export async function post(message: Message, guard: AddressGuard, clock: Clock): Promise<Outcome> {
+  const stop = new AbortController()
+  let cancelTimeout = () => {}
+  const late = new Promise<Outcome>((resolve) => {
+    cancelTimeout = clock.after(TIMEOUT_SECONDS * 1000, () =>
+      resolve({ error: `No answer within ${TIMEOUT_SECONDS} seconds.` }),
+    )
+  })
+  const answered = guard(message.url)
+    .then((addresses) => send(message, addresses, clock.now(), stop.signal))
+    .then(outcomeOfStatus, outcomeOfError)
+  try {
+    return await Promise.race([answered, late])
+  } finally {
+    cancelTimeout()
+    stop.abort()
+  }
+}
+
+/** Connects only to the addresses that were checked, so that a second look-up cannot give another. */
+function send(
+  message: Message,
+  addresses: LookupAddress[],
+  nowMs: number,
+  signal: AbortSignal,
+): Promise<number> {
+  signal.throwIfAborted()
+  return new Promise((resolve, reject) => {
+    const request = (message.url.startsWith('https:') ? httpsRequest : httpRequest)(message.url, {
+      method: 'POST',
+      headers: signedHeaders(message, nowMs),
+      agent: false,
+      maxHeaderSize: MAX_HEADER_BYTES,
+      signal,
+      lookup: (_, { all }, answer) =>
+        all ? answer(null, addresses) : answer(null, addresses[0]?.address ?? '', addresses[0]?.family),
+    })
+    request.on('response', (response) => resolve(response.on('error', () => {}).statusCode ?? 0))
+    request
+      .on('error', reject)
+      .on('close', () => reject(new Error('closed')))
+      .end(message.payload)
+  })
+}
+
+function outcomeOfStatus(status: number): Outcome {
+  if (status >= 200 && status < 300) return { status }
+  return {
+    status,
+    error: `The receiver answered ${status}${status >= 300 && status < 400 ? '; redirects are not followed' : ''}.`,
+  }
+}
+
+function outcomeOfError(error: unknown): Outcome {
+  if (error instanceof ForbiddenAddress) return { error: `The URL ${error.message}.` }
+  return { error: `The receiver could not be reached (${codeOf(error) ?? 'no answer'}).` }
+}

@@ -1,0 +1,97 @@
+import { sql } from 'kysely'
+import { v7 as uuidv7 } from 'uuid'
+import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import { invalid } from '../../platform/http/validate.ts'
+import { todoUrl } from '../todos/row.ts'
+import type { Edit } from '../todos/writer.ts'
+import { deleteWebhooks } from './deliveries.ts'
+import { EVENT_TYPES } from './events.ts'
+import { newWebhookSecret } from './post.ts'
+import { startReminders } from './reminders.ts'
+import type { WebhookInput } from './schema.ts'
+
+const MAX_WEBHOOKS = 10
+
+const COLUMNS = [
+  'id',
+  'url',
+  'events',
+  'time_zone as timeZone',
+  'created_at as createdAt',
+  'failing_since as failingSince',
+  'disabled_at as disabledAt',
+  'disabled_reason as disabledReason',
+] as const
+
+export const webhookNotFound = () => new Problem('not_found', 'You have no webhook with this id.')
+
+const ownWebhooks = (db: Database, userId: string) =>
+  db.selectFrom('webhooks').select(COLUMNS).where('user_id', '=', userId)
+
+export const listWebhooks = (db: Database, userId: string) => ownWebhooks(db, userId).orderBy('id').execute()
+
+export const getWebhook = (db: Database, userId: string, id: string) =>
+  ownWebhooks(db, userId).where('id', '=', id).executeTakeFirstOrThrow(webhookNotFound)
+
+export async function listDeliveries(db: Database, userId: string, webhookId: string, limit: number) {
+  await getWebhook(db, userId, webhookId)
+  return db
+    .selectFrom('deliveries')
+    .select(['id', 'event', 'state as status', 'attempts', 'response_status as responseStatus', 'error'])
+    .select(['created_at as createdAt', 'attempted_at as lastAttemptAt', 'next_attempt_at as nextAttemptAt'])
+    .where('webhook_id', '=', webhookId)
+    .orderBy('created_at', 'desc')
+    .limit(limit)
+    .execute()
+}
+
+/** PostgreSQL does the conversion, so its list of zones is the one that counts. */
+async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
+  if (name === 'UTC') return name
+  const { rows } = await sql<{
+    name: string
+  }>`
+    select name from pg_timezone_names where lower(name) = lower(${name})
+    -- It would read a name such as CET as a fixed offset, with no summer time.
+    and (name in ('UTC', 'GMT') or name not in (select abbrev from pg_timezone_abbrevs))`.execute(db)
+  if (rows[0]) return rows[0].name
+  throw invalid([{ field: 'timeZone', message: 'must be an IANA time zone, such as Pacific/Auckland' }])
+}
+
+async function recount({ trx, actorId }: Edit, by: number): Promise<number> {
+  const { webhook_count } = await trx
+    .updateTable('users')
+    .set({ webhook_count: sql`webhook_count + ${by}` })
+    .where('id', '=', actorId)
+    .returning('webhook_count')
+    .executeTakeFirstOrThrow()
+  return webhook_count
+}
+
+export async function createWebhook(edit: Edit, { url, events, timeZone }: WebhookInput, base: string) {
+  const { trx, actorId, now } = edit
+  if ((await recount(edit, 1)) > MAX_WEBHOOKS)
+    throw new Problem('conflict', `An account has at most ${MAX_WEBHOOKS} webhooks. Delete one first.`)
+  const webhook = await trx
+    .insertInto('webhooks')
+    .values({
+      id: uuidv7(),
+      user_id: actorId,
+      url: new URL(url).href,
+      events: EVENT_TYPES.filter((type) => events?.includes(type) ?? true),
+      time_zone: await zoneNamed(trx, timeZone),
+      secret: newWebhookSecret(),
+      todos_url: todoUrl(base, { owner: actorId, id: '' }),
+      created_at: now,
+    })
+    .returning([...COLUMNS, 'secret'])
+    .executeTakeFirstOrThrow()
+  await startReminders(trx, webhook.id, now)
+  return webhook
+}
+
+export async function deleteWebhook(edit: Edit, id: string): Promise<void> {
+  if ((await deleteWebhooks(edit.trx, edit.actorId, id)) === 0) throw webhookNotFound()
+  await recount(edit, -1)
+}

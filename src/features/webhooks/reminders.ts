@@ -1,0 +1,71 @@
+import { sql } from 'kysely'
+import type PgBoss from 'pg-boss'
+import type { Database } from '../../platform/database/tables.ts'
+import { tryLockWebhook } from './deliveries.ts'
+import { queueEvent } from './events.ts'
+
+const WEBHOOKS_AT_A_TIME = 100
+const REMINDERS_AT_A_TIME = 1000
+
+// A calendar day is stored as its start in UTC, and falls due at its start in the webhook's zone.
+const FIRE_AT = sql`case when due_is_day then due_at at time zone 'UTC' at time zone time_zone else due_at end`
+const IS_ARMED = sql`completed_at is null and deleted_at is null`
+
+/** Makes the reminders of changed todos follow them. A new time may fire anew; the same time never does. */
+export async function followTodos(trx: Database, ownerId: string, todoIds: string[]): Promise<void> {
+  await sql`
+    with changed as (
+      select id, due_at, due_is_day, ${IS_ARMED} as is_armed from todos where id = any(${`{${todoIds}}`}::uuid[])
+    ), cleared as (
+      update reminders set is_armed = false where todo_id in (select id from changed where due_at is null)
+    )
+    insert into reminders (todo_id, webhook_id, fire_at, is_armed, has_fired)
+    select changed.id, webhooks.id, ${FIRE_AT}, is_armed, false from changed, webhooks
+    where due_at is not null and user_id = ${ownerId} and 'todo.due' = any(events)
+    on conflict (todo_id, webhook_id) do update set
+      fire_at = excluded.fire_at,
+      is_armed = excluded.is_armed,
+      has_fired = reminders.has_fired and reminders.fire_at = excluded.fire_at`.execute(trx)
+}
+
+/** Sets a new webhook's reminders. What fell due before it existed is no news to it. */
+export async function startReminders(trx: Database, webhookId: string, now: Date): Promise<void> {
+  // The two halves of the condition each have a partial index.
+  await sql`
+    insert into reminders (todo_id, webhook_id, fire_at, is_armed, has_fired)
+    select todos.id, webhooks.id, ${FIRE_AT}, ${IS_ARMED}, ${FIRE_AT} < ${now}
+    from webhooks, lateral (
+      select * from todos where owner_id = user_id and deleted_at is null
+      union all select * from todos where owner_id = user_id and deleted_at is not null
+    ) todos
+    where webhooks.id = ${webhookId} and 'todo.due' = any(events) and due_at is not null`.execute(trx)
+}
+
+/** Turns reminders whose time has come into events. Each is marked in the transaction that queues it. */
+export async function fireReminders(db: Database, queue: PgBoss, now: Date): Promise<void> {
+  const isDue = sql`is_armed and not has_fired and fire_at <= ${now}`
+  const { rows: due } = await sql<{ id: string }>`
+    select webhook_id as id from reminders where ${isDue}
+    group by webhook_id order by count(*) limit ${WEBHOOKS_AT_A_TIME}`.execute(db)
+
+  for (const { id } of due) {
+    await db.transaction().execute(async (trx) => {
+      // Whatever is locked is being changed or fired by someone else, and is seen again at the next poll.
+      const webhook = await tryLockWebhook(trx, id)
+      if (!webhook) return
+      const { rows } = await sql<{ todo_id: string }>`
+        update reminders set has_fired = true where webhook_id = ${id} and todo_id = any(array(
+          select todo_id from reminders where webhook_id = ${id} and ${isDue}
+          limit ${REMINDERS_AT_A_TIME} for update skip locked))
+        returning todo_id`.execute(trx)
+      await queueEvent(
+        trx,
+        queue,
+        webhook.user_id,
+        { type: 'todo.due', todoIds: rows.map((row) => row.todo_id) },
+        now,
+        id,
+      )
+    })
+  }
+}

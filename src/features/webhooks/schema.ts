@@ -1,0 +1,56 @@
+import { z } from 'zod'
+import { isWebAddress } from '../../platform/address.ts'
+import { storableText } from '../../platform/http/validate.ts'
+import { EVENT_TYPES } from './events.ts'
+
+const MAX_URL_LENGTH = 2048
+
+const eventType = z.enum(EVENT_TYPES)
+const instant = z.iso.datetime()
+
+export const webhookInput = z
+  .strictObject({
+    url: storableText(MAX_URL_LENGTH)
+      .refine(isWebAddress, 'must be an http or https address with no user name or password')
+      .meta({ maxLength: MAX_URL_LENGTH, example: 'https://example.com/hooks/todos' }),
+    events: z
+      .array(eventType)
+      .min(1)
+      .max(EVENT_TYPES.length)
+      .optional()
+      .meta({ description: 'All of them by default.' }),
+    timeZone: storableText(64)
+      .optional()
+      .meta({ description: 'Where a due day starts. UTC by default.', example: 'Pacific/Auckland' }),
+  })
+  .meta({ id: 'WebhookInput' })
+
+export type WebhookInput = z.infer<typeof webhookInput>
+
+export const webhookSchema = z
+  .object({
+    id: z.uuid(),
+    url: z.url(),
+    events: z.array(eventType),
+    timeZone: z.string(),
+    createdAt: instant,
+    failingSince: instant.nullable(),
+    disabledAt: instant.nullable(),
+    disabledReason: z.string().nullable(),
+    secret: z.string().optional().meta({ description: 'Only in the answer that creates it.' }),
+  })
+  .meta({ id: 'Webhook' })
+
+export const deliverySchema = z
+  .object({
+    id: z.uuid().meta({ description: 'The `webhook-id` of every attempt.' }),
+    event: eventType,
+    status: z.enum(['pending', 'delivered', 'failed']),
+    attempts: z.int(),
+    responseStatus: z.int().nullable(),
+    error: z.string().nullable(),
+    createdAt: instant,
+    lastAttemptAt: instant.nullable(),
+    nextAttemptAt: instant.nullable(),
+  })
+  .meta({ id: 'Delivery' })

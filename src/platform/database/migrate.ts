@@ -1,0 +1,97 @@
+import { readdir, readFile } from 'node:fs/promises'
+import type pg from 'pg'
+import { reasonOf, SetupError } from '../errors.ts'
+import { connectClient } from './client.ts'
+
+const FOLDER = new URL('../../../db/', import.meta.url)
+const MIGRATION_LOCK = 7_433_001
+
+/**
+ * Applies the pending files of db/ and the queue's schema, all or none, and returns the files' names.
+ * Instances take turns.
+ */
+export function migrate(url: string): Promise<string[]> {
+  return withPending(url, async (client, pending) => {
+    for (const name of pending) {
+      await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
+      await client.query('insert into migrations (name) values ($1)', [name])
+    }
+    if ((await client.query(`select from pg_class where oid = to_regclass('pgboss.job')`)).rowCount === 0) {
+      const { installQueue } = await import('../queue/queue.ts')
+      await installQueue((text, values) => client.query(text, values))
+    }
+    await client.query('commit')
+  })
+}
+
+/** What `migrate` would apply. Changes nothing. */
+export function pendingMigrations(url: string): Promise<string[]> {
+  return withPending(url, (client) => client.query('rollback'))
+}
+
+async function withPending(
+  url: string,
+  finish: (client: pg.Client, pending: string[]) => Promise<unknown>,
+): Promise<string[]> {
+  const known = (await readdir(FOLDER)).filter((name) => name.endsWith('.sql')).sort()
+  const client = await connect(url)
+  try {
+    await assertSupported(client)
+    await client.query('begin isolation level read committed')
+    await client.query('select pg_advisory_xact_lock($1)', [MIGRATION_LOCK])
+    const pending = await pendingOf(client, known)
+    await finish(client, pending)
+    return pending
+  } catch (error) {
+    throw error instanceof SetupError
+      ? error
+      : new SetupError(`Cannot migrate the database: ${reasonOf(error)}.`)
+  } finally {
+    await client.end()
+  }
+}
+
+async function connect(url: string): Promise<pg.Client> {
+  try {
+    return await connectClient(url)
+  } catch (error) {
+    throw new SetupError(
+      `Cannot connect to the database (${reasonOf(error)}); check DATABASE_URL and that it is running.`,
+    )
+  }
+}
+
+async function assertSupported(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ major: number; encoding: string }>(
+    `select current_setting('server_version_num')::int / 10000 as major, current_setting('server_encoding') as encoding`,
+  )
+  for (const { major, encoding } of rows) {
+    if (major < 15)
+      throw new SetupError(`The database is PostgreSQL ${major}; Sidetracked needs 15 or later.`)
+    if (encoding !== 'UTF8') {
+      throw new SetupError(
+        `The database's encoding is ${encoding}; create one with ENCODING 'UTF8' TEMPLATE template0.`,
+      )
+    }
+  }
+}
+
+async function pendingOf(client: pg.Client, known: string[]): Promise<string[]> {
+  // Asked first, because "create table if not exists" needs the right to create even when it does nothing.
+  const table = await client.query(`select from pg_class where oid = to_regclass('migrations')`)
+  if (table.rowCount === 0) {
+    await client.query(
+      'create table migrations (name text primary key, applied_at timestamptz not null default now())',
+    )
+  }
+  const applied = (await client.query<{ name: string }>('select name from migrations')).rows.map(
+    (row) => row.name,
+  )
+  const unknown = applied.find((name) => !known.includes(name))
+  if (unknown) {
+    throw new SetupError(
+      `The database has the migration ${unknown}, which this version lacks; run a newer Sidetracked.`,
+    )
+  }
+  return known.filter((name) => !applied.includes(name))
+}

@@ -1,0 +1,119 @@
+import { Kysely, PostgresDialect } from 'kysely'
+import type pg from 'pg'
+import { requeueOrphans } from '../../features/webhooks/deliveries.ts'
+import { reasonOf, SetupError } from '../errors.ts'
+import { createQueue } from '../queue/queue.ts'
+import { withUndo } from '../undo.ts'
+import { connectClient } from './client.ts'
+import { migrate } from './migrate.ts'
+import type { Database } from './tables.ts'
+
+const BATCH_ROWS = 500
+
+/** Names are quoted for SQL. */
+interface Table {
+  name: string
+  columns: string
+  /** The other tables that its foreign keys point at. */
+  parents: string[]
+}
+
+/** Copies every row into a database that has none of ours, all or nothing. Returns each table's count. */
+export async function moveDatabase(sourceUrl: string, targetUrl: string): Promise<Map<string, number>> {
+  await migrate(sourceUrl)
+  const { counts, close } = await withUndo(async (undo) => {
+    const source = await connect(sourceUrl, undo)
+    const target = await connect(targetUrl, undo)
+    await source.query(`begin isolation level repeatable read read only;
+      set local datestyle = iso; set local extra_float_digits = 3`)
+    const tables = parentsFirst(await tablesOf(source))
+
+    // Asked before migrating too, so that a database in use is refused as it stands.
+    await assertEmpty(target, tables)
+    await migrate(targetUrl)
+    await target.query(`begin isolation level read committed; set local statement_timeout = 0;
+      lock table ${tables.map(({ name }) => name)} in exclusive mode`)
+    await assertEmpty(target, tables)
+
+    const counts = new Map<string, number>()
+    for (const table of tables) counts.set(table.name, await copyTable(source, target, table))
+    await requeueDeliveries(target)
+    await target.query('commit')
+    return { counts }
+  }).catch((error) => {
+    throw error instanceof SetupError
+      ? error
+      : new SetupError(
+          `Cannot move the data (${reasonOf(error)}); check DATABASE_URL and that it is running.`,
+        )
+  })
+  await close()
+  return counts
+}
+
+async function connect(url: string, undo: (step: () => unknown) => void): Promise<pg.Client> {
+  const client = await connectClient(url)
+  undo(() => client.end())
+  return client
+}
+
+async function tablesOf(client: pg.Client): Promise<Table[]> {
+  const { rows } = await client.query<Table>(`
+    select oid::regclass::text as name,
+      (select string_agg(quote_ident(attname), ', ' order by attnum) from pg_attribute
+       where attrelid = t.oid and attnum > 0 and not attisdropped and attgenerated = '') as columns,
+      array(select confrelid::regclass::text from pg_constraint
+            where conrelid = t.oid and contype = 'f' and confrelid <> t.oid) as parents
+    from pg_class t
+    where relkind = 'r' and relnamespace = current_schema()::regnamespace and relname <> 'migrations'
+    order by relname`)
+  return rows
+}
+
+function parentsFirst(tables: Table[]): Table[] {
+  if (tables.length === 0) return []
+  const next = tables.find(({ parents }) => !tables.some(({ name }) => parents.includes(name)))
+  if (!next) throw new SetupError('Cannot move the data: the foreign keys form a cycle.')
+  return [next, ...parentsFirst(tables.filter((table) => table !== next))]
+}
+
+async function assertEmpty(target: pg.Client, tables: Table[]): Promise<void> {
+  for (const { name } of tables) {
+    const { rowCount: exists } = await target.query('select where to_regclass($1) is not null', [name])
+    if (exists && (await target.query(`select from ${name} limit 1`)).rowCount) {
+      throw new SetupError(`The database at DATABASE_URL already has rows in ${name}; name an empty one.`)
+    }
+  }
+}
+
+/** Rows travel in PostgreSQL's own text form, since JavaScript would round microseconds and large numbers. */
+async function copyTable(source: pg.Client, target: pg.Client, { name, columns }: Table): Promise<number> {
+  await source.query(`declare batches no scroll cursor for select (t.*)::text as line from ${name} t`)
+  for (;;) {
+    const { rows } = await source.query<{ line: string }>(`fetch ${BATCH_ROWS} from batches`)
+    if (rows.length === 0) break
+    await target.query(`insert into ${name} (${columns}) select ${columns} from unnest($1::${name}[])`, [
+      rows.map(({ line }) => line),
+    ])
+  }
+  await source.query('close batches')
+
+  const [expected, copied] = await Promise.all([countRows(source, name), countRows(target, name)])
+  if (copied !== expected) {
+    throw new SetupError(`${copied} of the ${expected} rows of ${name} arrived, so nothing was kept.`)
+  }
+  return copied
+}
+
+/** The queue's own schema is not copied, so pending deliveries get new jobs, in the same transaction. */
+async function requeueDeliveries(target: pg.Client): Promise<void> {
+  const connection = { query: target.query.bind(target), release() {} }
+  const pool = { connect: async () => connection, end: async () => {} }
+  const db: Database = new Kysely({ dialect: new PostgresDialect({ pool }) })
+  await requeueOrphans(db, createQueue(db))
+}
+
+async function countRows(client: pg.Client, name: string): Promise<number> {
+  const { rows } = await client.query<{ count: string }>(`select count(*) from ${name}`)
+  return Number(rows[0]?.count)
+}

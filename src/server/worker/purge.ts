@@ -1,0 +1,32 @@
+import { purgeRevocations } from '../../auth/revocation/queries.ts'
+import { purgeSessions } from '../../auth/sessions/store.ts'
+import { purgeRemovals } from '../../features/sync/purge.ts'
+import { purgeIdempotencyKeys } from '../../features/todos/idempotency.ts'
+import { purgeTrash } from '../../features/todos/trash.ts'
+import { purgeDeliveries } from '../../features/webhooks/deliveries.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { reasonOf } from '../../platform/errors.ts'
+import type { Logger } from '../../platform/logger.ts'
+
+const MAX_BATCHES = 100
+
+/** Each purges one batch, and resolves with true if there may be more. */
+const PURGES: ((db: Database, nowMs: number) => Promise<unknown>)[] = [
+  purgeRevocations,
+  purgeSessions,
+  purgeIdempotencyKeys,
+  purgeTrash,
+  purgeRemovals,
+  purgeDeliveries,
+]
+
+/** Purges what has outlived its use. Several may run at once, and one part's failure stops no other. */
+export async function purgeAll(db: Database, nowMs: number, logger: Logger): Promise<void> {
+  for (const purge of PURGES) {
+    try {
+      for (let batch = 1; (await purge(db, nowMs)) && batch < MAX_BATCHES; ) batch++
+    } catch (error) {
+      logger.warn({ purge: purge.name, reason: reasonOf(error) }, 'cannot purge old data')
+    }
+  }
+}

@@ -1,0 +1,148 @@
+import { Webhook } from 'standardwebhooks'
+import { expect, test } from 'vitest'
+import { startReceiver } from '../../support/receiver.ts'
+import { setUp, WEBHOOKS } from './set-up.ts'
+
+test("a delivery passes Standard Webhooks' own verifier, and a changed one does not", async () => {
+  const { user, hook, receiver, work, deliveries } = await setUp()
+  const todo = await user.addTodo({ title: 'Écrire "à" 名前 😀' })
+  await work()
+  const [{ body, headers }] = receiver.requests
+  expect(new Webhook(hook.secret).verify(body, headers)).toEqual({
+    type: 'todo.created',
+    timestamp: todo.createdAt,
+    data: todo,
+  })
+  expect(() => new Webhook(hook.secret).verify(`${body} `, headers)).toThrow('signature')
+  expect(await deliveries()).toMatchObject([
+    { id: headers['webhook-id'], status: 'delivered', attempts: 1, responseStatus: 204, error: null },
+  ])
+})
+
+test('a failure is retried under one id, first within 10 s and then for about a day', async () => {
+  const { user, receiver, work, retryNow, jobs, deliveries } = await setUp()
+  receiver.answer = () => 500
+  await user.addTodo()
+  await work()
+  const pauses = []
+  for (let [job] = await jobs(); job; [job] = await jobs()) {
+    pauses.push((job.start_after - job.created_on) / 1000)
+    await retryNow()
+  }
+  expect(pauses[0]).toBeLessThan(9)
+  expect(pauses.reduce((sum, pause) => sum + pause) / 3600).toSatisfy((hours) => hours > 23 && hours < 27)
+  expect(new Set(receiver.requests.map(({ headers, body }) => headers['webhook-id'] + body)).size).toBe(1)
+  const listed = await deliveries()
+  expect(listed).toMatchObject([
+    { status: 'failed', attempts: 11, responseStatus: 500, error: 'The receiver answered 500.' },
+  ])
+  expect(JSON.stringify(listed)).not.toContain('private words')
+})
+
+test('a redirect is a failure, and is not followed', async () => {
+  const { user, receiver, work, deliveries } = await setUp()
+  receiver.answer = () => 307
+  await user.addTodo()
+  await work()
+  expect(receiver.requests.map(({ path }) => path)).toEqual(['/hook'])
+  expect(await deliveries()).toMatchObject([
+    { status: 'pending', error: expect.stringContaining('not followed') },
+  ])
+})
+
+test('a 410 disables the webhook, visibly', async () => {
+  const { user, receiver, work, jobs } = await setUp()
+  receiver.answer = () => 410
+  await user.addTodo()
+  await work()
+  await user.addTodo()
+  expect((await user.get(WEBHOOKS)).body).toMatchObject([
+    { disabledAt: expect.any(String), disabledReason: expect.stringContaining('410') },
+  ])
+  expect(await jobs()).toEqual([])
+})
+
+test('three days of nothing but failure disable it too, once a delivery has had all its retries', async () => {
+  const { server, user, receiver, work, retryNow } = await setUp()
+  async function reasonAfter(days, status, isLastTry = true) {
+    await server.clock.advance(days * 86_400_000)
+    receiver.answer = () => status
+    await user.addTodo()
+    if (isLastTry) await server.database.query(`update deliveries set attempts = 10 where state = 'pending'`)
+    await (isLastTry ? retryNow() : work())
+    return (await user.get(WEBHOOKS)).body[0].disabledReason
+  }
+  for (const [days, status] of [
+    [0, 500],
+    [2, 204],
+    [2, 500],
+    [2, 500],
+  ])
+    expect(await reasonAfter(days, status)).toBeNull()
+  expect(await reasonAfter(1, 500, false)).toBeNull()
+  expect(await reasonAfter(0, 500)).toContain('3 days')
+})
+
+test('only a real backlog past the limit disables a webhook', async () => {
+  const { server, user, hook } = await setUp({}, { SIDETRACKED_WORK_QUEUE: 'false' })
+  async function reasonWith(pending) {
+    await server.database.query(
+      `insert into deliveries (webhook_id, event, created_at) select $1, 'todo.due', now() from generate_series(1, $2)`,
+      [hook.id, pending],
+    )
+    await server.database.query('update webhooks set backlog = 200000')
+    await user.addTodo()
+    return (await user.get(WEBHOOKS)).body[0].disabledReason
+  }
+  expect([await reasonWith(1), await reasonWith(199_998)]).toEqual([
+    null,
+    'More than 200000 deliveries were waiting.',
+  ])
+})
+
+test('a receiver that hangs with a large backlog holds up no one else, and meets the time limit', async () => {
+  const { server, user, receiver } = await setUp()
+  receiver.answer = () => undefined
+  const operations = Array(100).fill({ op: 'create', todo: { title: 'Slow' } })
+  for (let batch = 0; batch < 3; batch++) await user.post('/users/me/todos/batch', { operations })
+  await server.clock.advance(500)
+  await expect.poll(() => receiver.requests.length).toBe(16)
+
+  const [other, quick] = [await server.user(), await startReceiver()]
+  await other.post(WEBHOOKS, { url: quick.url })
+  await other.post('/users/me/todos/batch', { operations })
+  await server.clock.advance(500)
+  await expect.poll(() => quick.requests.length).toBe(100)
+  expect(receiver.requests).toHaveLength(16)
+
+  receiver.answer = () => 204
+  await server.clock.advance(9500)
+  await expect
+    .poll(() => server.database.query(`select from deliveries where error = 'No answer within 10 seconds.'`))
+    .toHaveLength(16)
+})
+
+test('a pending delivery that has lost its job gets a new one at the next purge', async () => {
+  const { server, user, work, events } = await setUp()
+  await user.addTodo()
+  await server.database.query('delete from pgboss.job')
+  await server.purge()
+  await work()
+  expect(events()).toHaveLength(1)
+})
+
+test('the metrics give the depth and age of the queue, and failures', async () => {
+  const { server, user, receiver, work } = await setUp({}, { SIDETRACKED_METRICS_PORT: '0' })
+  receiver.answer = () => 500
+  await user.addTodo()
+  await server.database.query(
+    `update pgboss.job set start_after = now() - interval '100 s' where name = 'delivery'`,
+  )
+  expect(await server.app.metrics.metrics()).toMatch(
+    /queue_jobs\{state="ready"\} 1\n.*queue_age_seconds 1\d\d/s,
+  )
+  await work()
+  expect(await server.app.metrics.metrics()).toMatch(
+    /queue_jobs\{state="delayed"\} 1\n.*attempts_total\{result="failed"\} 1\n/s,
+  )
+})

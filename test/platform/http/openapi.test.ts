@@ -1,0 +1,195 @@
+import { readdirSync } from 'node:fs'
+import { Validator } from '@seriousme/openapi-schema-validator'
+import Ajv from 'ajv/dist/2020.js'
+import addFormats from 'ajv-formats'
+import { Kysely, PostgresDialect } from 'kysely'
+import pg from 'pg'
+import { describe, expect, test } from 'vitest'
+import { createLink } from '../../../src/auth/sessions/store.ts'
+import { CLIENT_SECRET, RESOURCE, startOidcProvider } from '../../support/oidc-provider.ts'
+import { sharedServer, startServer } from '../../support/server.ts'
+import { SECRET, sign } from '../../support/tokens.ts'
+
+const server = await sharedServer({
+  SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1',
+  SIDETRACKED_WORK_QUEUE: 'false',
+  SIDETRACKED_CLIENT_ID: 'web',
+})
+const { body: document } = await server.client().get('/openapi.json')
+const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
+  Object.entries(methods).map(([method, rest]) => ({ ...rest, path, method: method.toUpperCase() })),
+)
+
+/**
+ * A request that succeeds, for each operation. It is given a user who has a shared `todo` and a `trashed` one.
+ * `call` takes `json`, `search`, `headers`, another `url`, and values for the path.
+ */
+const CASES = {
+  getProfile: ({ call }) => call(),
+  getUser: ({ call }) => call(),
+  eraseUser: ({ call }) => call(),
+  listTodos: ({ call }) => call(),
+  createTodo: ({ call }) => call({ json: { title: 'New', due: '2027-03-01', tags: ['home'] } }),
+  deleteTodos: ({ call }) => call({ search: '?completed=false' }),
+  batchTodos: ({ call, todo }) => call({ json: { operations: batchOn(todo) } }),
+  getTodo: ({ call }) => call(),
+  replaceTodo: ({ call, todo }) => call({ json: todo }),
+  updateTodo: ({ call }) => call({ json: { completed: true } }),
+  deleteTodo: ({ call }) => call(),
+  listTrash: ({ call }) => call(),
+  restoreTodo: ({ call, trashed }) => call({ todoId: trashed.id }),
+  shareTodo: ({ call }) => call({ json: { role: 'editor' } }),
+  unshareTodo: ({ call }) => call(),
+  listShares: ({ call }) => call(),
+  listShared: ({ call, friend }) => call({ headers: bearer(friend) }),
+  listChanges: ({ call, friend }) => call({ headers: bearer(friend) }),
+  streamChanges: ({ call }) => call(),
+  exportTodos: ({ call }) => call(),
+  importTodos: async ({ call, friend }) => call({ json: await exportOf(friend) }),
+  createWebhook: ({ call }) => call({ json: WEBHOOK }),
+  listWebhooks: async ({ call, user }) => call(await busyWebhook(user)),
+  getWebhook: async ({ call, user }) => call(await busyWebhook(user)),
+  deleteWebhook: async ({ call, user }) => call(await busyWebhook(user)),
+  listDeliveries: async ({ call, user }) => call(await busyWebhook(user)),
+  revokeToken: ({ call }) => call(),
+  backchannelLogout: async ({ call, user }) => call({ json: { logout_token: await logoutToken(user) } }),
+  getResourceMetadata: ({ call }) => call(),
+  getApp: ({ call }) => call(),
+  getDocs: ({ call }) => call(),
+  getAsset: ({ call }) => call({ file: readdirSync('dist/web/assets').find(isScript) }),
+  getSession: ({ call }) => call(),
+  createSession: ({ call, user }) => call({ json: { token: user.token }, headers: { origin: server.url } }),
+  deleteSession: ({ call }) => call({ headers: { origin: server.url } }),
+  beginSignIn: async ({ call }) => call({ url: await startProvidedServer() }),
+  finishSignIn: async ({ call }) => call(await visitProvider(await startProvidedServer())),
+  redeemLink: async ({ call, user }) => call({ search: `?code=${await linkCode(user)}` }),
+  getHealth: ({ call }) => call(),
+  getReadiness: ({ call }) => call(),
+  getOpenApi: ({ call }) => call(),
+}
+
+const isScript = (name) => name.endsWith('.js')
+const bearer = ({ token }) => ({ authorization: `Bearer ${token}` })
+
+const batchOn = ({ id }) => [
+  { op: 'create', todo: { title: 'New' } },
+  { op: 'update', id, todo: { completed: true } },
+  { op: 'delete', id },
+]
+
+const WEBHOOK = { url: 'http://127.0.0.1/' }
+
+async function busyWebhook(user) {
+  const { body } = await user.post('/users/me/webhooks', WEBHOOK)
+  await user.addTodo()
+  return { hookId: body.id }
+}
+
+async function exportOf(user) {
+  await user.addTodo()
+  return (await user.get('/users/me/export')).body
+}
+
+function logoutToken({ id }) {
+  const events = { 'http://schemas.openid.net/event/backchannel-logout': {} }
+  return sign(server.claims({ sub: id, aud: 'web', jti: id, events }), { typ: 'logout+jwt' }, SECRET)
+}
+
+async function linkCode({ token }) {
+  const pool = new pg.Pool({ connectionString: server.database.url })
+  const db = new Kysely({ dialect: new PostgresDialect({ pool }) })
+  return createLink(db, token, server.clock.now()).finally(() => db.destroy())
+}
+
+async function startProvidedServer() {
+  const provider = await startOidcProvider()
+  const { url } = await startServer({
+    SIDETRACKED_SECRET: '',
+    SIDETRACKED_ISSUER: provider.issuer,
+    SIDETRACKED_AUDIENCE: RESOURCE,
+    SIDETRACKED_CLIENT_ID: 'web',
+    SIDETRACKED_CLIENT_SECRET: CLIENT_SECRET,
+  })
+  provider.addClient({ client_id: 'web', redirect_uris: [`${url}/auth/callback`] })
+  return url
+}
+
+/** Signs in at the provider, and gives the request with which a browser would come back. */
+async function visitProvider(url) {
+  const jar = new Map()
+  const headers = () => ({ cookie: [...jar.values()].join('; ') })
+  let next = new URL(`${url}/auth/login`)
+  while (next.pathname !== '/auth/callback') {
+    const form = next.pathname.startsWith('/interaction/') && { method: 'POST', body: 'login=user1' }
+    const response = await fetch(next, { redirect: 'manual', headers: headers(), ...form })
+    for (const cookie of response.headers.getSetCookie()) jar.set(cookie.split('=')[0], cookie.split(';')[0])
+    expect(response.status, await response.text()).toBe(303)
+    next = new URL(response.headers.get('location'), next)
+  }
+  return { url, search: next.search, headers: headers() }
+}
+
+async function arrange({ method, path }) {
+  const [user, friend] = [await server.user({ name: 'User1' }), await server.user()]
+  const [todo, trashed] = [await user.addTodo(), await user.addTodo()]
+  await Promise.all([user.delete(trashed.url), friend.get('/profile')])
+  await user.put(`${todo.url}/shares/${friend.id}`, { role: 'viewer' })
+
+  function call({ url = server.url, search = '', json, headers, ...given } = {}) {
+    const values = { id: 'me', todoId: todo.id, userId: friend.id, ...given }
+    return fetch(url + path.replace(/\{(\w+)\}/g, (_, name) => values[name]) + search, {
+      method,
+      redirect: 'manual',
+      body: JSON.stringify(json),
+      headers: { ...bearer(user), ...(json && { 'content-type': 'application/json' }), ...headers },
+    })
+  }
+  return { call, user, friend, todo, trashed }
+}
+
+const ajv = addFormats(
+  new Ajv({ allErrors: true, keywords: ['example', 'components'], allowUnionTypes: true }),
+)
+
+async function expectAsDeclared(response, declared) {
+  expect(declared, `status ${response.status}`).toBeDefined()
+  if (!declared.content) return expect(await response.text()).toBe('')
+
+  const mediaType = response.headers.get('content-type').split(';')[0]
+  const range = mediaType in declared.content ? mediaType : '*/*'
+  expect(Object.keys(declared.content), mediaType).toContain(range)
+  if (mediaType === 'text/event-stream') return response.body.cancel()
+
+  const body = await (mediaType.endsWith('json') ? response.json() : response.text())
+  expect(body, 'an empty list would fit any schema').not.toEqual([])
+  ajv.validate({ ...declared.content[range].schema, components: document.components }, body)
+  expect(ajv.errors).toBeNull()
+}
+
+test('the document is valid OpenAPI 3.1', async () => {
+  const validator = new Validator()
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true })
+  expect(validator.version).toBe('3.1')
+})
+
+test('every operation has a case, and every case an operation', () => {
+  expect(operations.map(({ operationId }) => operationId).sort()).toEqual(Object.keys(CASES).sort())
+})
+
+describe.for(operations)('$operationId', (operation) => {
+  const { operationId, responses, security } = operation
+
+  test('succeeds as the document says', async () => {
+    const response = await CASES[operationId](await arrange(operation))
+    expect(response.status).toBeLessThan(400)
+    await expectAsDeclared(response, responses[response.status])
+  })
+
+  test('fails as the document says', async () => {
+    // Oversized headers are the one mistake that every public route refuses.
+    const [status, authorization] = security.length > 0 ? [401, ''] : [431, 'x'.repeat(66_000)]
+    const response = await (await arrange(operation)).call({ headers: { authorization } })
+    expect(response.status).toBe(status)
+    await expectAsDeclared(response, responses[status] ?? responses.default)
+  })
+})
