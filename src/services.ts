@@ -8,12 +8,13 @@ import { createGuards } from './auth/users/ids.ts'
 import type { Config } from './config.ts'
 import { createHub } from './features/sync/hub.ts'
 import { createWriter } from './features/todos/writer.ts'
+import { webhookListener } from './features/webhooks/listener.ts'
 import type { Clock } from './platform/clock.ts'
-import { openDatabase } from './platform/database/locate.ts'
 import { openPool } from './platform/database/pool.ts'
 import { createFetch } from './platform/http/client.ts'
 import type { Logger } from './platform/logger.ts'
 import { withUndo } from './platform/undo.ts'
+import { openDatabase } from './server/database.ts'
 import { workInBackground } from './server/worker/background.ts'
 
 const WATCH_TIMEOUT_SECONDS = 2
@@ -62,7 +63,7 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       ? createSessions({ db, clock, fetch, providers, verifier, revocations })
       : undefined
     const guards = createGuards({ verifier, sessions, revocations, rateLimit, directory })
-    const write = createWriter(pool, clock, config.maxTodos)
+    const write = createWriter(pool, clock, config.maxTodos, webhookListener)
     return {
       config,
       clock,

@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util'
 import { Registry } from 'prom-client'
 import { systemClock as clock } from '../platform/clock.ts'
-import { openDatabase } from '../platform/database/locate.ts'
 import { withUndo } from '../platform/undo.ts'
+import { openDatabase } from '../server/database.ts'
 import { createLogger } from '../server/log.ts'
 import { addQueueMetrics } from '../server/metrics/queue.ts'
 import { serveMetrics } from '../server/metrics-port.ts'
@@ -27,7 +27,7 @@ export async function run(args: string[]): Promise<undefined> {
     const worker = await startWorker({ pool, clock, logger, attempts, webhookAllow: config.webhookAllow })
     undo(worker.close)
     const registry = new Registry()
-    addQueueMetrics(registry, pool.db, attempts)
+    addQueueMetrics(registry, { db: pool.db, clock, attempts })
     undo(await serveMetrics(config, () => registry.metrics(), logger))
     return {}
   })

@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { CLOCK_MICROS } from '../../platform/database/clock.ts'
 import type { Database, Tables } from '../../platform/database/tables.ts'
 import { MAX_CLOCK_TOLERANCE_SECONDS } from '../providers/provider.ts'
 import type { Principal } from '../tokens/principal.ts'
@@ -14,9 +15,7 @@ export type Entry = Tables['revocations']
 const takeTurn = (trx: Database) => sql`select pg_advisory_xact_lock(${REVOCATION_LOCK})`.execute(trx)
 
 async function put(trx: Database, entry: Omit<Entry, 'seq'>): Promise<void> {
-  // From the clock, not a sequence, so that it still rises after a restore or a failover.
-  const seq = sql<number>`greatest(
-    (select max(seq) + 1 from revocations), (extract(epoch from clock_timestamp()) * 1e6)::bigint)`
+  const seq = sql<number>`greatest((select max(seq) + 1 from revocations), ${sql.raw(CLOCK_MICROS)})`
   await takeTurn(trx)
   await trx
     .insertInto('revocations')
@@ -87,10 +86,17 @@ export function entriesAfter(db: Database, seq: number, limit: number): Promise<
 export function purgeRevocations(db: Database, nowMs: number): Promise<void> {
   return db.transaction().execute(async (trx) => {
     await takeTurn(trx)
-    const { rows } = await sql<{ horizon: number | null }>`
-      with dropped as (delete from revocations where keep_until < ${nowMs / 1000} returning issued_until, holder)
-      select max(issued_until) as horizon from dropped where holder is null`.execute(trx)
-    const horizon = rows[0]?.horizon
+    const { horizon } = await trx
+      .with('dropped', (db) =>
+        db
+          .deleteFrom('revocations')
+          .where('keep_until', '<', nowMs / 1000)
+          .returning(['issued_until', 'holder']),
+      )
+      .selectFrom('dropped')
+      .select(({ fn }) => fn.max<number | null>('issued_until').as('horizon'))
+      .where('holder', 'is', null)
+      .executeTakeFirstOrThrow()
     if (horizon)
       await put(trx, { key: HORIZON_KEY, issued_until: horizon, keep_until: FOREVER, holder: null })
   })

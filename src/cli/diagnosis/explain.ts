@@ -1,6 +1,5 @@
 import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
-import type { Finding } from '../../auth/checks/finding.ts'
-import { isFailure } from '../../auth/checks/finding.ts'
+import { type Finding, isFailure } from '../../auth/checks/finding.ts'
 import { checkScope, scopesOf } from '../../auth/checks/scope.ts'
 import { closeProviders, createProvider } from '../../auth/providers/provider.ts'
 import { createRevocationList } from '../../auth/revocation/list.ts'

@@ -1,8 +1,8 @@
 import { forbidden } from '../../auth/users/ids.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
+import type { Edit } from '../todos/edit.ts'
 import { getTodo, type Role, todoNotFound } from '../todos/queries.ts'
-import type { Edit } from '../todos/writer.ts'
 
 const MAX_RECIPIENTS = 100
 

@@ -4,8 +4,9 @@ import type { Principal } from '../../auth/tokens/principal.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
+import { todosJson } from '../todos/json.ts'
 import type { Role } from '../todos/queries.ts'
-import { TODO_ROW, type TodoRow, todosJson } from '../todos/row.ts'
+import { TODO_ROW, type TodoRow } from '../todos/row.ts'
 
 /**
  * The last change that a client has, and the head of the feed when its first sync began. Removals from

@@ -30,7 +30,7 @@ export function createHub(db: Database, clock: Clock) {
     const heads = await db
       .selectFrom('feeds')
       .select(['user_id', 'head'])
-      .where(sql<boolean>`user_id = any(${users})`)
+      .where('user_id', '=', sql<string>`any(${users})`)
       .execute()
       .then(
         (rows) => new Map(rows.map((row) => [row.user_id, row.head])),

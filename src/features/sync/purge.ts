@@ -20,11 +20,18 @@ export async function purgeRemovals(db: Database, nowMs: number): Promise<boolea
   for (const { user_id } of users) {
     await db.transaction().execute(async (trx) => {
       await lockFeed(trx, user_id)
-      await sql`
-        with purged as (delete from changes where user_id = ${user_id} and removed_at <= ${horizon} returning seq)
-        update feeds set floor = greatest(floor, (select max(seq) from purged)) where user_id = ${user_id}`.execute(
-        trx,
-      )
+      await trx
+        .with('purged', (db) =>
+          db
+            .deleteFrom('changes')
+            .where('user_id', '=', user_id)
+            .where('removed_at', '<=', horizon)
+            .returning('seq'),
+        )
+        .updateTable('feeds')
+        .set({ floor: sql`greatest(floor, (select max(seq) from purged))` })
+        .where('user_id', '=', user_id)
+        .execute()
       // Someone who was only ever offered a todo leaves no trace.
       if (!(await trx.selectFrom('users').select('id').where('id', '=', user_id).executeTakeFirst()))
         await dropIfEmpty(trx, user_id)
@@ -36,17 +43,27 @@ export async function purgeRemovals(db: Database, nowMs: number): Promise<boolea
 /** Empties an erased user's feed, so that their cursors expire. A share that came meanwhile stays. */
 export async function resetFeed(trx: Database, userId: string): Promise<void> {
   if ((await lockFeed(trx, userId)).length === 0) return
-  await sql`
-    delete from changes where user_id = ${userId}
-    and not exists (select from shares where shares.todo_id = changes.todo_id and shares.user_id = ${userId})`.execute(
-    trx,
-  )
-  await sql`update feeds set head = head + 1, floor = head + 1 where user_id = ${userId}`.execute(trx)
+  const shares = trx.selectFrom('shares').select('todo_id').where('shares.user_id', '=', userId)
+  await trx
+    .deleteFrom('changes')
+    .where('user_id', '=', userId)
+    .where(({ not, exists }) =>
+      not(exists(shares.where('shares.todo_id', '=', sql.ref<string>('changes.todo_id')))),
+    )
+    .execute()
+  await trx
+    .updateTable('feeds')
+    .set((eb) => ({ head: eb('head', '+', 1), floor: eb('head', '+', 1) }))
+    .where('user_id', '=', userId)
+    .execute()
   await dropIfEmpty(trx, userId)
 }
 
 function dropIfEmpty(trx: Database, userId: string) {
-  return sql`delete from feeds where user_id = ${userId} and not exists (select from changes where user_id = ${userId})`.execute(
-    trx,
-  )
+  const changes = trx.selectFrom('changes').select('seq').where('user_id', '=', userId)
+  return trx
+    .deleteFrom('feeds')
+    .where('user_id', '=', userId)
+    .where(({ not, exists }) => not(exists(changes)))
+    .execute()
 }

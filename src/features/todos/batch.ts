@@ -2,13 +2,13 @@ import { z } from 'zod'
 import { Problem } from '../../platform/errors.ts'
 import { rawJson } from '../../platform/http/reply.ts'
 import { type Route, route } from '../../platform/http/route.ts'
+import type { Edit } from './edit.ts'
 import { createTodo, trashTodo, updateTodo } from './edits.ts'
 import { IDEMPOTENCY_KEY, once } from './idempotency.ts'
+import { todoJson } from './json.ts'
 import { isUuid, todoNotFound } from './queries.ts'
 import type { TodoServices } from './routes.ts'
-import { todoJson } from './row.ts'
 import { todoInput, todoPatch, todoSchema } from './schema.ts'
-import type { Edit } from './writer.ts'
 
 const target = {
   id: z.string(),

@@ -2,7 +2,8 @@ import type { HonoRequest } from 'hono'
 import { type Reply, rawJson } from '../../platform/http/reply.ts'
 import type { ResponseSpec } from '../../platform/http/route.ts'
 import { changedSince, type Precondition } from './edits.ts'
-import { type TodoRow, todoJson } from './row.ts'
+import { todoJson } from './json.ts'
+import type { TodoRow } from './row.ts'
 import { todoSchema } from './schema.ts'
 
 export const TODO_RESPONSE: ResponseSpec = {

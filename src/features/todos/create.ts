@@ -1,11 +1,14 @@
-import { v7 as uuidv7 } from 'uuid'
 import type { Principal } from '../../auth/tokens/principal.ts'
+import { CLOCK_MICROS } from '../../platform/database/clock.ts'
 import { prepared } from '../../platform/database/prepared.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { columnsOf } from './edits.ts'
-import { CLOCK_MICROS, NEXT_HEAD } from './record.ts'
-import { TODO_COLUMNS, type TodoRow } from './row.ts'
-import { DEFAULTS, type TodoInput } from './schema.ts'
+import { NEXT_HEAD } from './record.ts'
+import { newRow, TODO_COLUMNS, type TodoRow } from './row.ts'
+import type { TodoInput } from './schema.ts'
+
+// The statement takes the owner's id, provider and limit, and then each column of a new row.
+const COLUMNS = Object.keys(newRow('', { title: '' }, new Date(0)))
+const parameterOf = (column: string) => `$${COLUMNS.indexOf(column) + 4}`
 
 // Each step reads the one before, so the locks come in the writer's order: the owner, then the feed.
 const insert = prepared<TodoRow>(
@@ -17,11 +20,9 @@ const insert = prepared<TodoRow>(
      insert into feeds (user_id, head, floor) select id, micros + 1, micros from owner
      on conflict (user_id) do update set head = ${NEXT_HEAD} returning user_id, head
    ), change as (
-     insert into changes (user_id, todo_id, seq) select user_id, $4, head from feed
+     insert into changes (user_id, todo_id, seq) select user_id, ${parameterOf('id')}, head from feed
    )
-   insert into todos (id, owner_id, created_at, updated_at,
-     title, notes, search_text, completed_at, due_at, due_is_day, priority, tags, sort_order)
-   select $4, id, $5, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14 from owner
+   insert into todos (${COLUMNS}) select ${COLUMNS.map(parameterOf)} from owner
    returning ${TODO_COLUMNS}`,
 )
 
@@ -36,8 +37,6 @@ export async function createAtOnce(
   now: Date,
   maxTodos: number,
 ): Promise<TodoRow | undefined> {
-  const { title, notes, search_text, completed_at, due_at, due_is_day, priority, tags, sort_order } =
-    columnsOf({ ...DEFAULTS, ...input }, now)
-  const fields = [title, notes, search_text, completed_at, due_at, due_is_day, priority, tags, sort_order]
-  return (await insert(db, [owner.id, owner.provider, maxTodos, uuidv7(), now, ...fields]))[0]
+  const values = Object.values(newRow(owner.id, input, now))
+  return (await insert(db, [owner.id, owner.provider, maxTodos, ...values]))[0]
 }

@@ -1,12 +1,9 @@
 import { sql } from 'kysely'
-import { v7 as uuidv7 } from 'uuid'
 import { Problem } from '../../platform/errors.ts'
-import { instantOf, isDay } from './due.ts'
-import { fold } from './filters.ts'
+import type { Edit } from './edit.ts'
 import { getTodo, ownTodos, type TodoSelection, TRASH_DAYS, trashHorizon } from './queries.ts'
-import { fieldsOf, TODO_ROW, type TodoRow } from './row.ts'
-import { DEFAULTS, type TodoFields, type TodoInput, type TodoPatch } from './schema.ts'
-import type { Edit } from './writer.ts'
+import { columnsOf, fieldsOf, newRow, TODO_ROW, type TodoRow } from './row.ts'
+import type { TodoInput, TodoPatch } from './schema.ts'
 
 /** Decides whether a write may go ahead on a todo of this version. */
 export type Precondition = (version: number) => boolean
@@ -17,23 +14,6 @@ export const changedSince = (version: number) =>
     `The todo is now at version ${version}. Read it again, and redo the change on that.`,
   )
 
-export function columnsOf(
-  { title, notes, completed, due, priority, tags, order }: TodoFields,
-  completedAt: Date,
-) {
-  return {
-    title,
-    notes,
-    search_text: fold(`${title}\n${notes}`),
-    completed_at: completed ? completedAt : null,
-    due_at: due === null ? null : instantOf(due),
-    due_is_day: due !== null && isDay(due),
-    priority,
-    tags,
-    sort_order: order,
-  }
-}
-
 const nextVersion = ({ now }: Edit) => ({ version: sql<number>`version + 1`, updated_at: now })
 
 async function currentTodo(edit: Edit, id: string, holds: Precondition): Promise<TodoRow> {
@@ -43,21 +23,13 @@ async function currentTodo(edit: Edit, id: string, holds: Precondition): Promise
 }
 
 export async function createTodo(edit: Edit, input: TodoInput): Promise<TodoRow> {
-  const { trx, actorId, now } = edit
-  const id = uuidv7()
   edit.count({ todos: 1 })
-  const row = await trx
+  const row = await edit.trx
     .insertInto('todos')
-    .values({
-      id,
-      owner_id: actorId,
-      created_at: now,
-      updated_at: now,
-      ...columnsOf({ ...DEFAULTS, ...input }, now),
-    })
+    .values(newRow(edit.actorId, input, edit.now))
     .returning(TODO_ROW)
     .executeTakeFirstOrThrow()
-  await edit.announce({ type: 'todo.created', todoIds: [id] })
+  await edit.announce({ type: 'todo.created', todoIds: [row.id] })
   return row
 }
 
@@ -104,7 +76,7 @@ export async function restoreTodos(edit: Edit, ids: string[], horizon: Date): Pr
   const rows = await edit.trx
     .updateTable('todos')
     .set({ deleted_at: null, ...nextVersion(edit) })
-    .where(sql<boolean>`id = any(${ids})`)
+    .where('id', 'in', ids)
     .where('owner_id', '=', edit.actorId)
     .where('deleted_at', '>', horizon)
     .returning(TODO_ROW)

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { z } from 'zod'
 import { storableText } from '../../platform/http/validate.ts'
 import { dayOrInstant, instantOf, isDay } from './due.ts'
+import { fold } from './fold.ts'
 import type { TodoSelection } from './queries.ts'
 import { priority, tag } from './schema.ts'
 
@@ -26,23 +27,14 @@ export const strictFilterQuery = z.strictObject(filterQuery.shape).superRefine((
   }
 })
 
-/**
- * Makes text that differs only in case or Unicode form equal. Upper case in between joins ß with ss;
- * the replacements undo the two lower-casings that depend on context or add a mark.
- */
-export function fold(text: string): string {
-  const lower = text.normalize('NFKC').toLowerCase().toUpperCase().toLowerCase()
-  return lower.replaceAll('ς', 'σ').replaceAll('i\u0307', 'i').normalize('NFC')
-}
-
 export function filtered(
   all: TodoSelection,
   { completed, tag, priority, dueBefore, dueAfter, q }: Filters,
 ): TodoSelection {
   let todos = all
   if (completed !== undefined) todos = todos.where('todos.completed_at', completed ? 'is not' : 'is', null)
-  if (tag?.length) todos = todos.where(sql<boolean>`todos.tags @> ${tag}`)
-  if (priority?.length) todos = todos.where(sql<boolean>`todos.priority = any(${priority})`)
+  if (tag?.length) todos = todos.where('todos.tags', '@>', sql.val(tag))
+  if (priority?.length) todos = todos.where('todos.priority', 'in', priority)
   if (dueBefore) todos = todos.where('todos.due_at', '<', instantOf(dueBefore))
   if (dueAfter) {
     const end = instantOf(dueAfter).getTime() + (isDay(dueAfter) ? LAST_MS_OF_A_DAY : 0)

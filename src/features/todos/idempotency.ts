@@ -5,7 +5,7 @@ import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Reply } from '../../platform/http/reply.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import type { Edit } from './writer.ts'
+import type { Edit } from './edit.ts'
 
 const KEEP_MS = 24 * 3_600_000
 /** Small answers are bounded by the rate limit; large ones by this much for each user. */

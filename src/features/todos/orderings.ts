@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { dayOrInstant, instantOf } from './due.ts'
-import { priority, type Todo } from './schema.ts'
+import type { StoredFields } from './row.ts'
+import { priority } from './schema.ts'
 
 /** A total order of todos: by one key, then by id. An index serves each. */
 export interface Ordering {
@@ -9,7 +10,7 @@ export interface Ordering {
   key: string
   direction: 'asc' | 'desc'
   /** The field that says where a todo stands, and the way from its value back to one of `key`. */
-  field: Exclude<keyof Todo, 'id' | 'url' | 'owner'>
+  field: keyof StoredFields
   position: z.ZodType
 }
 

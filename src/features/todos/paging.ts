@@ -7,9 +7,10 @@ import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
 import { type Reply, rawJson } from '../../platform/http/reply.ts'
 import { type Call, queryOf, type ResponseSpec } from '../../platform/http/route.ts'
 import { filterQuery } from './filters.ts'
+import { todosJson } from './json.ts'
 import { ORDERINGS, type Ordering, sort } from './orderings.ts'
 import type { TodoSelection } from './queries.ts'
-import { FIELDS_JSON, fieldsOf, type ListedRow, TODO_ROW, todosJson } from './row.ts'
+import { FIELDS_JSON, fieldsOf, type ListedRow, TODO_ROW } from './row.ts'
 import { todoSchema } from './schema.ts'
 
 export const pageQuery = z.object({

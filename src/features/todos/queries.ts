@@ -1,5 +1,5 @@
 import type { HonoRequest } from 'hono'
-import { type SelectQueryBuilder, sql } from 'kysely'
+import type { SelectQueryBuilder } from 'kysely'
 import { forbidden } from '../../auth/users/ids.ts'
 import type { Database, Tables } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
@@ -45,11 +45,11 @@ export function trashedTodos(db: Database, userId: string, nowMs: number): TodoS
 
 /** Todos shared with a user in at least this role. */
 export function sharedTodos(db: Database, userId: string, role: Role = 'viewer'): TodoSelection {
-  const asEditor = role === 'editor' ? sql`and role = 'editor'` : sql``
+  const shared = db.selectFrom('shares').select('todo_id').where('user_id', '=', userId)
   return db
     .selectFrom('todos')
     .where('todos.deleted_at', 'is', null)
-    .where(sql<boolean>`todos.id in (select todo_id from shares where user_id = ${userId} ${asEditor})`)
+    .where('todos.id', 'in', role === 'editor' ? shared.where('role', '=', 'editor') : shared)
 }
 
 /** One todo, if the actor owns it or has it in at least this role. */

@@ -1,7 +1,6 @@
 import { sql } from 'kysely'
+import { CLOCK_MICROS } from '../../platform/database/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
-
-export const CLOCK_MICROS = `(date_part('epoch', clock_timestamp()) * 1e6)::bigint`
 
 /** A feed's new head, given a proposed row whose floor is the clock and whose head is so many changes later. */
 export const NEXT_HEAD = 'greatest(feeds.head, excluded.floor) + excluded.head - excluded.floor'

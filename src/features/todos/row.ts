@@ -1,26 +1,72 @@
-import { sql } from 'kysely'
-import { userUrl } from '../../auth/users/ids.ts'
-import type { Todo } from './schema.ts'
+// The one place where a todo's fields meet its columns, in both directions.
 
-const instant = (column: string) =>
-  `to_char(todos.${column} at time zone 'UTC', '"\\""YYYY-MM-DD"T"HH24:MI:SS.MS"Z\\""')`
+import { type Insertable, sql } from 'kysely'
+import { v7 as uuidv7 } from 'uuid'
+import type { Tables } from '../../platform/database/tables.ts'
+import { instantOf, isDay } from './due.ts'
+import { fold } from './fold.ts'
+import { DEFAULTS, type Todo, type TodoFields, type TodoInput } from './schema.ts'
 
-// PostgreSQL writes the JSON, which is much cheaper than parsing 14 columns only to print them again.
-// concat() skips nulls, and every user's text goes through to_json().
-export const FIELDS_JSON = `concat(
-  '"title":', to_json(todos.title),
-  ',"notes":', to_json(todos.notes),
-  ',"completed":', (todos.completed_at is not null)::text,
-  ',"completedAt":', coalesce(${instant('completed_at')}, 'null'),
-  ',"due":', case when todos.due_is_day then to_char(todos.due_at at time zone 'UTC', '"\\""YYYY-MM-DD"\\""')
-                  else coalesce(${instant('due_at')}, 'null') end,
-  ',"priority":"', todos.priority,
-  '","tags":', to_json(todos.tags),
-  ',"order":', todos.sort_order,
-  ',"version":', todos.version,
-  ',"createdAt":', ${instant('created_at')},
-  ',"updatedAt":', ${instant('updated_at')},
-  ',"deletedAt":' || ${instant('deleted_at')})`
+export type StoredFields = Omit<Todo, 'id' | 'url' | 'owner'>
+
+/** From what a user decides to the columns that hold it. */
+export function columnsOf(
+  { title, notes, completed, due, priority, tags, order }: TodoFields,
+  completedAt: Date,
+) {
+  return {
+    title,
+    notes,
+    search_text: fold(`${title}\n${notes}`),
+    completed_at: completed ? completedAt : null,
+    due_at: due === null ? null : instantOf(due),
+    due_is_day: due !== null && isDay(due),
+    priority,
+    tags,
+    sort_order: order,
+  }
+}
+
+/** Every column of a todo that is made now. */
+export function newRow(ownerId: string, input: TodoInput, now: Date, completedAt = now) {
+  return {
+    id: uuidv7(),
+    owner_id: ownerId,
+    created_at: now,
+    updated_at: now,
+    ...columnsOf({ ...DEFAULTS, ...input }, completedAt),
+  } satisfies Insertable<Tables['todos']>
+}
+
+const inUtc = (column: string, format: string) =>
+  `to_char(todos.${column} at time zone 'UTC', '"\\""${format}"\\""')`
+const instant = (column: string) => inUtc(column, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')
+const orNull = (value: string) => `coalesce(${value}, 'null')`
+
+/**
+ * From the columns back to each field's JSON. PostgreSQL writes it, which is much cheaper than parsing the
+ * columns only to print them again. A user's text must go through to_json().
+ */
+const JSON_OF: Record<keyof Omit<StoredFields, 'deletedAt'>, string> = {
+  title: 'to_json(todos.title)',
+  notes: 'to_json(todos.notes)',
+  completed: '(todos.completed_at is not null)::text',
+  completedAt: orNull(instant('completed_at')),
+  due: `case when todos.due_is_day then ${inUtc('due_at', 'YYYY-MM-DD')} else ${orNull(instant('due_at'))} end`,
+  priority: `'"', todos.priority, '"'`,
+  tags: 'to_json(todos.tags)',
+  order: 'todos.sort_order',
+  version: 'todos.version',
+  createdAt: instant('created_at'),
+  updatedAt: instant('updated_at'),
+}
+
+const members = Object.entries(JSON_OF).map(
+  ([name, value], index) => `'${index ? ',' : ''}"${name}":', ${value}`,
+)
+
+// concat() skips a null, so "deletedAt" appears only in the trash.
+export const FIELDS_JSON = `concat(${members.join(', ')}, ',"deletedAt":' || ${instant('deleted_at')})`
 
 /** What to select or return to get a `TodoRow`. */
 export const TODO_ROW = [
@@ -43,23 +89,4 @@ export interface TodoRow {
 
 export type ListedRow = Pick<TodoRow, 'id' | 'fields'> & { owner?: string }
 
-export const fieldsOf = (row: ListedRow): Omit<Todo, 'id' | 'url' | 'owner'> => JSON.parse(`{${row.fields}}`)
-
-export const todoUrl = (base: string, { id, owner }: Pick<TodoRow, 'id' | 'owner'>) =>
-  `${userUrl(base, owner)}/todos/${id}`
-
-/** Writes the todos of one owner. What they share is worked out once. */
-function writerFor(base: string, owner: string) {
-  const urlStart = JSON.stringify(todoUrl(base, { owner, id: '' })).slice(0, -1)
-  const ownerJson = JSON.stringify(owner)
-  return ({ id, fields }: ListedRow) =>
-    `{"id":"${id}","url":${urlStart}${id}","owner":${ownerJson},${fields}}`
-}
-
-export const todoJson = (base: string, row: TodoRow) => writerFor(base, row.owner)(row)
-
-/** A row that names no owner is the caller's. */
-export function todosJson(base: string, rows: ListedRow[], callerId: string): string {
-  const writeOwn = writerFor(base, callerId)
-  return `[${rows.map((row) => (row.owner && row.owner !== callerId ? writerFor(base, row.owner) : writeOwn)(row)).join(',')}]`
-}
+export const fieldsOf = (row: ListedRow): StoredFields => JSON.parse(`{${row.fields}}`)

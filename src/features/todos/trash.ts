@@ -1,4 +1,3 @@
-import { sql } from 'kysely'
 import type { Database } from '../../platform/database/tables.ts'
 import { type Route, route } from '../../platform/http/route.ts'
 import { TODO_RESPONSE, todoReply } from './conditional.ts'
@@ -57,11 +56,16 @@ export async function purgeTrash(db: Database, nowMs: number): Promise<boolean> 
   for (const { owner_id } of owners) {
     await db.transaction().execute(async (trx) => {
       await trx.selectFrom('users').select('id').where('id', '=', owner_id).forNoKeyUpdate().execute()
-      await sql`
-        with purged as (delete from todos where owner_id = ${owner_id} and deleted_at <= ${horizon} returning 1)
-        update users set trash_count = trash_count - (select count(*) from purged) where id = ${owner_id}`.execute(
-        trx,
-      )
+      const { numDeletedRows } = await trx
+        .deleteFrom('todos')
+        .where('owner_id', '=', owner_id)
+        .where('deleted_at', '<=', horizon)
+        .executeTakeFirstOrThrow()
+      await trx
+        .updateTable('users')
+        .set((eb) => ({ trash_count: eb('trash_count', '-', Number(numDeletedRows)) }))
+        .where('id', '=', owner_id)
+        .execute()
     })
   }
   return owners.length === PURGE_OWNERS

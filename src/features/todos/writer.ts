@@ -1,4 +1,3 @@
-import type PgBoss from 'pg-boss'
 import type { Principal } from '../../auth/tokens/principal.ts'
 import { forbidden } from '../../auth/users/ids.ts'
 import { ensureUser } from '../../auth/users/queries.ts'
@@ -6,42 +5,29 @@ import type { Clock } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
-import { queueEvent, type TodoEvent } from '../webhooks/events.ts'
-import { followTodos } from '../webhooks/reminders.ts'
 import { createAtOnce } from './create.ts'
+import type { Counts, Edit, TodoEvent } from './edit.ts'
 import { createTodo } from './edits.ts'
-import type { Reach } from './queries.ts'
 import { type Changed, recordChanges } from './record.ts'
 import type { TodoRow } from './row.ts'
 import type { TodoInput } from './schema.ts'
 import { createTurns } from './turns.ts'
 
-interface Counts {
-  todos: number
-  trash: number
-}
-
-/** One transaction on one user's todos and their shares. Nothing else changes them until it ends. */
-export interface Edit extends Reach {
-  trx: Database
-  now: Date
-  /** Notes that a user has lost a todo. */
-  withdraw(todoId: string, userId: string): void
-  /** Lists todos as changed, and queues the event for the owner's webhooks with the todos as they now are. */
-  announce(event: TodoEvent): Promise<void>
-  /** Counts todos into or out of the list and the trash. Throws a 409 when the list is full. */
-  count(growth: Partial<Counts>): void
+/** Hears of the writes of an owner who has webhooks, inside their transaction. */
+export interface WriteListener {
+  onEvent(trx: Database, ownerId: string, event: TodoEvent, now: Date): Promise<void>
+  /** Called once, at the end, with every todo that changed. */
+  onChanged(trx: Database, ownerId: string, todoIds: string[]): Promise<void>
 }
 
 export type Writer = ReturnType<typeof createWriter>
 
 /**
- * The one path of every change to a todo: lock the owner, do the work, record the changes and jobs, commit.
+ * The one path of every change to a todo: lock the owner, do the work, record the changes, commit.
  * A transaction locks one owner and then, at once and in order, the feeds; so none can deadlock.
  */
-export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: number) {
+export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: number, listener: WriteListener) {
   const inTurn = createTurns()
-  let queue: Promise<PgBoss> | undefined
 
   async function lockOwner(
     trx: Database,
@@ -95,14 +81,12 @@ export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: numbe
         if (event.share) changed.shares.push({ todoId, userId: event.share.userId })
         else changed.todos.push(todoId)
       }
-      if (before.webhooks === 0 || event.todoIds.length === 0) return
-      queue ??= import('../../platform/queue/queue.ts').then(({ createQueue }) => createQueue(db))
-      await queueEvent(trx, await queue, ownerId, event, now)
+      if (before.webhooks > 0 && event.todoIds.length > 0) await listener.onEvent(trx, ownerId, event, now)
     }
     const withdraw = (todoId: string, userId: string) => void changed.shares.push({ todoId, userId })
 
     const result = await work({ trx, actorId: actor.id, ownerId, now, announce, withdraw, count })
-    if (before.webhooks > 0 && changed.todos.length > 0) await followTodos(trx, ownerId, changed.todos)
+    if (before.webhooks > 0 && changed.todos.length > 0) await listener.onChanged(trx, ownerId, changed.todos)
     await recordChanges(trx, ownerId, changed, now)
     await keepCounts(trx, ownerId, before, after)
     return result

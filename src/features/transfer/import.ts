@@ -1,9 +1,8 @@
 import { sql } from 'kysely'
-import { v7 as uuidv7 } from 'uuid'
 import { instantOf } from '../todos/due.ts'
-import { columnsOf, restoreTodos } from '../todos/edits.ts'
-import { DEFAULTS } from '../todos/schema.ts'
-import type { Edit } from '../todos/writer.ts'
+import type { Edit } from '../todos/edit.ts'
+import { restoreTodos } from '../todos/edits.ts'
+import { newRow } from '../todos/row.ts'
 import type { Entry } from './format.ts'
 
 export interface Tally {
@@ -52,16 +51,15 @@ async function insert(edit: Edit, entries: Entry[]): Promise<void> {
   if (entries.length === 0) return
   const at = (text?: string | null) => (text ? instantOf(text) : edit.now)
   const records = entries.map((entry) => ({
-    id: uuidv7(),
+    ...newRow(edit.actorId, entry, at(entry.createdAt), at(entry.completedAt)),
     imported_from: entry.id,
-    ...columnsOf({ ...DEFAULTS, ...entry }, at(entry.completedAt)),
-    owner_id: edit.actorId,
     version: entry.version ?? 1,
-    created_at: at(entry.createdAt),
     updated_at: at(entry.updatedAt),
   }))
-  await sql`insert into todos select * from json_populate_recordset(null::todos, ${JSON.stringify(records)})`.execute(
-    edit.trx,
-  )
+  // As one parameter, which takes less memory than one for each value.
+  const columns = sql.join(Object.keys(records[0] ?? {}).map(sql.ref))
+  await sql`
+    insert into todos (${columns})
+    select ${columns} from json_populate_recordset(null::todos, ${JSON.stringify(records)})`.execute(edit.trx)
   await edit.announce({ type: 'todo.created', todoIds: records.map(({ id }) => id) })
 }

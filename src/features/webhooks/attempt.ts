@@ -1,11 +1,10 @@
 import type { BlockList } from 'node:net'
 import { sql } from 'kysely'
-import type PgBoss from 'pg-boss'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import type { Logger } from '../../platform/logger.ts'
 import { createAddressGuard } from './address.ts'
-import { type DeliveryJob, dequeue, disableWebhook, enqueue, tryLockWebhook } from './deliveries.ts'
+import { type Delivery, disableWebhook, tryLockWebhook } from './deliveries.ts'
 import { type Outcome, post } from './post.ts'
 
 const [MINUTE, HOUR] = [60, 3600]
@@ -29,35 +28,14 @@ export type Attempts = Record<'delivered' | 'failed', number>
 interface Services {
   attempts: Attempts
   db: Database
-  queue: PgBoss
   clock: Clock
   logger: Logger
   webhookAllow?: BlockList
 }
 
-/** Makes one attempt at a delivery, and commits its outcome together with what becomes of its job. */
-export function createAttempter({ db, queue, clock, logger, webhookAllow, attempts }: Services) {
+/** Makes one attempt at a delivery, and commits its outcome. */
+export function createAttempter({ db, clock, logger, webhookAllow, attempts }: Services) {
   const guard = createAddressGuard(webhookAllow)
-
-  const pending = (id: string) =>
-    db
-      .selectFrom('deliveries')
-      .innerJoin('webhooks', 'webhooks.id', 'webhook_id')
-      .select([
-        'deliveries.id',
-        'webhook_id',
-        'payload',
-        'attempts',
-        'url',
-        'secret',
-        'failing_since',
-        'disabled_at',
-      ])
-      .where('deliveries.id', '=', id)
-      .where('state', '=', 'pending')
-      .executeTakeFirst()
-
-  type Delivery = NonNullable<Awaited<ReturnType<typeof pending>>>
 
   /** Notes whether the webhook is failing, and says whether this outcome has disabled it. */
   async function judgeWebhook(
@@ -81,18 +59,13 @@ export function createAttempter({ db, queue, clock, logger, webhookAllow, attemp
     return !!reason
   }
 
-  /** Locks the webhook, the delivery and the job in that order, as deleting a webhook does. */
-  async function record(
-    trx: Database,
-    job: DeliveryJob,
-    delivery: Delivery,
-    outcome: Outcome,
-  ): Promise<void> {
+  /** Locks the webhook and then the delivery, as deleting a webhook does. */
+  async function record(trx: Database, delivery: Delivery, outcome: Outcome): Promise<void> {
     const now = new Date(clock.now())
     const isDisabled = await judgeWebhook(trx, delivery, outcome, now)
     const pause = outcome.error && !isDisabled ? RETRY_SECONDS[delivery.attempts] : undefined
     const seconds = pause && pause * (1 + Math.random() / 10)
-    const { numUpdatedRows } = await trx
+    await trx
       .updateTable('deliveries')
       .set({
         ...(seconds ? {} : { state: outcome.error ? 'failed' : 'delivered', payload: null }),
@@ -100,35 +73,31 @@ export function createAttempter({ db, queue, clock, logger, webhookAllow, attemp
         response_status: outcome.status ?? null,
         error: outcome.error ?? null,
         attempted_at: now,
+        taken_at: null,
         next_attempt_at: seconds ? new Date(now.getTime() + seconds * 1000) : null,
       })
-      .where('id', '=', job.id)
+      .where('id', '=', delivery.id)
       .where('state', '=', 'pending')
-      .executeTakeFirst()
-    await dequeue(trx, queue, job.id)
-    if (seconds && numUpdatedRows > 0n) await enqueue(trx, queue, [job], seconds)
+      .execute()
   }
 
-  async function abandon(trx: Database, id: string): Promise<void> {
-    await trx
+  async function abandon(id: string): Promise<void> {
+    await db
       .updateTable('deliveries')
       .set({ state: 'failed', payload: null, next_attempt_at: null, error: 'The webhook is disabled.' })
       .where('id', '=', id)
       .where('state', '=', 'pending')
       .execute()
-    await dequeue(trx, queue, id)
   }
 
-  return async function attempt(job: DeliveryJob): Promise<void> {
-    const delivery = await pending(job.id)
-    if (!delivery?.payload || delivery.disabled_at)
-      return db.transaction().execute((trx) => abandon(trx, job.id))
+  return async function attempt(delivery: Delivery): Promise<void> {
+    if (!delivery.payload || delivery.disabled_at) return abandon(delivery.id)
 
     const outcome = await post({ ...delivery, payload: delivery.payload }, guard, clock)
     attempts[outcome.error ? 'failed' : 'delivered']++
     // Not the URL, which may hold a secret of the receiver's.
-    logger.debug({ delivery: job.id, webhook: delivery.webhook_id, ...outcome }, 'webhook attempt')
-    await db.transaction().execute((trx) => record(trx, job, delivery, outcome))
+    logger.debug({ delivery: delivery.id, webhook: delivery.webhook_id, ...outcome }, 'webhook attempt')
+    await db.transaction().execute((trx) => record(trx, delivery, outcome))
   }
 }
 

@@ -1,34 +1,71 @@
 import { sql } from 'kysely'
-import type PgBoss from 'pg-boss'
 import type { Database } from '../../platform/database/tables.ts'
-import { QUEUES, within } from '../../platform/queue/old.ts'
 
 const KEEP_DAYS = 14
 const BATCH_SIZE = 5000
 
-/** A job has its delivery's id, and holds nothing of the event. */
-export interface DeliveryJob {
-  id: string
-  userId: string
+/** After this long, a slice's worker is taken for dead. */
+export const JOB_SECONDS = 30
+
+/** Hops from webhook to webhook along an index, so a long backlog costs no more than a short one. */
+export async function webhooksWithDue(db: Database, now: Date): Promise<string[]> {
+  const first = sql`select webhook_id, next_attempt_at from deliveries where state = 'pending'`
+  const { rows } = await sql<{ id: string }>`
+    with recursive heads (id, due_at) as (
+      (${first} order by 1, 2 limit 1)
+      union all
+      select next.* from heads, lateral (${first} and webhook_id > heads.id order by 1, 2 limit 1) next
+    )
+    select id from heads where due_at <= ${now}`.execute(db)
+  return rows.map(({ id }) => id)
 }
 
-export async function enqueue(
-  trx: Database,
-  queue: PgBoss,
-  jobs: DeliveryJob[],
-  delaySeconds = 0,
-): Promise<void> {
-  const inserts = jobs.map(({ id, userId }) => ({
-    id,
-    singletonKey: userId,
-    name: QUEUES.delivery.name,
-    startAfter: delaySeconds.toFixed(3),
-  }))
-  if (inserts.length > 0) await queue.insert(inserts, within(trx))
+/** The user of each of these webhooks that still exists. */
+export async function ownersOf(db: Database, ids: string[]): Promise<Map<string, string>> {
+  const rows = await db.selectFrom('webhooks').select(['id', 'user_id']).where('id', 'in', ids).execute()
+  return new Map(rows.map(({ id, user_id }) => [id, user_id]))
 }
 
-export async function dequeue(trx: Database, queue: PgBoss, id: string): Promise<void> {
-  await queue.deleteJob(QUEUES.delivery.name, id, within(trx))
+export type Delivery = Awaited<ReturnType<typeof takeDue>>[number]
+
+/** The deliveries that have waited longest. Only the worker that holds the webhook's job may ask. */
+export function takeDue(db: Database, webhookId: string, limit: number, now: Date) {
+  const due = db
+    .selectFrom('deliveries')
+    .select('id')
+    .where('webhook_id', '=', webhookId)
+    .where('state', '=', 'pending')
+    .where('next_attempt_at', '<=', now)
+    .orderBy('next_attempt_at')
+    .limit(limit)
+    .forUpdate()
+    .skipLocked()
+  return db
+    .updateTable('deliveries')
+    .set({ taken_at: now })
+    .from('webhooks')
+    .where('webhooks.id', '=', webhookId)
+    .where('deliveries.id', '=', sql<string>`any(array${due})`)
+    .returning(['deliveries.id', 'webhook_id', 'payload', 'attempts'])
+    .returning(['user_id', 'url', 'secret', 'failing_since', 'disabled_at'])
+    .execute()
+}
+
+/** How many deliveries are in each stage, and how many seconds the oldest ready one has waited. */
+export async function measureBacklog(db: Database, nowMs: number) {
+  const isActive = sql<boolean>`coalesce(taken_at > ${new Date(nowMs - JOB_SECONDS * 1000)}, false)`
+  const isReady = sql<boolean>`(not ${isActive} and next_attempt_at <= ${new Date(nowMs)})`
+  const { all, ready, active, oldest } = await db
+    .selectFrom('deliveries')
+    .where('state', '=', 'pending')
+    .select(({ fn }) => [
+      fn.countAll<number>().as('all'),
+      fn.countAll<number>().filterWhere(isReady).as('ready'),
+      fn.countAll<number>().filterWhere(isActive).as('active'),
+      fn.min('next_attempt_at').filterWhere(isReady).as('oldest'),
+    ])
+    .executeTakeFirstOrThrow()
+  return { ready, active, delayed: all - ready - active, age: oldest ? (nowMs - oldest.getTime()) / 1000 : 0 }
 }
 
 export async function disableWebhook(trx: Database, id: string, reason: string, now: Date): Promise<void> {
@@ -38,32 +75,6 @@ export async function disableWebhook(trx: Database, id: string, reason: string, 
     .where('id', '=', id)
     .where('disabled_at', 'is', null)
     .execute()
-}
-
-/** Deletes a user's webhooks, or one of them, with their deliveries and jobs. Returns how many. */
-export async function deleteWebhooks(trx: Database, userId: string, id?: string): Promise<number> {
-  const own = trx.selectFrom('webhooks').select('id').where('user_id', '=', userId).forUpdate()
-  const ids = (await (id ? own.where('id', '=', id) : own).execute()).map((hook) => hook.id)
-  if (ids.length === 0) return 0
-  // In SQL, since pg-boss would want the ids of a whole backlog in memory.
-  await sql`
-    with gone as (delete from deliveries where webhook_id = any(${ids}) and state = 'pending' returning id)
-    delete from pgboss.job where name = ${QUEUES.delivery.name} and id = any(array(select id from gone))`.execute(
-    trx,
-  )
-  await trx.deleteFrom('webhooks').where('id', 'in', ids).execute()
-  return ids.length
-}
-
-/** Gives a job to pending deliveries that have none, as after a move or a restore without the queue. */
-export async function requeueOrphans(db: Database, queue: PgBoss): Promise<void> {
-  const { rows } = await sql<{ id: string; userId: string }>`
-    select deliveries.id, user_id as "userId" from deliveries join webhooks on webhooks.id = webhook_id
-    where state = 'pending' and not exists (
-      select from pgboss.job where name = ${QUEUES.delivery.name} and job.id = deliveries.id)
-    limit ${BATCH_SIZE}`.execute(db)
-  await enqueue(db, queue, rows)
-  if (rows.length === BATCH_SIZE) await requeueOrphans(db, queue)
 }
 
 export async function purgeDeliveries(db: Database, nowMs: number): Promise<boolean> {

@@ -1,71 +1,61 @@
 import { sql } from 'kysely'
-import type PgBoss from 'pg-boss'
 import type { Database } from '../../platform/database/tables.ts'
-import { FIELDS_JSON } from '../todos/row.ts'
-import { disableWebhook, enqueue } from './deliveries.ts'
+import { TODO_EVENTS, type TodoEvent } from '../todos/edit.ts'
+import { todoJsonAt } from '../todos/json.ts'
+import { disableWebhook } from './deliveries.ts'
 
-export const EVENT_TYPES = [
-  'todo.created',
-  'todo.updated',
-  'todo.completed',
-  'todo.deleted',
-  'todo.shared',
-  'todo.due',
-] as const
-
-export type EventType = (typeof EVENT_TYPES)[number]
+export const EVENT_TYPES = [...TODO_EVENTS, 'todo.due'] as const
 
 const MAX_BACKLOG = 200_000
 const TODOS_AT_A_TIME = 2000
 
-export interface TodoEvent {
-  type: EventType
-  todoIds: string[]
-  /** For `todo.shared`. */
-  share?: { userId: string; role: string }
-}
+type WebhookEvent = Omit<TodoEvent, 'type'> & { type: (typeof EVENT_TYPES)[number] }
 
 /** Queues an event for each of the owner's webhooks that wants it, or for one of them, with the todos as they are now. */
 export async function queueEvent(
   trx: Database,
-  queue: PgBoss,
   ownerId: string,
-  event: TodoEvent,
+  { type, todoIds, share }: WebhookEvent,
   now: Date,
   webhookId?: string,
 ): Promise<void> {
-  const { rows: webhooks } = await sql<{ id: string; backlog: number }>`
-    update webhooks set backlog = backlog + ${event.todoIds.length}
-    where user_id = ${ownerId} and ${event.type} = any(events) and disabled_at is null
-      and id = coalesce(${webhookId ?? null}, id)
-    returning id, backlog`.execute(trx)
-  const head = JSON.stringify({ type: event.type, timestamp: now, share: event.share }).slice(0, -1)
+  const wanting = trx
+    .updateTable('webhooks')
+    .set((eb) => ({ backlog: eb('backlog', '+', todoIds.length) }))
+    .where('user_id', '=', ownerId)
+    .where('events', '@>', sql.val([type]))
+    .where('disabled_at', 'is', null)
+    .returning(['id', 'backlog'])
+  const head = JSON.stringify({ type, timestamp: now, share }).slice(0, -1)
+  const payload = sql`concat(${head}::text, ',"data":', ${todoJsonAt('webhooks.todos_url')}, '}')`
 
-  for (const { id, backlog } of webhooks) {
-    if (backlog > MAX_BACKLOG && (await recount(trx, id, event.todoIds.length)) > MAX_BACKLOG) {
+  for (const { id, backlog } of await (webhookId ? wanting.where('id', '=', webhookId) : wanting).execute()) {
+    if (backlog > MAX_BACKLOG && (await recount(trx, id, todoIds.length)) > MAX_BACKLOG) {
       await disableWebhook(trx, id, `More than ${MAX_BACKLOG} deliveries were waiting.`, now)
       continue
     }
-    for (let start = 0; start < event.todoIds.length; start += TODOS_AT_A_TIME) {
-      const { rows } = await sql<{ id: string }>`
+    for (let start = 0; start < todoIds.length; start += TODOS_AT_A_TIME) {
+      await sql`
         insert into deliveries (webhook_id, event, created_at, next_attempt_at, payload)
-        select webhooks.id, ${event.type}, ${now}, ${now}, concat(${head}::text, ',"data":{"id":"', todos.id,
-          '","url":', to_json(todos_url || todos.id), ',"owner":', to_json(owner_id), ',', ${sql.raw(FIELDS_JSON)}, '}}')
-        from webhooks, todos
-        where webhooks.id = ${id} and todos.id = any(${event.todoIds.slice(start, start + TODOS_AT_A_TIME)}) and owner_id = user_id
-        returning id`.execute(trx)
-      await enqueue(
+        select webhooks.id, ${type}, ${now}, ${now}, ${payload} from webhooks, todos
+        where webhooks.id = ${id} and todos.id = any(${todoIds.slice(start, start + TODOS_AT_A_TIME)}) and owner_id = user_id`.execute(
         trx,
-        queue,
-        rows.map(({ id }) => ({ id, userId: ownerId })),
       )
     }
   }
 }
 
 async function recount(trx: Database, id: string, coming: number): Promise<number> {
-  const { rows } = await sql<{ backlog: number }>`
-    update webhooks set backlog = ${coming} + (select count(*) from deliveries where webhook_id = ${id} and state = 'pending')
-    where id = ${id} returning backlog`.execute(trx)
-  return rows[0]?.backlog ?? 0
+  const pending = trx
+    .selectFrom('deliveries')
+    .select((eb) => eb(eb.fn.countAll<number>(), '+', coming).as('count'))
+    .where('webhook_id', '=', id)
+    .where('state', '=', 'pending')
+  const { backlog } = await trx
+    .updateTable('webhooks')
+    .set({ backlog: pending })
+    .where('id', '=', id)
+    .returning('backlog')
+    .executeTakeFirstOrThrow()
+  return backlog
 }

@@ -3,9 +3,8 @@ import { v7 as uuidv7 } from 'uuid'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import { todoUrl } from '../todos/row.ts'
-import type { Edit } from '../todos/writer.ts'
-import { deleteWebhooks } from './deliveries.ts'
+import type { Edit } from '../todos/edit.ts'
+import { todoUrl } from '../todos/json.ts'
 import { EVENT_TYPES } from './events.ts'
 import { newWebhookSecret } from './post.ts'
 import { startReminders } from './reminders.ts'
@@ -49,9 +48,7 @@ export async function listDeliveries(db: Database, userId: string, webhookId: st
 /** PostgreSQL does the conversion, so its list of zones is the one that counts. */
 async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
   if (name === 'UTC') return name
-  const { rows } = await sql<{
-    name: string
-  }>`
+  const { rows } = await sql<{ name: string }>`
     select name from pg_timezone_names where lower(name) = lower(${name})
     -- It would read a name such as CET as a fixed offset, with no summer time.
     and (name in ('UTC', 'GMT') or name not in (select abbrev from pg_timezone_abbrevs))`.execute(db)
@@ -62,7 +59,7 @@ async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
 async function recount({ trx, actorId }: Edit, by: number): Promise<number> {
   const { webhook_count } = await trx
     .updateTable('users')
-    .set({ webhook_count: sql`webhook_count + ${by}` })
+    .set((eb) => ({ webhook_count: eb('webhook_count', '+', by) }))
     .where('id', '=', actorId)
     .returning('webhook_count')
     .executeTakeFirstOrThrow()
@@ -92,6 +89,11 @@ export async function createWebhook(edit: Edit, { url, events, timeZone }: Webho
 }
 
 export async function deleteWebhook(edit: Edit, id: string): Promise<void> {
-  if ((await deleteWebhooks(edit.trx, edit.actorId, id)) === 0) throw webhookNotFound()
+  await edit.trx
+    .deleteFrom('webhooks')
+    .where('user_id', '=', edit.actorId)
+    .where('id', '=', id)
+    .returning('id')
+    .executeTakeFirstOrThrow(webhookNotFound)
   await recount(edit, -1)
 }

@@ -1,5 +1,4 @@
 import { sql } from 'kysely'
-import type PgBoss from 'pg-boss'
 import type { Database } from '../../platform/database/tables.ts'
 import { tryLockWebhook } from './deliveries.ts'
 import { queueEvent } from './events.ts'
@@ -42,27 +41,35 @@ export async function startReminders(trx: Database, webhookId: string, now: Date
 }
 
 /** Turns reminders whose time has come into events. Each is marked in the transaction that queues it. */
-export async function fireReminders(db: Database, queue: PgBoss, now: Date): Promise<void> {
-  const isDue = sql`is_armed and not has_fired and fire_at <= ${now}`
-  const { rows: due } = await sql<{ id: string }>`
-    select webhook_id as id from reminders where ${isDue}
-    group by webhook_id order by count(*) limit ${WEBHOOKS_AT_A_TIME}`.execute(db)
+export async function fireReminders(db: Database, now: Date): Promise<void> {
+  const due = db
+    .selectFrom('reminders')
+    .where(sql<boolean>`is_armed and not has_fired`)
+    .where('fire_at', '<=', now)
+  const webhooks = await due
+    .select('webhook_id as id')
+    .groupBy('webhook_id')
+    .orderBy(db.fn.countAll())
+    .limit(WEBHOOKS_AT_A_TIME)
+    .execute()
 
-  for (const { id } of due) {
+  for (const { id } of webhooks) {
     await db.transaction().execute(async (trx) => {
       // Whatever is locked is being changed or fired by someone else, and is seen again at the next poll.
       const webhook = await tryLockWebhook(trx, id)
       if (!webhook) return
-      const { rows } = await sql<{ todo_id: string }>`
-        update reminders set has_fired = true where webhook_id = ${id} and todo_id = any(array(
-          select todo_id from reminders where webhook_id = ${id} and ${isDue}
-          limit ${REMINDERS_AT_A_TIME} for update skip locked))
-        returning todo_id`.execute(trx)
+      const batch = due.select('todo_id').where('webhook_id', '=', id).limit(REMINDERS_AT_A_TIME)
+      const fired = await trx
+        .updateTable('reminders')
+        .set({ has_fired: true })
+        .where('webhook_id', '=', id)
+        .where('todo_id', '=', sql<string>`any(array${batch.forUpdate().skipLocked()})`)
+        .returning('todo_id')
+        .execute()
       await queueEvent(
         trx,
-        queue,
         webhook.user_id,
-        { type: 'todo.due', todoIds: rows.map((row) => row.todo_id) },
+        { type: 'todo.due', todoIds: fired.map((row) => row.todo_id) },
         now,
         id,
       )

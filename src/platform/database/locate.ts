@@ -1,13 +1,11 @@
 import { existsSync } from 'node:fs'
 import type { Logger } from '../logger.ts'
-import { withUndo } from '../undo.ts'
 import { clusterHome } from './embedded/cluster.ts'
 import { openEmbeddedPostgres } from './embedded/index.ts'
-import { migrate } from './migrate.ts'
 import { openPool, type PoolSettings } from './pool.ts'
 import type { Database } from './tables.ts'
 
-interface DatabaseSettings {
+export interface DatabaseSettings {
   databaseUrl?: string
   dataDir: string
   pool: PoolSettings
@@ -46,16 +44,4 @@ export async function withDatabase<T>(
     await pool.close()
     await location.close()
   }
-}
-
-/** For a process that stays: finds the database, migrates it and opens a pool on it. */
-export function openDatabase(settings: DatabaseSettings, options: { exclusive: boolean; logger: Logger }) {
-  return withUndo(async (undo) => {
-    const { url, close } = await locateDatabase(settings, options)
-    undo(close)
-    for (const migration of await migrate(url)) options.logger.info({ migration }, 'applied a migration')
-    const pool = openPool(url, settings.pool, options.logger)
-    undo(pool.close)
-    return { url, pool }
-  })
 }

@@ -6,19 +6,12 @@ import { connectClient } from './client.ts'
 const FOLDER = new URL('../../../db/', import.meta.url)
 const MIGRATION_LOCK = 7_433_001
 
-/**
- * Applies the pending files of db/ and the queue's schema, all or none, and returns the files' names.
- * Instances take turns.
- */
+/** Applies the pending files of db/, all or none, and returns their names. Instances take turns. */
 export function migrate(url: string): Promise<string[]> {
   return withPending(url, async (client, pending) => {
     for (const name of pending) {
       await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
       await client.query('insert into migrations (name) values ($1)', [name])
-    }
-    if ((await client.query(`select from pg_class where oid = to_regclass('pgboss.job')`)).rowCount === 0) {
-      const { installQueue } = await import('../queue/queue.ts')
-      await installQueue((text, values) => client.query(text, values))
     }
     await client.query('commit')
   })

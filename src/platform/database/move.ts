@@ -1,12 +1,8 @@
-import { Kysely, PostgresDialect } from 'kysely'
 import type pg from 'pg'
-import { requeueOrphans } from '../../features/webhooks/deliveries.ts'
 import { reasonOf, SetupError } from '../errors.ts'
-import { createQueue } from '../queue/queue.ts'
 import { withUndo } from '../undo.ts'
 import { connectClient } from './client.ts'
 import { migrate } from './migrate.ts'
-import type { Database } from './tables.ts'
 
 const BATCH_ROWS = 500
 
@@ -37,7 +33,6 @@ export async function moveDatabase(sourceUrl: string, targetUrl: string): Promis
 
     const counts = new Map<string, number>()
     for (const table of tables) counts.set(table.name, await copyTable(source, target, table))
-    await requeueDeliveries(target)
     await target.query('commit')
     return { counts }
   }).catch((error) => {
@@ -103,14 +98,6 @@ async function copyTable(source: pg.Client, target: pg.Client, { name, columns }
     throw new SetupError(`${copied} of the ${expected} rows of ${name} arrived, so nothing was kept.`)
   }
   return copied
-}
-
-/** The queue's own schema is not copied, so pending deliveries get new jobs, in the same transaction. */
-async function requeueDeliveries(target: pg.Client): Promise<void> {
-  const connection = { query: target.query.bind(target), release() {} }
-  const pool = { connect: async () => connection, end: async () => {} }
-  const db: Database = new Kysely({ dialect: new PostgresDialect({ pool }) })
-  await requeueOrphans(db, createQueue(db))
 }
 
 async function countRows(client: pg.Client, name: string): Promise<number> {

@@ -54,6 +54,7 @@ export interface Tables {
     secret: string
     todos_url: string
     created_at: Date
+    backlog: Generated<number>
     failing_since: Date | null
     disabled_at: Date | null
     disabled_reason: string | null
@@ -70,6 +71,14 @@ export interface Tables {
     created_at: Date
     attempted_at: Date | null
     next_attempt_at: Date | null
+    taken_at: Date | null
+  }
+  reminders: {
+    todo_id: string
+    webhook_id: string
+    fire_at: Date
+    is_armed: boolean
+    has_fired: boolean
   }
   shares: {
     todo_id: string

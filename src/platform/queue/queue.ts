@@ -1,51 +1,84 @@
-import PgBoss from 'pg-boss'
+import { CompiledQuery, sql } from 'kysely'
+import type PgBoss from 'pg-boss'
 import type { Database } from '../database/tables.ts'
 import { reasonOf, SetupError } from '../errors.ts'
-import { adapt, QUEUES, type Query, within } from './old.ts'
 
+const SCHEMA = 'pgboss'
 const MAINTENANCE_SECONDS = 10
 const KEEP_FINISHED_SECONDS = 600
 
-/** The queue, on our pool. It can take jobs as it is; only a worker starts it. */
-export function createQueue(db: Database, report: (error: unknown) => void = () => {}): PgBoss {
-  const { executeSql } = within(db).db
-  // pg-boss hides a failed fetch, and leaves a failure to finish its own jobs unhandled, which would end the
-  // process. Such a job expires and runs again.
-  const watched: PgBoss.Db['executeSql'] = (text, values) =>
-    executeSql(text, values).catch((error) => {
-      report(error)
-      if (!/SELECT COUNT\(\*\) FROM results\s*$/.test(text)) throw error
-      return { rows: [{ count: 0 }] }
-    })
-  return new PgBoss({
-    db: { executeSql: watched },
-    migrate: false,
+/** Runs pg-boss's SQL on our pool. Some of it opens a transaction, which a failure would leave open. */
+function onPool(db: Database, report: (error: unknown) => void): PgBoss.Db {
+  return {
+    executeSql: (text, values) =>
+      db
+        .connection()
+        .execute((connection) =>
+          connection.executeQuery(CompiledQuery.raw(text, values ?? [])).catch(async (error) => {
+            await sql`rollback`.execute(connection).catch(() => {})
+            throw error
+          }),
+        )
+        .catch((error) => {
+          // pg-boss answers a failed fetch as if the queue were empty.
+          report(error)
+          throw error
+        }),
+  }
+}
+
+async function inspectSchema(db: Database) {
+  const { rows } = await sql<{ exists: boolean; isEmpty: boolean; mayCreate: boolean }>`
+    select to_regnamespace(${SCHEMA}) is not null as "exists",
+      not exists (select from pg_class where relnamespace = to_regnamespace(${SCHEMA})) as "isEmpty",
+      has_database_privilege(current_database(), 'create') as "mayCreate"`.execute(db)
+  return { ...rows[0] }
+}
+
+/** Whether the queue has yet to be installed. Asking does not load pg-boss. */
+export const lacksQueue = async (db: Database) => !!(await inspectSchema(db)).isEmpty
+
+/** Starts pg-boss, after creating or upgrading its tables and these queues. Stop it when done. */
+export async function openQueue(
+  db: Database,
+  queues: PgBoss.Queue[],
+  report: (error: unknown) => void = () => {},
+): Promise<PgBoss> {
+  const { default: Boss } = await import('pg-boss')
+  const adapter = onPool(db, report)
+  const boss = new Boss({
+    db: adapter,
+    schema: SCHEMA,
+    // Its scheduler leaves a failure to finish one of its own jobs unhandled, which would end the process.
+    schedule: false,
     maintenanceIntervalSeconds: MAINTENANCE_SECONDS,
     archiveCompletedAfterSeconds: KEEP_FINISHED_SECONDS,
     deleteAfterSeconds: KEEP_FINISHED_SECONDS,
-  })
-}
+  }).on('error', report)
 
-/** Creates pg-boss's schema and our queues, as part of a migration. */
-export async function installQueue(query: Query): Promise<void> {
-  const db = adapt(query)
-  // Asked first, since an administrator may have made the schema for a role that cannot.
-  if ((await query(`select from pg_namespace where nspname = 'pgboss'`, [])).rows.length === 0) {
-    await query('create schema pgboss', []).catch((error) => {
+  const { exists, isEmpty, mayCreate } = await inspectSchema(db)
+  if (isEmpty && !mayCreate) {
+    if (!exists) {
       throw new SetupError(
-        `Cannot create the queue's schema (${reasonOf(error)}); have the database's owner run "create schema pgboss authorization <this role>".`,
+        `This role cannot create the queue's schema; have the database's owner run "create schema ${SCHEMA} authorization <this role>".`,
       )
+    }
+    // PostgreSQL refuses this role the first step of the exported plans even though the schema is there,
+    // and pg-boss 10 has no option to leave it out.
+    const plans = Boss.getConstructionPlans(SCHEMA).replace(`CREATE SCHEMA IF NOT EXISTS ${SCHEMA}`, '')
+    await adapter.executeSql(plans, []).catch(async (error) => {
+      if (!(await boss.isInstalled())) throw error
     })
   }
-  await db.executeSql(
-    PgBoss.getConstructionPlans('pgboss').replace(/CREATE SCHEMA IF NOT EXISTS pgboss\s*;/, ''),
-    [],
-  )
-  await db.executeSql(
-    `create index job_by_user on pgboss.job (singleton_key, start_after)
-     where name = '${QUEUES.delivery.name}' and state < 'active'`,
-    [],
-  )
-  const boss = new PgBoss({ db })
-  for (const queue of Object.values(QUEUES)) await boss.createQueue(queue.name, queue)
+
+  try {
+    await boss.start()
+    for (const queue of queues) await boss.createQueue(queue.name, queue)
+    return boss
+  } catch (error) {
+    await closeQueue(boss)
+    throw new SetupError(`Cannot set up the queue in the schema ${SCHEMA}: ${reasonOf(error)}.`)
+  }
 }
+
+export const closeQueue = (boss: PgBoss) => boss.stop({ graceful: false })

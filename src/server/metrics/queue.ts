@@ -1,25 +1,17 @@
-import { sql } from 'kysely'
 import { Counter, Gauge, type Registry } from 'prom-client'
+import type { Attempts } from '../../features/webhooks/attempt.ts'
+import { measureBacklog } from '../../features/webhooks/deliveries.ts'
+import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { QUEUES } from '../../platform/queue/old.ts'
-
-const DEPTH = sql<{ ready: number; delayed: number; active: number; age: number }>`
-  select count(*) filter (where is_ready) as ready,
-         count(*) filter (where state < 'active' and not is_ready) as delayed,
-         count(*) filter (where state = 'active') as active,
-         coalesce(date_part('epoch', now() - min(start_after) filter (where is_ready)), 0) as age
-  from (select state, start_after, state < 'active' and start_after <= now() as is_ready
-        from pgboss.job where name = ${QUEUES.delivery.name}) jobs`
 
 /** The gauges describe the one queue that all processes share; `attempts` are this process's own. */
-export function addQueueMetrics(registry: Registry, db: Database, attempts: Record<string, number>): void {
+export function addQueueMetrics(
+  registry: Registry,
+  { db, clock, attempts }: { db: Database; clock: Clock; attempts: Attempts },
+): void {
   const shared = { registers: [registry], aggregator: 'max' as const }
   // While the database is away, the other metrics must still be served.
-  const read = () =>
-    DEPTH.execute(db).then(
-      ({ rows }) => rows[0],
-      () => undefined,
-    )
+  const read = () => measureBacklog(db, clock.now()).catch(() => undefined)
 
   new Gauge({
     ...shared,

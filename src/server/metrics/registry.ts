@@ -1,12 +1,26 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
+import type { Verifier } from '../../auth/checks/verifier.ts'
+import type { Provider } from '../../auth/providers/provider.ts'
+import type { Hub } from '../../features/sync/hub.ts'
+import type { Attempts } from '../../features/webhooks/attempt.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Pool } from '../../platform/database/pool.ts'
 import type { Access } from '../../platform/http/responder.ts'
-import type { Services } from '../../services.ts'
 import { addQueueMetrics } from './queue.ts'
 
 const DURATION_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10]
 
+interface Services {
+  providers: Provider[]
+  verifier: Verifier
+  pool: Pool
+  clock: Clock
+  hub: Hub
+  attempts: Attempts
+}
+
 /** Prometheus metrics of one process. Every label comes from a fixed set, never from a client. */
-export function createMetrics({ providers, verifier, pool, hub, attempts }: Services) {
+export function createMetrics({ providers, verifier, pool, clock, hub, attempts }: Services) {
   const registry = new Registry()
   const registers = [registry]
   collectDefaultMetrics({ register: registry })
@@ -72,7 +86,7 @@ export function createMetrics({ providers, verifier, pool, hub, attempts }: Serv
   })
 
   // Last, so that their queries do not show in the pool's figures.
-  addQueueMetrics(registry, pool.db, attempts)
+  addQueueMetrics(registry, { db: pool.db, clock, attempts })
 
   function observe({ method, route, status, code, durationMs }: Access): void {
     requests.inc({ method: route ? method : 'other', route: route ?? 'none', status })

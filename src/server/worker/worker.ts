@@ -1,21 +1,23 @@
 import type { BlockList } from 'node:net'
 import { type Attempts, createAttempter } from '../../features/webhooks/attempt.ts'
-import { requeueOrphans } from '../../features/webhooks/deliveries.ts'
 import { createDispatcher } from '../../features/webhooks/dispatcher.ts'
 import { fireReminders } from '../../features/webhooks/reminders.ts'
 import { type Clock, repeat } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Logger } from '../../platform/logger.ts'
-import { QUEUES } from '../../platform/queue/old.ts'
-import { createQueue } from '../../platform/queue/queue.ts'
+import { closeQueue, openQueue } from '../../platform/queue/queue.ts'
+import { withUndo } from '../../platform/undo.ts'
 import { purgeAll } from './purge.ts'
+import { PURGE_QUEUE, QUEUES } from './queues.ts'
 
 const DELIVERY_POLL_MS = 500
 const REMINDER_POLL_MS = 1000
 const PURGE_POLL_MS = 5000
 const REPORT_AGAIN_MS = 60_000
-const PURGE_SCHEDULE = '*/10 * * * *'
+const PURGE_EVERY_SECONDS = 600
+/** Databases from before migration 011 hold a job for each delivery here. Nothing reads them. */
+const RETIRED_QUEUE = 'delivery'
 
 export interface WorkerServices {
   pool: Pool
@@ -26,14 +28,11 @@ export interface WorkerServices {
   attempts: Attempts
 }
 
-/** Works the queue: deliveries, reminders and the scheduled purge. Any number may run, on any hosts. */
-export async function startWorker({
-  pool: { db, bulkDb },
-  clock,
-  logger,
-  webhookAllow,
-  attempts,
-}: WorkerServices) {
+/**
+ * Works the queue: deliveries, reminders and the purge. Any number may run, on any hosts. Closing one
+ * finishes the deliveries under way.
+ */
+export function startWorker({ pool: { db, bulkDb }, clock, logger, webhookAllow, attempts }: WorkerServices) {
   let last: { reason: string; at: number } | undefined
   /** An outage fails every poll in the same way, which is logged once a minute. */
   function report(error: unknown): void {
@@ -43,31 +42,30 @@ export async function startWorker({
     last = { reason, at: clock.now() }
   }
 
-  const queue = createQueue(db, report)
-  await queue.on('error', report).schedule(QUEUES.purge.name, PURGE_SCHEDULE)
-  await queue.start()
-  const attempt = createAttempter({ db, queue, clock, logger, webhookAllow, attempts })
-  const dispatcher = createDispatcher(db, attempt, report)
+  return withUndo(async (undo) => {
+    const queue = await openQueue(db, QUEUES, report)
+    undo(() => closeQueue(queue))
+    await queue.purgeQueue(RETIRED_QUEUE)
+    const planPurge = () => queue.send(PURGE_QUEUE.name, {}, { startAfter: PURGE_EVERY_SECONDS })
+    await planPurge()
 
-  async function purge(): Promise<void> {
-    for (const { id } of await queue.fetch(QUEUES.purge.name)) {
-      await purgeAll(bulkDb, clock.now(), logger)
-      await requeueOrphans(db, queue)
-      await queue.complete(QUEUES.purge.name, id)
+    async function purge(): Promise<void> {
+      for (const { id } of await queue.fetch(PURGE_QUEUE.name)) {
+        await purgeAll(bulkDb, clock.now(), logger)
+        await queue.complete(PURGE_QUEUE.name, id)
+      }
+      await planPurge()
     }
-  }
 
-  const stops = [
-    repeat(clock, DELIVERY_POLL_MS, dispatcher.poll),
-    repeat(clock, REMINDER_POLL_MS, () => fireReminders(db, queue, new Date(clock.now())).catch(report)),
-    repeat(clock, PURGE_POLL_MS, () => purge().catch(report)),
-  ]
-
-  return {
-    /** Finishes the deliveries under way. */
-    async close(): Promise<void> {
-      await Promise.all([dispatcher.close(), ...stops.map((stop) => stop())])
-      await queue.stop({ graceful: false })
-    },
-  }
+    const attempt = createAttempter({ db, clock, logger, webhookAllow, attempts })
+    const dispatcher = createDispatcher({ db, queue, clock, attempt, report })
+    const stops = [
+      dispatcher.close,
+      repeat(clock, DELIVERY_POLL_MS, dispatcher.poll),
+      repeat(clock, REMINDER_POLL_MS, () => fireReminders(db, new Date(clock.now())).catch(report)),
+      repeat(clock, PURGE_POLL_MS, () => purge().catch(report)),
+    ]
+    undo(() => Promise.all(stops.map((stop) => stop())))
+    return {}
+  })
 }

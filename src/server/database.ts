@@ -1,0 +1,27 @@
+import { type DatabaseSettings, locateDatabase } from '../platform/database/locate.ts'
+import { migrate } from '../platform/database/migrate.ts'
+import { openPool } from '../platform/database/pool.ts'
+import type { Database } from '../platform/database/tables.ts'
+import type { Logger } from '../platform/logger.ts'
+import { closeQueue, lacksQueue, openQueue } from '../platform/queue/queue.ts'
+import { withUndo } from '../platform/undo.ts'
+import { QUEUES } from './worker/queues.ts'
+
+/** Creates or upgrades the queue's tables. A worker does the same as it starts. */
+export async function installQueue(db: Database): Promise<void> {
+  await closeQueue(await openQueue(db, QUEUES))
+}
+
+/** For a process that stays: finds the database, migrates it and opens a pool on it. */
+export function openDatabase(settings: DatabaseSettings, options: { exclusive: boolean; logger: Logger }) {
+  return withUndo(async (undo) => {
+    const { url, close } = await locateDatabase(settings, options)
+    undo(close)
+    for (const migration of await migrate(url)) options.logger.info({ migration }, 'applied a migration')
+    const pool = openPool(url, settings.pool, options.logger)
+    undo(pool.close)
+    // Now and not in the background, so that a role which cannot have a queue stops the start.
+    if (await lacksQueue(pool.db)) await installQueue(pool.db)
+    return { url, pool }
+  })
+}
