@@ -1,22 +1,29 @@
-import type { Hono } from 'hono'
+import { Hono, type MiddlewareHandler } from 'hono'
 import type { Registry } from 'prom-client'
+import { guard } from './auth/middleware.ts'
+import type { AuthEnv } from './auth/tokens/principal.ts'
 import type { Config } from './config.ts'
-import { userRoutes } from './features/account/routes.ts'
+import { accountRoutes } from './features/account/routes.ts'
 import { pageRoutes } from './features/pages/routes.ts'
-import { healthRoutes } from './features/probes/routes.ts'
+import { probeRoutes } from './features/probes/routes.ts'
 import { sharingRoutes } from './features/sharing/routes.ts'
-import { sessionRoutes } from './features/sign-in/routes.ts'
+import { signInRoutes } from './features/sign-in/routes.ts'
 import { syncRoutes } from './features/sync/routes.ts'
-import { batchRoute } from './features/todos/batch.ts'
-import { listRoutes, todoRoutes } from './features/todos/routes.ts'
+import { todoRoutes } from './features/todos/routes.ts'
 import { trashRoutes } from './features/todos/trash.ts'
-import { metadataRoute } from './features/tokens/metadata.ts'
+import { metadataRoutes } from './features/tokens/metadata.ts'
 import { revocationRoutes } from './features/tokens/routes.ts'
 import { transferRoutes } from './features/transfer/routes.ts'
 import { webhookRoutes } from './features/webhooks/routes.ts'
 import { type Clock, systemClock } from './platform/clock.ts'
-import { openApiRoute } from './platform/http/openapi.ts'
-import { createRouter } from './platform/http/router.ts'
+import { accessLog } from './platform/http/access-log.ts'
+import { cors } from './platform/http/cors.ts'
+import { answerError, answerNotFound, answerWrongMethod } from './platform/http/failures.ts'
+import { onOwnRoutes } from './platform/http/hosting.ts'
+import { openApiRoutes } from './platform/http/openapi.ts'
+import { identifyRequest } from './platform/http/request-id.ts'
+import { securityHeaders } from './platform/http/security-headers.ts'
+import { pathUnder, readUrl } from './platform/http/url.ts'
 import { type Logger, silentLogger } from './platform/logger.ts'
 import { openServices } from './services.ts'
 
@@ -28,6 +35,11 @@ export interface AppOptions {
 }
 
 export type App = Hono & {
+  /**
+   * The server's whole chain for a route under `/users/:id`: token or cookie, revocation, rate limit, scope,
+   * first sight and ownership. It sets `c.var.principal`.
+   */
+  requireOwner: MiddlewareHandler<AuthEnv>
   /** Present when a metrics port is set. */
   metrics?: Registry
   /** Fails /ready and ends the event streams, which would otherwise keep a server from closing. */
@@ -46,28 +58,43 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
       : (await import('./server/metrics/registry.ts')).createMetrics(services)
   let isStopping = false
 
-  const api = {
-    Users: userRoutes(services),
-    Todos: [...listRoutes(services), batchRoute(services), ...todoRoutes(services), ...trashRoutes(services)],
-    Sharing: sharingRoutes(services),
-    Sync: [...syncRoutes(services), ...transferRoutes(services)],
-    Webhooks: webhookRoutes(services),
-    Tokens: [...revocationRoutes(services), metadataRoute(services)],
-    Browser: [
-      ...pageRoutes({ servesApp: config.web }),
-      ...(services.sessions ? sessionRoutes(services, services.sessions) : []),
-    ],
-    Server: healthRoutes(services, () => isStopping),
-  }
-  const app = createRouter([...Object.values(api).flat(), openApiRoute(api)], {
-    ...config,
-    logger,
-    observe: metrics?.observe,
-  })
+  const app = new Hono({ getPath: pathUnder(config.publicUrl) })
+  app
+    .use(
+      ...onOwnRoutes(
+        identifyRequest(),
+        accessLog({ logger, trustedProxies: config.trustedProxies, observe: metrics?.observe }),
+        securityHeaders(),
+        cors(config.corsOrigins),
+        readUrl(config),
+        answerWrongMethod(app),
+      ),
+    )
+    .route('/', accountRoutes(services))
+    .route('/users/:id/todos', todoRoutes(services))
+    .route('/users/:id/trash', trashRoutes(services))
+    .route('/users/:id', sharingRoutes(services))
+    .route('/users/:id', syncRoutes(services))
+    .route('/users/:id', transferRoutes(services))
+    .route('/users/:id/webhooks', webhookRoutes(services))
+    .route('/auth', revocationRoutes(services))
+    .route('/', metadataRoutes(services))
+    .route('/', pageRoutes({ servesApp: config.web }))
+    .route('/auth', signInRoutes(services))
+    .route(
+      '/',
+      probeRoutes(services, () => isStopping),
+    )
+    .route('/', openApiRoutes(app))
+    .notFound(answerNotFound)
+    .onError(answerError(logger))
+
+  // It reads the URL for itself, so that it also works on another app.
+  const requireOwner = guard([readUrl(config), services.requireOwner])
 
   function drain(): void {
     isStopping = true
     void services.hub.close()
   }
-  return Object.assign(app, { metrics: metrics?.registry, drain, close: services.close })
+  return Object.assign(app, { requireOwner, metrics: metrics?.registry, drain, close: services.close })
 }

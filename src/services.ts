@@ -1,10 +1,10 @@
 import { createVerifier } from './auth/checks/verifier.ts'
+import { createGuards } from './auth/guards.ts'
 import { closeProviders, createProvider } from './auth/providers/provider.ts'
 import { createRateLimit } from './auth/rate-limit.ts'
 import { watchRevocations } from './auth/revocation/watcher.ts'
 import { createSessions } from './auth/sessions/sessions.ts'
 import { createDirectory } from './auth/users/directory.ts'
-import { createGuards } from './auth/users/ids.ts'
 import type { Config } from './config.ts'
 import { createHub } from './features/sync/hub.ts'
 import { createWriter } from './features/todos/writer.ts'
@@ -58,7 +58,7 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     }
 
     const verifier = createVerifier(providers, clock)
-    const directory = createDirectory(pool, clock, revocations)
+    const directory = createDirectory(db, clock, revocations)
     const sessions = config.web
       ? createSessions({ db, clock, fetch, providers, verifier, revocations })
       : undefined
@@ -75,7 +75,7 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       sessions,
       revocations,
       directory,
-      guards,
+      ...guards,
       write,
       hub,
       attempts,

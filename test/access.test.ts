@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { routesOf } from './support/routes.ts'
 import { sharedServer } from './support/server.ts'
 
 const server = await sharedServer({ SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1', SIDETRACKED_WORK_QUEUE: 'false' })
@@ -108,7 +109,7 @@ async function ask({ token, request }, method, path, json) {
 }
 
 test('the table has a row for every route', () => {
-  const served = server.app.routes.map(({ method, path }) => `${method} ${path}`)
+  const served = routesOf(server.app)
   expect(TABLE.map(([route]) => route).sort()).toEqual(served.sort())
 })
 

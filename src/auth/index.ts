@@ -1,17 +1,16 @@
 import type { MiddlewareHandler } from 'hono'
 import { systemClock } from '../platform/clock.ts'
-import { Problem, SetupError } from '../platform/errors.ts'
+import { SetupError } from '../platform/errors.ts'
 import { createFetch, type ProxySettings } from '../platform/http/client.ts'
-import { problemReply } from '../platform/http/problem-details.ts'
 import { type Logger, silentLogger } from '../platform/logger.ts'
 import { createReader, type Report } from '../platform/settings/reader.ts'
-import { accessOf } from './checks/scope.ts'
 import { createVerifier } from './checks/verifier.ts'
+import { authenticate, guard, identifyBy, requireOwnPath, requireScope } from './middleware.ts'
 import { closeProviders, createProvider, DEFAULT_PROVIDER } from './providers/provider.ts'
 import { hasKeySource, readProvider } from './providers/settings.ts'
-import type { Principal } from './tokens/principal.ts'
+import type { AuthEnv, Principal } from './tokens/principal.ts'
 
-export type { Logger, Principal }
+export type { AuthEnv, Logger, Principal }
 
 /** The server's provider settings, in camelCase. */
 export interface AuthOptions {
@@ -41,10 +40,6 @@ export interface AuthOptions {
   logger?: Logger
 }
 
-export interface AuthEnv {
-  Variables: { principal: Principal }
-}
-
 /** Hono middleware that sets `c.var.principal`, or answers with problem details. */
 export function auth(options: AuthOptions): MiddlewareHandler<AuthEnv> & { close(): void } {
   const { logger = silentLogger, allowShortSecret = false, proxy = {}, ...settings } = options
@@ -59,18 +54,12 @@ export function auth(options: AuthOptions): MiddlewareHandler<AuthEnv> & { close
   const provider = createProvider(providerSettings, { clock: systemClock, logger, fetch: createFetch(proxy) })
   const verifier = createVerifier([provider], systemClock)
 
-  const middleware: MiddlewareHandler<AuthEnv> = async (c, next) => {
-    try {
-      const principal = await (verifier.authenticate((name) => c.req.header(name)) ?? verifier.demandToken())
-      verifier.authorize(principal, accessOf(c.req.method))
-      c.set('principal', principal)
-    } catch (error) {
-      if (!(error instanceof Problem)) throw error
-      logger.info({ code: error.code, ...error.options.diagnosis }, 'token refused')
-      const { body, ...init } = problemReply(error)
-      return new Response(body, init)
-    }
-    return next()
-  }
+  const middleware = guard(
+    [authenticate(identifyBy(verifier)), requireScope(verifier)],
+    ({ code, options }) => logger.info({ code, ...options.diagnosis }, 'token refused'),
+  )
   return Object.assign(middleware, { close: () => closeProviders([provider]) })
 }
+
+/** After `auth`, admits only the user whom the path's `:id` names, or `me`. */
+export const ownerOnly = (): MiddlewareHandler<AuthEnv> => guard([requireOwnPath()])

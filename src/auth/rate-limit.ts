@@ -1,22 +1,16 @@
+import { createMiddleware } from 'hono/factory'
 import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible'
 import { Problem, reasonOf } from '../platform/errors.ts'
 import type { Logger } from '../platform/logger.ts'
+import type { AuthEnv } from './tokens/principal.ts'
 
 const WINDOW_SECONDS = 60
 const REDIS_TIMEOUT_MS = 250
 
-export interface RateLimit {
-  /** Counts a request and adds the `RateLimit` headers. Throws a 429 past the limit. */
-  spend(userId: string, headers: Record<string, string>): Promise<void>
-  close(): void
-}
+export type RateLimit = Awaited<ReturnType<typeof createRateLimit>>
 
 /** Requests a minute for each user: counted in Redis if there is one and it answers, else in memory. */
-export async function createRateLimit(
-  points: number,
-  redisUrl: string | undefined,
-  logger: Logger,
-): Promise<RateLimit> {
+export async function createRateLimit(points: number, redisUrl: string | undefined, logger: Logger) {
   const window = { points, duration: WINDOW_SECONDS }
   const memory = new RateLimiterMemory({ ...window, keyPrefix: '' })
   const redis = redisUrl ? await connectRedis(redisUrl, logger) : undefined
@@ -29,31 +23,35 @@ export async function createRateLimit(
         rejectIfRedisNotReady: true,
       })
     : memory
-  const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
 
   return {
-    async spend(userId, headers) {
-      let use: RateLimiterRes
-      try {
-        use = await limiter.consume(userId)
-      } catch (refusal) {
-        if (!(refusal instanceof RateLimiterRes)) throw refusal
-        use = refusal
-      }
-      const seconds = Math.max(Math.ceil(use.msBeforeNext / 1000), 1)
-      headers['ratelimit-policy'] = policy
-      headers.ratelimit = `"user";r=${use.remainingPoints};t=${seconds}`
-      if (use.consumedPoints <= points) return
-      throw new Problem(
-        'rate_limited',
-        `A user may make ${points} requests a minute. Wait ${seconds} seconds.`,
-        {
-          headers: { 'retry-after': String(seconds) },
-        },
-      )
-    },
+    points,
+    /** Counts a request, and says how the user's minute stands. */
+    spend: (userId: string): Promise<RateLimiterRes> =>
+      limiter
+        .consume(userId)
+        .catch((refusal) => (refusal instanceof RateLimiterRes ? refusal : Promise.reject(refusal))),
     close: () => redis?.disconnect(),
   }
+}
+
+/** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
+export function limitRate({ points, spend }: RateLimit) {
+  const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
+  return createMiddleware<AuthEnv>(async (c, next) => {
+    const { consumedPoints, remainingPoints, msBeforeNext } = await spend(c.get('principal').id)
+    const seconds = Math.max(Math.ceil(msBeforeNext / 1000), 1)
+    c.header('ratelimit-policy', policy)
+    c.header('ratelimit', `"user";r=${remainingPoints};t=${seconds}`)
+    if (consumedPoints <= points) return next()
+    throw new Problem(
+      'rate_limited',
+      `A user may make ${points} requests a minute. Wait ${seconds} seconds.`,
+      {
+        headers: { 'retry-after': String(seconds) },
+      },
+    )
+  })
 }
 
 async function connectRedis(url: string, logger: Logger) {

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
-import { asSubject } from '../auth/checks/claims.ts'
 import { mintToken } from '../auth/tokens/mint.ts'
+import { asSubject } from '../auth/tokens/subject.ts'
 import { SetupError } from '../platform/errors.ts'
 import { quote } from '../platform/text.ts'
 import { readConfig } from './command.ts'

@@ -53,7 +53,7 @@ export interface ProblemOptions {
 export class Problem extends Error {
   override readonly name = 'Problem'
   readonly code: ErrorCode
-  readonly status: number
+  readonly status: (typeof CATALOGUE)[ErrorCode][0]
   readonly options: ProblemOptions
 
   constructor(code: ErrorCode, detail: string, options: ProblemOptions = {}) {

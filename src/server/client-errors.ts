@@ -1,14 +1,14 @@
 import { STATUS_CODES } from 'node:http'
 import type { Duplex } from 'node:stream'
 import { codeOf, Problem, reasonOf } from '../platform/errors.ts'
-import { problemReply } from '../platform/http/problem-details.ts'
+import { problemDetails } from '../platform/http/problem-details.ts'
 
 // Requests that are refused before they reach the app still get problem details.
 
 /** For what Node.js could not parse as HTTP. */
 export function answerUnparsable(error: Error, socket: Duplex): void {
   if (!socket.writable || codeOf(error) === 'ECONNRESET') return void socket.destroy()
-  const { status, body } = problemReply(parserProblem(error))
+  const { status, body } = problemDetails(parserProblem(error))
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
     'content-type: application/problem+json',
@@ -34,7 +34,7 @@ function parserProblem(error: Error): Problem {
 
 /** For HTTP whose target or host makes no URL. */
 export function answerUnroutable(): Response {
-  const { body, ...init } = problemReply(
+  const { body, ...init } = problemDetails(
     new Problem(
       'bad_request',
       'The request has no usable URL. Check its Host header, and percent-encode its path.',

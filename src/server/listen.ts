@@ -4,11 +4,11 @@ import { createServer as createTlsServer, Server as TlsServer } from 'node:https
 import type { Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { getRequestListener } from '@hono/node-server'
-import type { App } from '../app.ts'
-import type { Config } from '../config.ts'
+import type { Hono } from 'hono'
 import { bind } from './bind.ts'
 import { answerUnparsable, answerUnroutable } from './client-errors.ts'
 import { addHttp2 } from './http2.ts'
+import type { ServingSettings } from './settings.ts'
 
 const MAX_HEADER_BYTES = 64 * 1024
 const MAX_CONNECTIONS = 20_000
@@ -23,7 +23,10 @@ export interface Listener {
   close(): Promise<void>
 }
 
-export async function listen(app: App, config: Config): Promise<Listener> {
+export async function listen(
+  app: Pick<Hono, 'fetch'> & { drain(): void },
+  config: ServingSettings,
+): Promise<Listener> {
   const limits = {
     maxHeaderSize: MAX_HEADER_BYTES,
     requireHostHeader: false,

@@ -1,28 +1,27 @@
 import { createServer } from 'node:http'
-import type { Config } from '../config.ts'
 import { Problem, reasonOf } from '../platform/errors.ts'
-import { problemReply } from '../platform/http/problem-details.ts'
-import type { Reply } from '../platform/http/reply.ts'
+import { problemDetails } from '../platform/http/problem-details.ts'
 import type { Logger } from '../platform/logger.ts'
 import { bind } from './bind.ts'
+import type { ServingSettings } from './settings.ts'
 
 const TEXT_FORMAT = { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }
 
 /** Serves /metrics on its own port, if one is set, so that it need never be public. Returns a way to stop. */
 export async function serveMetrics(
-  { metricsHost, metricsPort }: Config,
+  { metricsHost, metricsPort }: Pick<ServingSettings, 'metricsHost' | 'metricsPort'>,
   collect: () => Promise<string>,
   logger: Logger,
 ) {
   if (metricsPort === undefined) return () => {}
 
-  async function answer(url = ''): Promise<Reply> {
+  async function answer(url = '') {
     if (url.split('?')[0] !== '/metrics')
-      return problemReply(new Problem('not_found', 'This port serves only /metrics.'))
+      return problemDetails(new Problem('not_found', 'This port serves only /metrics.'))
     try {
       return { status: 200, headers: TEXT_FORMAT, body: await collect() }
     } catch (error) {
-      return problemReply(new Problem('overloaded', `The metrics cannot be collected: ${reasonOf(error)}`))
+      return problemDetails(new Problem('overloaded', `The metrics cannot be collected: ${reasonOf(error)}`))
     }
   }
 

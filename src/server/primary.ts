@@ -1,12 +1,12 @@
-import type { Config } from '../config.ts'
-import { locateDatabase } from '../platform/database/locate.ts'
+import { type DatabaseSettings, locateDatabase } from '../platform/database/locate.ts'
 import type { Logger } from '../platform/logger.ts'
 import { withUndo } from '../platform/undo.ts'
 import { serveMetrics } from './metrics-port.ts'
 import { DATABASE_VARIABLE, startWorkers } from './processes.ts'
+import type { ServingSettings } from './settings.ts'
 
 /** Holds the embedded database, if that is used, and sums the metrics, for workers that do the serving. */
-export function startPrimary(config: Config, logger: Logger) {
+export function startPrimary(config: ServingSettings & DatabaseSettings, logger: Logger) {
   return withUndo(async (undo) => {
     const location = await locateDatabase(config, { exclusive: true, logger })
     undo(location.close)

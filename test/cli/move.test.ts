@@ -99,7 +99,7 @@ test('todos, trash, shares, revocations, sync cursors and idempotency keys survi
   expect(again).toMatchObject({ code: 1, stderr: expect.stringContaining('already has rows') })
 })
 
-test('every pending delivery has a job after a move, and arrives under its old id and secret', async () => {
+test('every pending delivery outlasts a move, and arrives under its old id and secret', async () => {
   const [cwd, target, receiver] = [createFolder(), await createTarget(), await startReceiver()]
   const settings = { ...env, SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1' }
   const onTarget = { cwd, env: { ...settings, DATABASE_URL: target.url } }
@@ -119,12 +119,9 @@ test('every pending delivery has a job after a move, and arrives under its old i
   )
 
   expect(await runCli(['move'], onTarget)).toMatchObject({ code: 0 })
-  const jobs = await target.query(`select id from pgboss.job where name = 'delivery' order by id`)
-  expect(jobs).toHaveLength(10_001)
-  expect(jobs).toEqual(await target.query(`select id from deliveries where state = 'pending' order by id`))
+  expect(await target.query(`select from deliveries where state = 'pending'`)).toHaveLength(10_001)
 
   await target.query('delete from deliveries where id <> $1', [delivery.id])
-  await target.query('delete from pgboss.job where id <> $1', [delivery.id])
   await serveCli(onTarget)
   await expect.poll(() => receiver.requests).toMatchObject([{ headers: { 'webhook-id': delivery.id } }])
   const [{ body, headers }] = receiver.requests

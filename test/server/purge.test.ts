@@ -32,21 +32,21 @@ test('two instances purge keys, trash and removals, each when its time is up', a
   expect([...server.logs, ...second.logs].filter(({ level }) => level !== 'info')).toEqual([])
 })
 
-test("the purge is on the queue's schedule, unless the built-in worker is off", async () => {
+test('one purge waits ten minutes ahead, unless the built-in worker is off', async () => {
   const server = await startServer({ SIDETRACKED_WORK_QUEUE: 'false' })
-  const schedule = () => server.database.query('select name, cron from pgboss.schedule')
-  expect(await schedule()).toEqual([])
-  await startServer({}, server)
-  expect(await schedule()).toEqual([{ name: 'purge', cron: '*/10 * * * *' }])
+  const waiting = () =>
+    server.database.query(`select name, (start_after - created_on)::text as wait from pgboss.job`)
+  expect(await waiting()).toEqual([])
+  await Promise.all([startServer({}, server), startServer({}, server)])
+  expect(await waiting()).toEqual([{ name: 'purge', wait: '00:10:00' }])
 })
 
-test("a failure to finish one of the scheduler's own jobs is logged, and ends nothing", async () => {
+test('a failure to finish a job is logged, and ends nothing', async () => {
   const server = await startServer()
   await server.database.query(`
     create function refuse() returns trigger language plpgsql as $$ begin raise 'refused on purpose'; end $$;
-    create trigger refuse before update on pgboss.job for each row when (new.state = 'completed') execute function refuse();
-    insert into pgboss.job (name, data) values ('__pgboss__send-it', '{"name":"purge"}')`)
-  await expect
-    .poll(() => server.logs)
-    .toContainEqual(expect.objectContaining({ reason: 'refused on purpose' }))
+    create trigger refuse before update on pgboss.job for each row when (new.state = 'completed') execute function refuse()`)
+  await server.purge()
+  expect(server.logs).toContainEqual(expect.objectContaining({ reason: 'refused on purpose' }))
+  expect((await server.client().get('/ready')).status).toBe(200)
 })

@@ -3,7 +3,6 @@ import { mkdtemp, readFile, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { openEmbeddedPostgres } from '../../src/platform/database/embedded/index.ts'
-import { migrate } from '../../src/platform/database/migrate.ts'
 import { silentLogger } from '../../src/platform/logger.ts'
 import { createDatabaseOn, query } from './postgres.ts'
 
@@ -36,7 +35,7 @@ export default async function setup(project) {
   console.log(`Testing on PostgreSQL ${server_version} (${source})`)
   // Copying a migrated database is quicker than migrating each anew.
   const template = await createDatabaseOn(url)
-  await migrate(template.url)
+  execFileSync(process.execPath, ['dist/cli/main.js', 'migrate'], { env: { DATABASE_URL: template.url } })
   project.provide('adminUrl', url)
   project.provide('template', template.name)
   return () => template.drop().finally(close)

@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util'
-import { characterCount, quote } from '../../platform/text.ts'
+import { quote } from '../../platform/text.ts'
 import { differByTrailingSlash } from '../keys/discovery.ts'
 import type { Provider } from '../providers/provider.ts'
+import { asSubject, MAX_SUBJECT_CHARACTERS } from '../tokens/subject.ts'
 import { claimOf, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
 import type { Finding } from './finding.ts'
-
-const MAX_SUBJECT_CHARACTERS = 255
 
 export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Provider): Finding {
   const finding = { check: 'issuer', expected: issuers ?? 'any', received: iss }
@@ -25,16 +24,6 @@ export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Prov
     ? `The issuers differ only by a trailing slash: set ${label('issuer')} to ${quote(iss)}.`
     : `If that issuer is yours, add it to ${label('issuer')}.`
   return { ...finding, refusal: { code, detail, advice } }
-}
-
-/** The subject as text, or undefined when the value cannot name a user. */
-export function asSubject(value: unknown): string | undefined {
-  if (Number.isSafeInteger(value)) return String(value)
-  const isUsable =
-    typeof value === 'string' &&
-    /^[^\p{Cc}\p{Cs}]+$/u.test(value) &&
-    characterCount(value) <= MAX_SUBJECT_CHARACTERS
-  return isUsable ? value : undefined
 }
 
 export function checkSubject({ claims }: Token, { subjectClaim, label }: Provider): Finding {

@@ -1,18 +1,11 @@
 import type { ProviderSettings } from '../providers/provider.ts'
 import type { Principal } from '../tokens/principal.ts'
-import type { Claims } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
 
 export type Access = 'read' | 'write'
 
 export const accessOf = (method: string): Access =>
   ['GET', 'HEAD', 'OPTIONS'].includes(method) ? 'read' : 'write'
-
-export function scopesOf({ scope, scp, permissions }: Claims): string[] {
-  return [scope, scp, permissions]
-    .flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : claim))
-    .filter((one): one is string => typeof one === 'string' && one !== '')
-}
 
 export function checkScope(
   { scopes }: Pick<Principal, 'scopes'>,

@@ -7,7 +7,6 @@ import type { KeySet } from '../keys/key-set.ts'
 import { createKeyStore } from '../keys/key-store.ts'
 import { secretKeys } from '../keys/secret.ts'
 import { type KeySource, PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
-import type { Claims } from '../tokens/token.ts'
 
 /** The provider that the environment describes. Its users' ids have no prefix. */
 export const DEFAULT_PROVIDER = 'default'
@@ -33,7 +32,7 @@ export interface ProviderSettings {
   audiences?: string[]
   audienceClaim: string
   subjectClaim: string
-  requiredClaims: Claims
+  requiredClaims: Record<string, unknown>
   readScopes: string[]
   writeScopes: string[]
   clockToleranceSeconds: number
@@ -74,7 +73,6 @@ export function createProvider(settings: ProviderSettings, services: ProviderSer
       createKeyStore({
         ...services,
         provider: name,
-
         load,
         refreshMs,
         maxStaleMs,

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
-import { asSubject } from '../checks/claims.ts'
 import type { Logout } from '../checks/logout-token.ts'
 import type { Principal } from '../tokens/principal.ts'
+import { asSubject } from '../tokens/subject.ts'
 
 // What an entry can match. Keys are hashes: of one size, and with no trace of an erased user's id.
 const keyOf = (...parts: string[]) => hash('sha256', parts.join('\n'), 'base64url')

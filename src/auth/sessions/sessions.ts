@@ -1,15 +1,15 @@
+import type { Context } from 'hono'
 import { isWebAddress } from '../../platform/address.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
-import type { Exchange } from '../../platform/http/route.ts'
 import { checkSubject } from '../checks/claims.ts'
 import { isFailure } from '../checks/finding.ts'
 import type { Verifier } from '../checks/verifier.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Revocations } from '../revocation/watcher.ts'
-import { type Principal, principalOf } from '../tokens/principal.ts'
+import { type ApiEnv, type Principal, principalOf } from '../tokens/principal.ts'
 import { decodeToken } from '../tokens/token.ts'
 import { assertSameOrigin, sessionCookie } from './cookies.ts'
 import { createLanes } from './lanes.ts'
@@ -119,10 +119,10 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
     oidcClient,
 
     /** The principal of the request's cookie, or nothing if it has none. */
-    authenticate(exchange: Exchange): Promise<Principal> | undefined {
-      const secret = sessionCookie.read(exchange)
+    authenticate(c: Context<ApiEnv>): Promise<Principal> | undefined {
+      const secret = sessionCookie.read(c)
       if (!secret) return undefined
-      assertSameOrigin(exchange)
+      assertSameOrigin(c)
       return freshSession(secret).then(async (session) => ({
         ...withIdentity(await verifier.verify(session.token), session),
         displayName: session.identity?.name,
@@ -130,8 +130,8 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
     },
 
     /** Ends the session of the request's cookie, here and, where it can, at the provider. */
-    async end(visit: Pick<Exchange, 'request' | 'base'>): Promise<void> {
-      const secret = sessionCookie.read(visit)
+    async end(c: Context<ApiEnv>): Promise<void> {
+      const secret = sessionCookie.read(c)
       const session = secret ? await deleteSession(db, secret) : undefined
       const refreshToken = session?.provider === signInProvider?.name && session?.refreshToken
       if (refreshToken) await (await oidcClient()).revoke(refreshToken).catch(() => {})

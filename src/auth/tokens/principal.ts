@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto'
+import type { HttpEnv } from '../../platform/http/env.ts'
 import { characterCount, whyUnstorable } from '../../platform/text.ts'
-import { asSubject } from '../checks/claims.ts'
-import { scopesOf } from '../checks/scope.ts'
 import { DEFAULT_PROVIDER, type Provider } from '../providers/provider.ts'
+import { scopesOf } from './scopes.ts'
+import { asSubject } from './subject.ts'
 import { type Claims, claimOf, type Token } from './token.ts'
 
 const MAX_DETAIL_CHARACTERS = 1024
@@ -55,3 +56,10 @@ function optionalText(value: unknown): string | undefined {
     characterCount(value) <= MAX_DETAIL_CHARACTERS
   return isUsable ? value : undefined
 }
+
+export interface AuthEnv {
+  Variables: { principal: Principal }
+}
+
+/** The variables of the server's routes. Only those behind a guard have a principal. */
+export type ApiEnv = HttpEnv & AuthEnv

@@ -1,7 +1,6 @@
 import { LRUCache } from 'lru-cache'
-import { eraseUser } from '../../features/account/erase.ts'
 import type { Clock } from '../../platform/clock.ts'
-import type { Pool } from '../../platform/database/pool.ts'
+import type { Database } from '../../platform/database/tables.ts'
 import type { Revocations } from '../revocation/watcher.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { ensureUser, isUpToDate, type User } from './queries.ts'
@@ -15,11 +14,7 @@ type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; l
 export type Directory = ReturnType<typeof createDirectory>
 
 /** Creates users on first sight, and remembers who exists so that most requests need not ask. */
-export function createDirectory(
-  { db, bulkDb }: Pool,
-  clock: Clock,
-  revocations: Pick<Revocations, 'lastErasure'>,
-) {
+export function createDirectory(db: Database, clock: Clock, revocations: Pick<Revocations, 'lastErasure'>) {
   const cache = new LRUCache<string, Known>({
     max: MAX_CACHED_USERS,
     maxSize: MAX_CACHED_CHARACTERS,
@@ -50,9 +45,6 @@ export function createDirectory(
         known.provider === principal.provider && known.until > clock.now() && isUpToDate(known, principal)
       )
     },
-    async erase(principal: Principal): Promise<void> {
-      await eraseUser(bulkDb, principal, new Date(clock.now()))
-      cache.delete(principal.id)
-    },
+    forget: (id: string) => void cache.delete(id),
   }
 }

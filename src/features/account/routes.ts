@@ -1,8 +1,13 @@
+import { Hono } from 'hono'
 import { z } from 'zod'
+import type { Guards } from '../../auth/guards.ts'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import type { Directory } from '../../auth/users/directory.ts'
-import type { Guards } from '../../auth/users/ids.ts'
-import { json, NO_CONTENT, rawJson } from '../../platform/http/reply.ts'
-import { type Route, route } from '../../platform/http/route.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Pool } from '../../platform/database/pool.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { rawJson } from '../../platform/http/json.ts'
+import { eraseUser } from './erase.ts'
 
 const userSchema = z
   .object({
@@ -14,45 +19,50 @@ const userSchema = z
   })
   .meta({ id: 'User' })
 
-export function userRoutes({ guards, directory }: { guards: Guards; directory: Directory }): Route[] {
-  return [
-    route(
-      {
+const describe = describeUnder('Users')
+
+interface Services extends Guards {
+  pool: Pool
+  clock: Clock
+  directory: Directory
+}
+
+export function accountRoutes({ pool, clock, directory, requireUser, requireOwner }: Services) {
+  return new Hono<ApiEnv>()
+    .get(
+      '/profile',
+      describe({
         operationId: 'getProfile',
         summary: "The token's verified claims",
-        method: 'GET',
-        path: '/profile',
-        guard: guards.user,
         responses: {
           200: { description: 'The claims, exactly as in the token.', schema: z.looseObject({}) },
         },
-      },
-      ({ caller }) => rawJson(caller.claimsJson),
-    ),
-    route(
-      {
+      }),
+      requireUser,
+      (c) => rawJson(c, c.get('principal').claimsJson),
+    )
+    .get(
+      '/users/:id',
+      describe({
         operationId: 'getUser',
         summary: 'Read the account',
-        method: 'GET',
-        path: '/users/{id}',
-        guard: guards.owner,
         responses: { 200: { description: 'The user.', schema: userSchema } },
-      },
-      async ({ caller }) => json(await directory.load(caller)),
-    ),
-    route(
-      {
+      }),
+      requireOwner,
+      async (c) => c.json(await directory.load(c.var.principal)),
+    )
+    .delete(
+      '/users/:id',
+      describe({
         operationId: 'eraseUser',
         summary: 'Erase the account and all that it has',
-        method: 'DELETE',
-        path: '/users/{id}',
-        guard: guards.owner,
         responses: { 204: { description: 'Erased. The next request starts an empty account.' } },
+      }),
+      requireOwner,
+      async (c) => {
+        await eraseUser(pool.bulkDb, c.var.principal, new Date(clock.now()))
+        directory.forget(c.var.principal.id)
+        return c.body(null, 204)
       },
-      async ({ caller }) => {
-        await directory.erase(caller)
-        return NO_CONTENT
-      },
-    ),
-  ]
+    )
 }

@@ -1,9 +1,11 @@
 import { readdir, readFile } from 'node:fs/promises'
 import { extname } from 'node:path'
 import { gzipSync } from 'node:zlib'
+import { type Context, Hono } from 'hono'
 import { z } from 'zod'
 import { Problem } from '../../platform/errors.ts'
-import { anyone, type Route, route } from '../../platform/http/route.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import type { HttpEnv } from '../../platform/http/env.ts'
 
 const FOLDER = new URL('../../../dist/web/', import.meta.url)
 
@@ -29,14 +31,18 @@ const PAGE_HEADERS = {
 const notBuilt = () =>
   Promise.reject(new Problem('not_found', 'The web page is not built. Run "npm run build".'))
 
-function pageRoute(path: string, file: string, operationId: string, summary: string): Route {
-  const responses = { 200: { description: 'A page.', schema: z.string(), mediaType: 'text/html' } }
-  return route({ method: 'GET', path, operationId, summary, guard: anyone, responses }, async ({ base }) => {
-    const html = await readFile(new URL(file, FOLDER), 'utf8').catch(notBuilt)
-    // Relative addresses would miss the mount prefix when the page is opened without a final slash.
-    const prefix = new URL(base).pathname.replace(/\/$/, '')
-    return { status: 200, headers: PAGE_HEADERS, body: html.replaceAll('"./', () => `"${prefix}/`) }
-  })
+const describe = describeUnder('Browser')
+const PAGE = { 200: { description: 'A page.', schema: z.string(), mediaType: 'text/html' } }
+
+const page = (file: string) => async (c: Context<HttpEnv>) => {
+  const html = await readFile(new URL(file, FOLDER), 'utf8').catch(notBuilt)
+  // Relative addresses would miss the mount prefix when the page is opened without a final slash.
+  const prefix = new URL(c.var.base).pathname.replace(/\/$/, '')
+  return c.body(
+    html.replaceAll('"./', () => `"${prefix}/`),
+    200,
+    PAGE_HEADERS,
+  )
 }
 
 /** The built files, by name. Nothing that a client sends is ever part of a path. */
@@ -52,23 +58,32 @@ async function loadAssets() {
   return new Map(await Promise.all(names.map(load)))
 }
 
-export function pageRoutes({ servesApp }: { servesApp: boolean }): Route[] {
+export function pageRoutes({ servesApp }: { servesApp: boolean }) {
   let assets: Awaited<ReturnType<typeof loadAssets>> | undefined
-  return [
-    ...(servesApp ? [pageRoute('/', 'index.html', 'getApp', 'The todo app')] : []),
-    pageRoute('/docs', 'docs.html', 'getDocs', 'A page to try the API'),
-    route(
-      {
-        method: 'GET',
-        path: '/assets/{file}',
+  const pages = new Hono<HttpEnv>()
+  if (servesApp)
+    pages.get(
+      '/',
+      describe({ operationId: 'getApp', summary: 'The todo app', responses: PAGE }),
+      page('index.html'),
+    )
+
+  return pages
+    .get(
+      '/docs',
+      describe({ operationId: 'getDocs', summary: 'A page to try the API', responses: PAGE }),
+      page('docs.html'),
+    )
+    .get(
+      '/assets/:file',
+      describe({
         operationId: 'getAsset',
         summary: "The pages' scripts and styles",
-        guard: anyone,
         responses: { 200: { description: 'The file.', schema: z.string(), mediaType: '*/*' } },
-      },
-      async ({ request }) => {
+      }),
+      async (c) => {
         assets ??= await loadAssets()
-        const asset = assets.get(request.param('file') ?? '')
+        const asset = assets.get(c.req.param('file'))
         if (!asset) throw new Problem('not_found', 'There is no such file. Reload the page.')
         // A file's name holds a hash of its content.
         const headers = {
@@ -76,10 +91,9 @@ export function pageRoutes({ servesApp }: { servesApp: boolean }): Route[] {
           'cache-control': 'public, max-age=31536000, immutable',
           vary: 'Accept-Encoding',
         }
-        return ACCEPTS_GZIP.test(request.header('accept-encoding') ?? '')
-          ? { status: 200, headers: { ...headers, 'content-encoding': 'gzip' }, body: asset.gzipped }
-          : { status: 200, headers, body: asset.plain }
+        return ACCEPTS_GZIP.test(c.req.header('accept-encoding') ?? '')
+          ? c.body(asset.gzipped, 200, { ...headers, 'content-encoding': 'gzip' })
+          : c.body(asset.plain, 200, headers)
       },
-    ),
-  ]
+    )
 }

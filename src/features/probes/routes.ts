@@ -1,11 +1,11 @@
+import { Hono } from 'hono'
 import { sql } from 'kysely'
 import { z } from 'zod'
 import type { KeyState } from '../../auth/keys/source.ts'
 import type { Provider } from '../../auth/providers/provider.ts'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { json } from '../../platform/http/reply.ts'
-import { anyone, type Route, route } from '../../platform/http/route.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
 
 const readinessSchema = z
   .object({
@@ -21,7 +21,9 @@ interface Services {
   revocations: Revocations
 }
 
-export function healthRoutes({ db, providers, revocations }: Services, isStopping: () => boolean): Route[] {
+const describe = describeUnder('Server')
+
+export function probeRoutes({ db, providers, revocations }: Services, isStopping: () => boolean) {
   // Anyone may ask, so concurrent askers share one query.
   let probe: Promise<boolean> | undefined
   function databaseAnswers(): Promise<boolean> {
@@ -37,31 +39,27 @@ export function healthRoutes({ db, providers, revocations }: Services, isStoppin
     return probe
   }
 
-  return [
-    route(
-      {
+  return new Hono()
+    .get(
+      '/health_check',
+      describe({
         operationId: 'getHealth',
         summary: 'Whether the process is alive',
-        method: 'GET',
-        path: '/health_check',
-        guard: anyone,
         responses: { 200: { description: 'Alive. The body is empty.' } },
-      },
-      () => ({ status: 200, body: '' }),
-    ),
-    route(
-      {
+      }),
+      (c) => c.body(null, 200, { 'content-length': '0' }),
+    )
+    .get(
+      '/ready',
+      describe({
         operationId: 'getReadiness',
         summary: 'Whether the server can do its job',
-        method: 'GET',
-        path: '/ready',
-        guard: anyone,
         responses: {
           200: { description: 'Ready.', schema: readinessSchema },
           503: { description: 'Not ready.', schema: readinessSchema },
         },
-      },
-      async () => {
+      }),
+      async (c) => {
         const database = revocations.isCurrent() && (await databaseAnswers()) ? 'ok' : 'unavailable'
         const states = Object.fromEntries(providers.map((provider) => [provider.name, keyState(provider)]))
         // One provider's outage must not take the server away from the users of the others.
@@ -69,14 +67,10 @@ export function healthRoutes({ db, providers, revocations }: Services, isStoppin
           sources.some((source) => source.state() !== 'unavailable'),
         )
         const ready = database === 'ok' && hasKeys && !isStopping()
-        return json(
-          { ready, database, providers: states },
-          ready ? 200 : 503,
-          ready ? {} : { 'retry-after': '2' },
-        )
+        if (!ready) c.header('retry-after', '2')
+        return c.json({ ready, database, providers: states }, ready ? 200 : 503)
       },
-    ),
-  ]
+    )
 }
 
 function keyState({ sources }: Provider): KeyState {

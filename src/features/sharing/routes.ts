@@ -1,19 +1,20 @@
-import type { HonoRequest } from 'hono'
+import { Hono, type HonoRequest } from 'hono'
 import { z } from 'zod'
-import type { Principal } from '../../auth/tokens/principal.ts'
+import type { ApiEnv, Principal } from '../../auth/tokens/principal.ts'
 import { isUserId, pathUser } from '../../auth/users/ids.ts'
-import { json, NO_CONTENT } from '../../platform/http/reply.ts'
-import { type Route, route } from '../../platform/http/route.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
+import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { filtered } from '../todos/filters.ts'
-import { ownerOr } from '../todos/guards.ts'
+import { ownerOr, reachOf } from '../todos/guards.ts'
 import { ORDERINGS } from '../todos/orderings.ts'
-import { listQuery, PAGE_RESPONSE, pageReply } from '../todos/paging.ts'
+import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/paging.ts'
 import { sharedTodos, todoIdOf } from '../todos/queries.ts'
-import type { TodoServices } from '../todos/routes.ts'
+import { role } from '../todos/schema.ts'
+import type { TodoServices } from '../todos/services.ts'
 import { listShares, share, unshare } from './queries.ts'
 
-export const role = z.enum(['viewer', 'editor'])
+const describe = describeUnder('Sharing')
 
 const shareSchema = z.object({ userId: z.string(), role }).meta({ id: 'Share' })
 
@@ -23,76 +24,71 @@ function recipientOf(request: HonoRequest, caller: Principal): string {
   throw invalid([{ field: 'userId', message: 'is too long for a user id, or holds a control character' }])
 }
 
-export function sharingRoutes(services: TodoServices): Route[] {
-  const { db, guards, write } = services
-  const path = '/users/{id}/todos/{todoId}/shares/{userId}'
-  return [
-    route(
-      {
+export function sharingRoutes({ db, write, requireUser, requireOwner }: TodoServices) {
+  return new Hono<ApiEnv>()
+    .put(
+      '/todos/:todoId/shares/:userId',
+      describe({
         operationId: 'shareTodo',
         summary: 'Share a todo, or change a role',
-        method: 'PUT',
-        path,
-        guard: guards.owner,
-        body: { schema: z.strictObject({ role, userId: z.unknown().optional().meta({ readOnly: true }) }) },
         responses: {
           200: { description: 'The share, whether or not that user exists yet.', schema: shareSchema },
         },
-      },
-      async ({ caller, request, body }) => {
-        const userId = recipientOf(request, caller)
-        if (userId === caller.id)
+      }),
+      requireOwner,
+      validBody(z.strictObject({ role, userId: z.unknown().optional().meta({ readOnly: true }) })),
+      async (c) => {
+        const { principal } = c.var
+        const { role } = c.req.valid('json')
+        const userId = recipientOf(c.req, principal)
+        if (userId === principal.id)
           throw invalid([{ field: 'userId', message: "is the owner's own id; name someone else" }])
-        await write(caller, (edit) => share(edit, todoIdOf(request), userId, body.role))
-        return json({ userId, role: body.role })
+        await write(principal, (edit) => share(edit, todoIdOf(c.req), userId, role))
+        return c.json({ userId, role })
       },
-    ),
-    route(
-      {
+    )
+    .get(
+      '/todos/:todoId/shares',
+      describe({
         operationId: 'listShares',
         summary: 'List who has a todo',
-        method: 'GET',
-        path: '/users/{id}/todos/{todoId}/shares',
-        guard: guards.owner,
         responses: { 200: { description: 'All its shares.', schema: z.array(shareSchema) } },
-      },
-      async ({ caller, request }) => json(await listShares(db, caller.id, todoIdOf(request))),
-    ),
-    route(
-      {
+      }),
+      requireOwner,
+      async (c) => c.json(await listShares(db, c.var.principal.id, todoIdOf(c.req))),
+    )
+    .delete(
+      '/todos/:todoId/shares/:userId',
+      describe({
         operationId: 'unshareTodo',
         summary: "Withdraw a share, or give up one's own",
-        method: 'DELETE',
-        path,
-        guard: ownerOr('viewer', services),
         responses: { 204: { description: 'That user does not have the todo.' } },
-      },
-      async ({ caller: { principal, ownerId }, request }) => {
+      }),
+      requireUser,
+      ownerOr('viewer', db),
+      async (c) => {
+        const { principal } = c.var
         await write(
           principal,
-          (edit) => unshare(edit, todoIdOf(request), recipientOf(request, principal)),
-          ownerId,
+          (edit) => unshare(edit, todoIdOf(c.req), recipientOf(c.req, principal)),
+          reachOf(c).ownerId,
         )
-        return NO_CONTENT
+        return c.body(null, 204)
       },
-    ),
-    route(
-      {
+    )
+    .get(
+      '/shared',
+      describe({
         operationId: 'listShared',
         summary: 'List the todos that others share with the caller',
-        method: 'GET',
-        path: '/users/{id}/shared',
-        guard: guards.owner,
-        query: listQuery,
         responses: { 200: PAGE_RESPONSE },
+      }),
+      requireOwner,
+      validQuery(listQuery),
+      (c) => {
+        const query = c.req.valid('query')
+        const todos = filtered(sharedTodos(db, c.var.principal.id), query)
+        return pageResponse(c, query, { path: '/shared', ordering: ORDERINGS[query.sort] }, todos)
       },
-      (call) =>
-        pageReply(
-          call,
-          '/shared',
-          ORDERINGS[call.query.sort],
-          filtered(sharedTodos(db, call.caller.id), call.query),
-        ),
-    ),
-  ]
+    )
 }

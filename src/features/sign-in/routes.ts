@@ -1,12 +1,21 @@
+import { type Context, Hono } from 'hono'
+import { createMiddleware } from 'hono/factory'
 import { z } from 'zod'
+import type { Verifier } from '../../auth/checks/verifier.ts'
+import type { Guards } from '../../auth/guards.ts'
+import type { Revocations } from '../../auth/revocation/watcher.ts'
 import { assertSameOrigin, sessionCookie, signInCookie } from '../../auth/sessions/cookies.ts'
 import { isSecret, newSecret } from '../../auth/sessions/secret.ts'
 import type { Sessions } from '../../auth/sessions/sessions.ts'
 import { createSession, deleteSession, type Grant, redeemLink } from '../../auth/sessions/store.ts'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import type { Directory } from '../../auth/users/directory.ts'
+import type { Clock } from '../../platform/clock.ts'
+import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
-import { json, type Reply } from '../../platform/http/reply.ts'
-import { anyone, type Call, type Guard, queryOf, type Route, route } from '../../platform/http/route.ts'
-import type { Services } from '../../services.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { queryOf } from '../../platform/http/form.ts'
+import { validBody, validQuery } from '../../platform/http/validators.ts'
 
 const sessionSchema = z
   .object({
@@ -15,14 +24,14 @@ const sessionSchema = z
   })
   .meta({ id: 'Session' })
 
-const ownPage: Guard<void> = { needsToken: false, admit: assertSameOrigin }
-const REDIRECT = { 303: { description: 'Onwards.', headers: { Location: 'Where to.' } } }
+const describe = describeUnder('Browser')
 
-const redirect = (location: string, ...cookies: string[]): Reply => ({
-  status: 303,
-  headers: { location },
-  cookies,
+const ownPage = createMiddleware((c, next) => {
+  assertSameOrigin(c)
+  return next()
 })
+
+const REDIRECT = { 303: { description: 'Onwards.', headers: { Location: 'Where to.' } } }
 
 /** Only an address under this server's own, so that a sign-in link cannot lead elsewhere. */
 function returnAddress(base: string, wanted = ''): string {
@@ -32,135 +41,143 @@ function returnAddress(base: string, wanted = ''): string {
 }
 
 /** A person who followed a link is sent to the page, which words the failure; a program gets problem details. */
-function forPeople<Query>(handle: (call: Call<undefined, Query>) => Promise<Reply>) {
-  return (call: Call<undefined, Query>): Promise<Reply> =>
-    handle(call).catch((error) => {
-      if (!(error instanceof Problem) || !call.request.header('accept')?.includes('text/html')) throw error
-      return { ...redirect(`${call.base}/#error=${error.code}`), problem: error }
-    })
+const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
+  await next()
+  if (!(c.error instanceof Problem) || !c.req.header('accept')?.includes('text/html')) return
+  c.set('problem', c.error)
+  // The answer keeps the headers of the one that it replaces, less those that belong to the error.
+  for (const name of ['content-type', 'retry-after', 'www-authenticate']) c.header(name, undefined)
+  c.res = c.redirect(`${c.var.base}/#error=${c.error.code}`, 303)
+})
+
+interface Services extends Guards {
+  db: Database
+  clock: Clock
+  verifier: Verifier
+  revocations: Revocations
+  directory: Directory
+  sessions?: Sessions
 }
 
-export function sessionRoutes(
-  { db, clock, verifier, revocations, directory, guards }: Services,
-  sessions: Sessions,
-): Route[] {
+export function signInRoutes({ db, clock, verifier, revocations, directory, sessions, holderOf }: Services) {
+  const routes = new Hono<ApiEnv>()
+  if (!sessions) return routes
+
   /** Always under a new secret, so that a cookie planted beforehand is worth nothing. */
-  async function signIn(call: Pick<Call<unknown>, 'request' | 'base'>, grant: Grant): Promise<string> {
+  async function signIn(c: Context<ApiEnv>, grant: Grant): Promise<void> {
     const principal = await verifier.verify(grant.token)
     revocations.assertLive(principal)
     verifier.authorize(principal, 'read')
     await directory.load(principal)
     // Not revoked at the provider, where the old grant and the new one may be the same.
-    const previous = sessionCookie.read(call)
+    const previous = sessionCookie.read(c)
     if (previous) await deleteSession(db, previous)
     const session = { ...grant, provider: principal.provider, signedInAt: principal.issuedAt }
-    return sessionCookie.set(call.base, await createSession(db, principal.id, session, clock.now()))
+    sessionCookie.set(c, await createSession(db, principal.id, session, clock.now()))
   }
 
-  const session = { path: '/auth/session', guard: ownPage }
-  const visit = { method: 'GET', guard: anyone, responses: REDIRECT } as const
-  return [
-    route(
-      {
-        ...session,
-        method: 'GET',
+  return routes
+    .get(
+      '/session',
+      describe({
         operationId: 'getSession',
         summary: 'Who is signed in',
         responses: { 200: { description: '`user` is null for no one.', schema: sessionSchema } },
-      },
-      async ({ request, base }) => {
-        const principal = await Promise.resolve(guards.holder.admit({ request, base, headers: {} })).catch(
-          (error) => {
-            if (!(error instanceof Problem) || error.status !== 401) throw error
-          },
-        )
+      }),
+      ownPage,
+      async (c) => {
+        const principal = await holderOf(c).catch((error) => {
+          if (!(error instanceof Problem) || error.status !== 401) throw error
+        })
         const user = principal
           ? { id: principal.id, name: principal.name ?? principal.displayName ?? principal.email }
           : null
-        return json({ user, signIn: sessions.offersSignIn })
+        return c.json({ user, signIn: sessions.offersSignIn })
       },
-    ),
-    route(
-      {
-        ...session,
-        method: 'POST',
+    )
+    .post(
+      '/session',
+      describe({
         operationId: 'createSession',
         summary: 'Trade a token for a cookie',
-        body: { schema: z.strictObject({ token: z.string() }) },
         responses: { 204: { description: 'Signed in.' } },
-      },
-      async (call) => ({
-        status: 204,
-        cookies: [await signIn(call, { token: call.body.token.trim().replace(/^bearer +/i, '') })],
       }),
-    ),
-    route(
-      {
-        ...session,
-        method: 'DELETE',
+      ownPage,
+      validBody(z.strictObject({ token: z.string() })),
+      async (c) => {
+        const { token } = c.req.valid('json')
+        await signIn(c, { token: token.trim().replace(/^bearer +/i, '') })
+        return c.body(null, 204)
+      },
+    )
+    .delete(
+      '/session',
+      describe({
         operationId: 'deleteSession',
         summary: 'Sign out',
         responses: { 204: { description: 'Signed out.' } },
+      }),
+      ownPage,
+      async (c) => {
+        await sessions.end(c)
+        sessionCookie.clear(c)
+        return c.body(null, 204)
       },
-      async (call) => {
-        await sessions.end(call)
-        return { status: 204, cookies: [sessionCookie.clear(call.base)] }
-      },
-    ),
-    route(
-      {
-        ...visit,
-        path: '/auth/login',
-        operationId: 'beginSignIn',
-        summary: 'Sign in at the provider',
-        query: z.object({ returnTo: z.string().optional() }),
-      },
-      forPeople(async ({ base, query }) => {
+    )
+    .get(
+      '/login',
+      describe({ operationId: 'beginSignIn', summary: 'Sign in at the provider', responses: REDIRECT }),
+      validQuery(z.object({ returnTo: z.string().optional() })),
+      forPeople,
+      async (c) => {
+        const { base } = c.var
         const secret = newSecret()
         const address = await (await sessions.oidcClient()).authorizationUrl(secret, `${base}/auth/callback`)
-        return redirect(address, signInCookie.set(base, `${secret} ${returnAddress(base, query.returnTo)}`))
-      }),
-    ),
-    route(
-      {
-        ...visit,
-        path: '/auth/callback',
+        signInCookie.set(c, `${secret} ${returnAddress(base, c.req.valid('query').returnTo)}`)
+        return c.redirect(address, 303)
+      },
+    )
+    .get(
+      '/callback',
+      describe({
         operationId: 'finishSignIn',
         summary: 'Where the provider sends the browser back',
-      },
-      forPeople(async (call) => {
-        const { base, request } = call
-        const [secret = '', returnTo] = signInCookie.read(call)?.split(' ') ?? []
+        responses: REDIRECT,
+      }),
+      forPeople,
+      async (c) => {
+        const { base } = c.var
+        const [secret = '', returnTo] = signInCookie.read(c)?.split(' ') ?? []
         if (!isSecret(secret))
           throw new Problem(
             'bad_request',
             'This browser began no sign-in in the last 10 minutes. Start it again.',
           )
-        const grant = await (await sessions.oidcClient()).redeem(
-          secret,
-          new URL(`${base}/auth/callback?${queryOf(request.url)}`),
-        )
-        return redirect(returnAddress(base, returnTo), await signIn(call, grant), signInCookie.clear(base))
-      }),
-    ),
-    route(
-      {
-        ...visit,
-        path: '/auth/link',
+        const callback = new URL(`${base}/auth/callback?${queryOf(c.req.url)}`)
+        await signIn(c, await (await sessions.oidcClient()).redeem(secret, callback))
+        signInCookie.clear(c)
+        return c.redirect(returnAddress(base, returnTo), 303)
+      },
+    )
+    .get(
+      '/link',
+      describe({
         operationId: 'redeemLink',
         summary: 'The one-time link that a local server prints',
-        query: z.object({ code: z.string() }),
-      },
-      forPeople(async (call) => {
+        responses: REDIRECT,
+      }),
+      validQuery(z.object({ code: z.string() })),
+      forPeople,
+      async (c) => {
         // A link checker's HEAD must not use the link up.
-        const grant = call.request.method === 'GET' && (await redeemLink(db, call.query.code, clock.now()))
+        const grant = c.req.method === 'GET' && (await redeemLink(db, c.req.valid('query').code, clock.now()))
         if (!grant)
           throw new Problem(
             'not_found',
             'This link was used or has expired. Restart the server for a new one.',
           )
-        return redirect(`${call.base}/`, await signIn(call, grant))
-      }),
-    ),
-  ]
+        await signIn(c, grant)
+        return c.redirect(`${c.var.base}/`, 303)
+      },
+    )
 }

@@ -1,11 +1,13 @@
+import { Hono } from 'hono'
 import { z } from 'zod'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { Problem } from '../../platform/errors.ts'
-import { rawJson } from '../../platform/http/reply.ts'
-import { type Route, route } from '../../platform/http/route.ts'
-import { role } from '../sharing/routes.ts'
-import type { TodoServices } from '../todos/routes.ts'
-import { todoSchema } from '../todos/schema.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { rawJson } from '../../platform/http/json.ts'
+import { validQuery } from '../../platform/http/validators.ts'
+import { role, todoSchema } from '../todos/schema.ts'
+import type { TodoServices } from '../todos/services.ts'
 import { changesJson, readChanges } from './changes.ts'
 import { eventStream } from './event-stream.ts'
 import type { Hub } from './hub.ts'
@@ -33,37 +35,36 @@ const changesSchema = z
   })
   .meta({ id: 'Changes' })
 
-export function syncRoutes({
-  db,
-  clock,
-  guards,
-  hub,
-  revocations,
-}: TodoServices & { hub: Hub; revocations: Revocations }): Route[] {
-  return [
-    route(
-      {
+const describe = describeUnder('Sync')
+
+interface Services extends TodoServices {
+  hub: Hub
+  revocations: Revocations
+}
+
+export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf }: Services) {
+  return new Hono<ApiEnv>()
+    .get(
+      '/changes',
+      describe({
         operationId: 'listChanges',
         summary: 'Own and shared todos that changed since a cursor',
-        method: 'GET',
-        path: '/users/{id}/changes',
-        guard: guards.owner,
-        query: z.object({ since, limit: z.number().int().min(1).max(500).default(200) }),
         responses: {
           200: { description: 'Ask again with `cursor` while `more` is true.', schema: changesSchema },
         },
+      }),
+      requireOwner,
+      validQuery(z.object({ since, limit: z.number().int().min(1).max(500).default(200) })),
+      async (c) => {
+        const { since, limit } = c.req.valid('query')
+        return rawJson(c, changesJson(c.var.base, await readChanges(db, c.var.principal, since, limit)))
       },
-      async ({ caller, base, query }) =>
-        rawJson(changesJson(base, await readChanges(db, caller, query.since, query.limit))),
-    ),
-    route(
-      {
+    )
+    .get(
+      '/events',
+      describe({
         operationId: 'streamChanges',
         summary: 'The same changes as server-sent events',
-        method: 'GET',
-        path: '/users/{id}/events',
-        guard: guards.owner,
-        query: z.object({ since }),
         headers: { 'Last-Event-ID': 'The id of the last event received. It wins over `since`.' },
         responses: {
           200: {
@@ -72,28 +73,26 @@ export function syncRoutes({
             mediaType: 'text/event-stream',
           },
         },
-      },
-      async ({ caller, base, query, request }) => {
-        const first = await readChanges(
-          db,
-          caller,
-          request.header('last-event-id') || query.since,
-          EVENT_PAGE_SIZE,
-        )
-        if (request.method === 'HEAD') return { status: 200, headers: EVENT_HEADERS }
+      }),
+      requireOwner,
+      validQuery(z.object({ since })),
+      async (c) => {
+        const { principal, base } = c.var
+        const since = c.req.header('last-event-id') || c.req.valid('query').since
+        const first = await readChanges(db, principal, since, EVENT_PAGE_SIZE)
+        if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
         async function read(cursor: string) {
-          await guards.holder.admit({ request, base, headers: {} })
-          return readChanges(db, caller, cursor, EVENT_PAGE_SIZE)
+          await holderOf(c)
+          return readChanges(db, principal, cursor, EVENT_PAGE_SIZE)
         }
         function assertAllowed(): void {
-          if (clock.now() / 1000 >= caller.expiresAt)
+          if (clock.now() / 1000 >= principal.expiresAt)
             throw new Problem('token_expired', 'The token expired. Connect again with a new one.')
-          revocations.assertLive(caller)
+          revocations.assertLive(principal)
         }
-        const body = eventStream({ hub, clock, userId: caller.id, base, first, read, assertAllowed })
-        return { status: 200, headers: EVENT_HEADERS, body }
+        const events = eventStream({ hub, clock, userId: principal.id, base, first, read, assertAllowed })
+        return c.body(events, 200, EVENT_HEADERS)
       },
-    ),
-  ]
+    )
 }

@@ -1,13 +1,9 @@
 import { z } from 'zod'
 import { Problem } from '../../platform/errors.ts'
-import { rawJson } from '../../platform/http/reply.ts'
-import { type Route, route } from '../../platform/http/route.ts'
 import type { Edit } from './edit.ts'
 import { createTodo, trashTodo, updateTodo } from './edits.ts'
-import { IDEMPOTENCY_KEY, once } from './idempotency.ts'
 import { todoJson } from './json.ts'
 import { isUuid, todoNotFound } from './queries.ts'
-import type { TodoServices } from './routes.ts'
 import { todoInput, todoPatch, todoSchema } from './schema.ts'
 
 const target = {
@@ -39,35 +35,20 @@ const result = z.object({
   todo: todoSchema.optional(),
 })
 
-export function batchRoute({ guards, write }: TodoServices): Route {
-  return route(
-    {
-      operationId: 'batchTodos',
-      summary: 'Create, update and delete todos, all or nothing',
-      method: 'POST',
-      path: '/users/{id}/todos/batch',
-      guard: guards.owner,
-      headers: IDEMPOTENCY_KEY,
-      body: { schema: z.strictObject({ operations: z.array(operation).min(1).max(100) }) },
-      responses: {
-        200: {
-          description: 'One result for each operation, in order.',
-          schema: z.object({ results: z.array(result) }),
-        },
-      },
-    },
-    (call) =>
-      write(
-        call.caller,
-        once(call, async (edit) => {
-          const results: string[] = []
-          for (const [index, one] of call.body.operations.entries()) {
-            results.push(await apply(edit, one, call.base).catch((error) => blame(error, index, one.op)))
-          }
-          return rawJson(`{"results":[${results.join(',')}]}`)
-        }),
-      ),
-  )
+export const batchInput = z.strictObject({ operations: z.array(operation).min(1).max(100) })
+export const batchResults = z.object({ results: z.array(result) })
+
+/** Applies the operations in order, and returns their results as JSON. */
+export async function applyBatch(
+  edit: Edit,
+  { operations }: z.infer<typeof batchInput>,
+  base: string,
+): Promise<string> {
+  const results: string[] = []
+  for (const [index, one] of operations.entries()) {
+    results.push(await apply(edit, one, base).catch((error) => blame(error, index, one.op)))
+  }
+  return `{"results":[${results.join(',')}]}`
 }
 
 /** Returns the operation's result as JSON. */

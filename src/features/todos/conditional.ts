@@ -1,8 +1,10 @@
-import type { HonoRequest } from 'hono'
-import { type Reply, rawJson } from '../../platform/http/reply.ts'
-import type { ResponseSpec } from '../../platform/http/route.ts'
+import type { Context, HonoRequest } from 'hono'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import type { ResponseSpec } from '../../platform/http/describe.ts'
+import { rawJson } from '../../platform/http/json.ts'
 import { changedSince, type Precondition } from './edits.ts'
-import { todoJson } from './json.ts'
+import type { KeptAnswer } from './idempotency.ts'
+import { todoJson, todoUrl } from './json.ts'
 import type { TodoRow } from './row.ts'
 import { todoSchema } from './schema.ts'
 
@@ -16,8 +18,16 @@ export const IF_MATCH = { 'If-Match': 'An ETag. If the todo has changed since, t
 
 const etagOf = (version: number) => `"${version}"`
 
-export function todoReply(base: string, row: TodoRow, status = 200, headers?: Record<string, string>): Reply {
-  return rawJson(todoJson(base, row), status, { etag: etagOf(row.version), ...headers })
+/** The status, headers and body with which to send one todo. */
+export const todoAnswer = (base: string, row: TodoRow, status: 200 | 201 = 200): KeptAnswer => ({
+  status,
+  headers: { etag: etagOf(row.version), ...(status === 201 && { location: todoUrl(base, row) }) },
+  body: todoJson(base, row),
+})
+
+export function todoResponse(c: Context<ApiEnv>, row: TodoRow, status?: 200 | 201): Response {
+  const answer = todoAnswer(c.get('base'), row, status)
+  return rawJson(c, answer.body, answer.status, answer.headers)
 }
 
 const lists = (header: string, version: number) =>
@@ -36,9 +46,9 @@ export function preconditionOf(request: HonoRequest): Precondition {
   return (version) => ifMatch(request, version) && ifNoneMatch(request, version)
 }
 
-export function readReply(request: HonoRequest, base: string, row: TodoRow): Reply {
-  if (!ifMatch(request, row.version)) throw changedSince(row.version)
-  return ifNoneMatch(request, row.version)
-    ? todoReply(base, row)
-    : { status: 304, headers: { etag: etagOf(row.version) } }
+export function readResponse(c: Context<ApiEnv>, row: TodoRow): Response {
+  if (!ifMatch(c.req, row.version)) throw changedSince(row.version)
+  return ifNoneMatch(c.req, row.version)
+    ? todoResponse(c, row)
+    : c.body(null, 304, { etag: etagOf(row.version) })
 }

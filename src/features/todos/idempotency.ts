@@ -1,11 +1,13 @@
 import { hash } from 'node:crypto'
-import type { HonoRequest } from 'hono'
+import type { Context, HonoRequest } from 'hono'
 import { sql } from 'kysely'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
-import type { Reply } from '../../platform/http/reply.ts'
+import { JSON_HEADERS, rawJson } from '../../platform/http/json.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import type { Edit } from './edit.ts'
+import type { Writer } from './writer.ts'
 
 const KEEP_MS = 24 * 3_600_000
 /** Small answers are bounded by the rate limit; large ones by this much for each user. */
@@ -17,13 +19,31 @@ export const IDEMPOTENCY_KEY = {
   'Idempotency-Key': 'Repeating the request under one key within 24 hours returns the first answer.',
 }
 
-type Work = (edit: Edit) => Promise<Reply>
+/** An answer in JSON, as the table keeps it for a retry. */
+export interface KeptAnswer {
+  status: 200 | 201
+  headers?: Record<string, string>
+  body: string
+}
+
+type Work = (edit: Edit) => Promise<KeptAnswer>
+
+/** Does the work as the caller's write, and answers with its result. `content` is what the request asks for. */
+export async function writeOnce(
+  c: Context<ApiEnv>,
+  write: Writer['bulk'],
+  content: unknown,
+  work: Work,
+): Promise<Response> {
+  const { body, status, headers } = await write(c.get('principal'), once(c.req, content, work))
+  return rawJson(c, body, status, headers)
+}
 
 /**
  * Makes work happen once under the request's `Idempotency-Key`, if it has one. The owner's lock puts
  * rivals in line, and the answer commits with the write. A failure stores nothing, so it can be retried.
  */
-export function once({ request, body }: { request: HonoRequest; body: unknown }, work: Work): Work {
+function once(request: HonoRequest, body: unknown, work: Work): Work {
   const key = request.header('idempotency-key')
   if (key === undefined) return work
   if (!/^[ -~]{1,255}$/.test(key)) {
@@ -47,7 +67,11 @@ export function once({ request, body }: { request: HonoRequest; body: unknown },
     if (first) return replay(first.reply, first.fingerprint === fingerprint)
 
     const reply = await work(edit)
-    const record = { fingerprint, reply: JSON.stringify(reply), created_at: now }
+    const record = {
+      fingerprint,
+      reply: JSON.stringify({ ...reply, headers: { ...JSON_HEADERS, ...reply.headers } }),
+      created_at: now,
+    }
     if (record.reply.length > LARGE_REPLY_CHARACTERS) await assertRoom(edit)
     await trx
       .insertInto('idempotency_keys')
@@ -72,12 +96,12 @@ async function assertRoom({ trx, actorId }: Edit): Promise<void> {
   )
 }
 
-function replay(stored: string, isSameRequest: boolean): Reply {
+function replay(stored: string, isSameRequest: boolean): KeptAnswer {
   if (!isSameRequest)
     throw invalid([
       { field: 'Idempotency-Key', message: 'was used for another request; use a new key for each' },
     ])
-  const reply: Reply = JSON.parse(stored)
+  const reply: KeptAnswer = JSON.parse(stored)
   return { ...reply, headers: { ...reply.headers, 'idempotent-replayed': 'true' } }
 }
 

@@ -1,11 +1,14 @@
+import type { Context } from 'hono'
 import { sql } from 'kysely'
 import { z } from 'zod'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { userUrl } from '../../auth/users/ids.ts'
 import { prepared } from '../../platform/database/prepared.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
-import { type Reply, rawJson } from '../../platform/http/reply.ts'
-import { type Call, queryOf, type ResponseSpec } from '../../platform/http/route.ts'
+import type { ResponseSpec } from '../../platform/http/describe.ts'
+import { queryOf } from '../../platform/http/form.ts'
+import { rawJson } from '../../platform/http/json.ts'
 import { filterQuery } from './filters.ts'
 import { todosJson } from './json.ts'
 import { ORDERINGS, type Ordering, sort } from './orderings.ts'
@@ -42,23 +45,30 @@ export function selectPage(todos: TodoSelection, ordering: Ordering, limit: numb
   return after ? page.where(sql<boolean>`(${key}, todos.id) ${beyond} (${after[0]}, ${after[1]})`) : page
 }
 
-type PageCall = Call<{ id: string }, z.infer<typeof pageQuery>>
+type PageQuery = z.infer<typeof pageQuery>
 
-const scopeOf = ({ caller }: PageCall, path: string, { name }: Ordering) => `${caller.id}\n${path}\n${name}`
+/** A list under the caller's own address. */
+interface Listing {
+  path: string
+  ordering: Ordering
+}
 
-/** Answers with one page of the list at `path` under the caller, and links to the next by keyset cursor. */
-export async function pageReply(
-  call: PageCall,
-  path: string,
-  ordering: Ordering,
+const scopeOf = (c: Context<ApiEnv>, { path, ordering }: Listing) =>
+  `${c.get('principal').id}\n${path}\n${ordering.name}`
+
+/** Answers with one page of a list, and links to the next by keyset cursor. */
+export async function pageResponse(
+  c: Context<ApiEnv>,
+  { cursor, limit }: PageQuery,
+  listing: Listing,
   todos: TodoSelection,
-): Promise<Reply> {
-  const { cursor, limit } = call.query
+): Promise<Response> {
+  const { ordering } = listing
   const after =
     cursor === undefined
       ? undefined
-      : decodeCursor(scopeOf(call, path, ordering), cursor, z.tuple([ordering.position, z.guid()]))
-  return rowsReply(call, path, ordering, await selectPage(todos, ordering, limit + 1, after).execute())
+      : decodeCursor(scopeOf(c, listing), cursor, z.tuple([ordering.position, z.guid()]))
+  return rowsResponse(c, limit, listing, await selectPage(todos, ordering, limit + 1, after).execute())
 }
 
 const oldestTodos = prepared<ListedRow>(
@@ -68,23 +78,19 @@ const oldestTodos = prepared<ListedRow>(
 )
 
 /** The same for the commonest request of all: the start of one's own list, as it comes. */
-export async function firstPageReply(call: PageCall, db: Database): Promise<Reply> {
-  return rowsReply(
-    call,
-    '/todos',
-    ORDERINGS.createdAt,
-    await oldestTodos(db, [call.caller.id, call.query.limit + 1]),
-  )
+export async function firstPageResponse(c: Context<ApiEnv>, limit: number, db: Database): Promise<Response> {
+  const rows = await oldestTodos(db, [c.get('principal').id, limit + 1])
+  return rowsResponse(c, limit, { path: '/todos', ordering: ORDERINGS.createdAt }, rows)
 }
 
 /** A row beyond the limit shows that there is a next page. */
-function rowsReply(call: PageCall, path: string, ordering: Ordering, rows: ListedRow[]): Reply {
-  const { query, base, request, caller } = call
-  const last = rows.length > query.limit ? rows.at(-2) : undefined
-  if (!last) return rawJson(todosJson(base, rows, caller.id))
+function rowsResponse(c: Context<ApiEnv>, limit: number, listing: Listing, rows: ListedRow[]): Response {
+  const [base, { id }] = [c.get('base'), c.get('principal')]
+  const last = rows.length > limit ? rows.at(-2) : undefined
+  if (!last) return rawJson(c, todosJson(base, rows, id))
 
-  const next = new URLSearchParams(queryOf(request.url))
-  next.set('cursor', encodeCursor(scopeOf(call, path, ordering), positionOf(last, ordering)))
-  const link = `<${userUrl(base, caller.id)}${path}?${next}>; rel="next"`
-  return rawJson(todosJson(base, rows.slice(0, -1), caller.id), 200, { link })
+  const next = new URLSearchParams(queryOf(c.req.url))
+  next.set('cursor', encodeCursor(scopeOf(c, listing), positionOf(last, listing.ordering)))
+  const link = `<${userUrl(base, id)}${listing.path}?${next}>; rel="next"`
+  return rawJson(c, todosJson(base, rows.slice(0, -1), id), 200, { link })
 }

@@ -1,155 +1,163 @@
-import type { Guards } from '../../auth/users/ids.ts'
-import type { Clock } from '../../platform/clock.ts'
-import type { Database } from '../../platform/database/tables.ts'
-import { NO_CONTENT } from '../../platform/http/reply.ts'
-import { type Call, type Route, route } from '../../platform/http/route.ts'
-import { IF_MATCH, preconditionOf, readReply, TODO_RESPONSE, todoReply } from './conditional.ts'
+import { type Context, Hono } from 'hono'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { validBody, validQuery } from '../../platform/http/validators.ts'
+import { applyBatch, batchInput, batchResults } from './batch.ts'
+import {
+  IF_MATCH,
+  preconditionOf,
+  readResponse,
+  TODO_RESPONSE,
+  todoAnswer,
+  todoResponse,
+} from './conditional.ts'
 import { createTodo, trashTodo, trashTodos, updateTodo } from './edits.ts'
 import { filtered, strictFilterQuery } from './filters.ts'
-import { type Collaborator, ownerOr } from './guards.ts'
-import { IDEMPOTENCY_KEY, once } from './idempotency.ts'
-import { todoUrl } from './json.ts'
+import { ownerOr, reachOf } from './guards.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from './idempotency.ts'
 import { ORDERINGS } from './orderings.ts'
-import { firstPageReply, listQuery, PAGE_RESPONSE, pageReply } from './paging.ts'
+import { firstPageResponse, listQuery, PAGE_RESPONSE, pageResponse } from './paging.ts'
 import { getTodo, ownTodos, todoIdOf } from './queries.ts'
-import type { TodoRow } from './row.ts'
 import { DEFAULTS, type TodoPatch, todoInput, todoPatch } from './schema.ts'
-import type { Writer } from './writer.ts'
+import type { TodoServices } from './services.ts'
 
-export interface TodoServices {
-  db: Database
-  clock: Clock
-  guards: Guards
-  write: Writer
-}
-
+const describe = describeUnder('Todos')
 const TRASHED = { 204: { description: 'In the trash.' } }
 
-export function listRoutes({ db, guards, write }: TodoServices): Route[] {
-  const list = { path: '/users/{id}/todos', guard: guards.owner }
-  return [
-    route(
-      {
-        ...list,
-        method: 'GET',
-        operationId: 'listTodos',
-        summary: 'List todos',
-        query: listQuery,
-        responses: { 200: PAGE_RESPONSE },
+export function todoRoutes({ db, write, requireUser, requireOwner }: TodoServices) {
+  async function update(c: Context<ApiEnv>, patch: TodoPatch): Promise<Response> {
+    const { principal } = c.var
+    const id = todoIdOf(c.req)
+    return todoResponse(
+      c,
+      await write(
+        principal,
+        (edit) => updateTodo(edit, id, patch, preconditionOf(c.req)),
+        reachOf(c).ownerId,
+      ),
+    )
+  }
+
+  return new Hono<ApiEnv>()
+    .get(
+      '/',
+      describe({ operationId: 'listTodos', summary: 'List todos', responses: { 200: PAGE_RESPONSE } }),
+      requireOwner,
+      validQuery(listQuery),
+      (c) => {
+        const query = c.req.valid('query')
+        const { limit, sort, ...narrowing } = query
+        if (sort === 'createdAt' && Object.keys(narrowing).length === 0)
+          return firstPageResponse(c, limit, db)
+        const todos = filtered(ownTodos(db, c.var.principal.id), query)
+        return pageResponse(c, query, { path: '/todos', ordering: ORDERINGS[sort] }, todos)
       },
-      (call) => {
-        const { limit: _, sort, ...narrowing } = call.query
-        if (sort === 'createdAt' && Object.keys(narrowing).length === 0) return firstPageReply(call, db)
-        return pageReply(call, '/todos', ORDERINGS[sort], filtered(ownTodos(db, call.caller.id), call.query))
-      },
-    ),
-    route(
-      {
-        ...list,
-        method: 'POST',
+    )
+    .post(
+      '/',
+      describe({
         operationId: 'createTodo',
         summary: 'Create a todo',
         headers: IDEMPOTENCY_KEY,
-        body: { schema: todoInput },
         responses: {
           201: { ...TODO_RESPONSE, headers: { ...TODO_RESPONSE.headers, Location: "The todo's URL." } },
         },
-      },
-      async (call) => {
-        const { caller, base, body, request } = call
-        const created = (row: TodoRow) => todoReply(base, row, 201, { location: todoUrl(base, row) })
-        if (request.header('idempotency-key') === undefined) return created(await write.create(caller, body))
-        return write(
-          caller,
-          once(call, async (edit) => created(await createTodo(edit, body))),
+      }),
+      requireOwner,
+      validBody(todoInput),
+      async (c) => {
+        const input = c.req.valid('json')
+        if (c.req.header('idempotency-key') === undefined)
+          return todoResponse(c, await write.create(c.get('principal'), input), 201)
+        return writeOnce(c, write, input, async (edit) =>
+          todoAnswer(c.var.base, await createTodo(edit, input), 201),
         )
       },
-    ),
-    route(
-      {
-        ...list,
-        method: 'DELETE',
+    )
+    .delete(
+      '/',
+      describe({
         operationId: 'deleteTodos',
         summary: 'Move all matching todos to the trash',
-        query: strictFilterQuery,
         responses: TRASHED,
+      }),
+      requireOwner,
+      validQuery(strictFilterQuery),
+      async (c) => {
+        await write.bulk(c.var.principal, (edit) =>
+          trashTodos(edit, (todos) => filtered(todos, c.req.valid('query'))),
+        )
+        return c.body(null, 204)
       },
-      async ({ caller, query }) => {
-        await write.bulk(caller, (edit) => trashTodos(edit, (todos) => filtered(todos, query)))
-        return NO_CONTENT
-      },
-    ),
-  ]
-}
-
-export function todoRoutes(services: TodoServices): Route[] {
-  const { db, guards, write } = services
-  const path = '/users/{id}/todos/{todoId}'
-  const editing = {
-    path,
-    guard: ownerOr('editor', services),
-    headers: IF_MATCH,
-    responses: { 200: TODO_RESPONSE },
-  }
-
-  async function update({ caller, base, request }: Call<Collaborator>, patch: TodoPatch) {
-    const id = todoIdOf(request)
-    const row = await write(
-      caller.principal,
-      (edit) => updateTodo(edit, id, patch, preconditionOf(request)),
-      caller.ownerId,
     )
-    return todoReply(base, row)
-  }
-
-  return [
-    route(
-      {
-        path,
-        method: 'GET',
+    .post(
+      '/batch',
+      describe({
+        operationId: 'batchTodos',
+        summary: 'Create, update and delete todos, all or nothing',
+        headers: IDEMPOTENCY_KEY,
+        responses: { 200: { description: 'One result for each operation, in order.', schema: batchResults } },
+      }),
+      requireOwner,
+      validBody(batchInput),
+      (c) => {
+        const batch = c.req.valid('json')
+        return writeOnce(c, write, batch, async (edit) => ({
+          status: 200,
+          body: await applyBatch(edit, batch, c.var.base),
+        }))
+      },
+    )
+    .get(
+      '/:todoId',
+      describe({
         operationId: 'getTodo',
         summary: 'Read a todo',
-        guard: ownerOr('viewer', services),
         headers: { 'If-None-Match': 'An ETag. If the todo has not changed since, the answer is 304.' },
         responses: { 200: TODO_RESPONSE, 304: { description: 'Not changed.' } },
-      },
-      async ({ caller, base, request }) =>
-        readReply(request, base, await getTodo(db, caller, todoIdOf(request))),
-    ),
-    route(
-      {
-        ...editing,
-        method: 'PUT',
+      }),
+      requireUser,
+      ownerOr('viewer', db),
+      async (c) => readResponse(c, await getTodo(db, reachOf(c), todoIdOf(c.req))),
+    )
+    .put(
+      '/:todoId',
+      describe({
         operationId: 'replaceTodo',
         summary: 'Replace a todo',
-        body: { schema: todoInput },
-      },
-      (call) => update(call, { ...DEFAULTS, ...call.body }),
-    ),
-    route(
-      {
-        ...editing,
-        method: 'PATCH',
+        headers: IF_MATCH,
+        responses: { 200: TODO_RESPONSE },
+      }),
+      requireUser,
+      ownerOr('editor', db),
+      validBody(todoInput),
+      (c) => update(c, { ...DEFAULTS, ...c.req.valid('json') }),
+    )
+    .patch(
+      '/:todoId',
+      describe({
         operationId: 'updateTodo',
         summary: 'Change some fields of a todo',
-        body: { schema: todoPatch, defaults: DEFAULTS },
-      },
-      (call) => update(call, call.body),
-    ),
-    route(
-      {
-        path,
-        method: 'DELETE',
+        headers: IF_MATCH,
+        responses: { 200: TODO_RESPONSE },
+      }),
+      requireUser,
+      ownerOr('editor', db),
+      validBody(todoPatch, DEFAULTS),
+      (c) => update(c, c.req.valid('json')),
+    )
+    .delete(
+      '/:todoId',
+      describe({
         operationId: 'deleteTodo',
         summary: 'Move a todo to the trash',
-        guard: guards.owner,
         headers: IF_MATCH,
         responses: TRASHED,
+      }),
+      requireOwner,
+      async (c) => {
+        await write(c.var.principal, (edit) => trashTodo(edit, todoIdOf(c.req), preconditionOf(c.req)))
+        return c.body(null, 204)
       },
-      async ({ caller, request }) => {
-        await write(caller, (edit) => trashTodo(edit, todoIdOf(request), preconditionOf(request)))
-        return NO_CONTENT
-      },
-    ),
-  ]
+    )
 }

@@ -5,6 +5,7 @@ import { dayOrInstant } from './due.ts'
 const notBlank = (text: string) => text.trim() !== ''
 
 export const priority = z.enum(['none', 'low', 'medium', 'high'])
+export const role = z.enum(['viewer', 'editor'])
 export const tag = storableText(60).refine(notBlank, 'must not be blank').meta({ maxLength: 60 })
 
 export const todoFields = z.object({

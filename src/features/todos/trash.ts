@@ -1,46 +1,50 @@
+import { Hono } from 'hono'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { type Route, route } from '../../platform/http/route.ts'
-import { TODO_RESPONSE, todoReply } from './conditional.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { validQuery } from '../../platform/http/validators.ts'
+import { TODO_RESPONSE, todoAnswer } from './conditional.ts'
 import { restoreTodo } from './edits.ts'
-import { IDEMPOTENCY_KEY, once } from './idempotency.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from './idempotency.ts'
 import { LAST_DELETED_FIRST } from './orderings.ts'
-import { PAGE_RESPONSE, pageQuery, pageReply } from './paging.ts'
+import { PAGE_RESPONSE, pageQuery, pageResponse } from './paging.ts'
 import { todoIdOf, trashedTodos, trashHorizon } from './queries.ts'
-import type { TodoServices } from './routes.ts'
+import type { TodoServices } from './services.ts'
 
 const PURGE_OWNERS = 100
 
-export function trashRoutes({ db, clock, guards, write }: TodoServices): Route[] {
-  return [
-    route(
-      {
+const describe = describeUnder('Todos')
+
+export function trashRoutes({ db, clock, write, requireOwner }: TodoServices) {
+  return new Hono<ApiEnv>()
+    .get(
+      '/',
+      describe({
         operationId: 'listTrash',
         summary: 'List the trash, last deleted first',
-        method: 'GET',
-        path: '/users/{id}/trash',
-        guard: guards.owner,
-        query: pageQuery,
         responses: { 200: PAGE_RESPONSE },
+      }),
+      requireOwner,
+      validQuery(pageQuery),
+      (c) => {
+        const todos = trashedTodos(db, c.var.principal.id, clock.now())
+        return pageResponse(c, c.req.valid('query'), { path: '/trash', ordering: LAST_DELETED_FIRST }, todos)
       },
-      (call) => pageReply(call, '/trash', LAST_DELETED_FIRST, trashedTodos(db, call.caller.id, clock.now())),
-    ),
-    route(
-      {
+    )
+    .post(
+      '/:todoId/restore',
+      describe({
         operationId: 'restoreTodo',
         summary: 'Take a todo out of the trash',
-        method: 'POST',
-        path: '/users/{id}/trash/{todoId}/restore',
-        guard: guards.owner,
         headers: IDEMPOTENCY_KEY,
         responses: { 200: TODO_RESPONSE },
-      },
-      (call) =>
-        write(
-          call.caller,
-          once(call, async (edit) => todoReply(call.base, await restoreTodo(edit, todoIdOf(call.request)))),
+      }),
+      requireOwner,
+      (c) =>
+        writeOnce(c, write, undefined, async (edit) =>
+          todoAnswer(c.var.base, await restoreTodo(edit, todoIdOf(c.req))),
         ),
-    ),
-  ]
+    )
 }
 
 /** Empties the expired trash of a batch of users, each under their lock, and says whether there may be more. */

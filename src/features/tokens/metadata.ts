@@ -1,9 +1,10 @@
+import { Hono } from 'hono'
 import { z } from 'zod'
 import type { ProviderSettings } from '../../auth/providers/provider.ts'
 import { isWebAddress } from '../../platform/address.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import type { HttpEnv } from '../../platform/http/env.ts'
 import { METADATA_PATH } from '../../platform/http/problem-details.ts'
-import { json } from '../../platform/http/reply.ts'
-import { anyone, type Route, route } from '../../platform/http/route.ts'
 
 const metadataSchema = z
   .object({
@@ -19,7 +20,7 @@ const metadataSchema = z
 const distinct = (values: string[]) => (values.length > 0 ? [...new Set(values)] : undefined)
 
 /** RFC 9728: tells a client where to get a token, and which scopes to ask for. */
-export function metadataRoute({ providers }: { providers: ProviderSettings[] }): Route {
+export function metadataRoutes({ providers }: { providers: ProviderSettings[] }) {
   const metadata = {
     resource_name: 'Sidetracked',
     bearer_methods_supported: ['header'],
@@ -28,15 +29,13 @@ export function metadataRoute({ providers }: { providers: ProviderSettings[] }):
       providers.flatMap(({ readScopes, writeScopes }) => [...readScopes, ...writeScopes]),
     ),
   }
-  return route(
-    {
+  return new Hono<HttpEnv>().get(
+    METADATA_PATH,
+    describeUnder('Tokens')({
       operationId: 'getResourceMetadata',
       summary: 'Where to get a token',
-      method: 'GET',
-      path: METADATA_PATH,
-      guard: anyone,
       responses: { 200: { description: 'Protected resource metadata (RFC 9728).', schema: metadataSchema } },
-    },
-    ({ base }) => json({ resource: base, ...metadata }),
+    }),
+    (c) => c.json({ resource: c.var.base, ...metadata }),
   )
 }

@@ -1,12 +1,13 @@
+import { type Context, Hono } from 'hono'
 import { z } from 'zod'
-import type { Principal } from '../../auth/tokens/principal.ts'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { Problem } from '../../platform/errors.ts'
 import { bodyChunks } from '../../platform/http/body-bytes.ts'
 import { contentTypeOf } from '../../platform/http/charset.ts'
-import { json, type Reply, rawJson } from '../../platform/http/reply.ts'
-import { type Call, type Route, route } from '../../platform/http/route.ts'
-import { IDEMPOTENCY_KEY, once } from '../todos/idempotency.ts'
-import type { TodoServices } from '../todos/routes.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
+import { rawJson } from '../../platform/http/json.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
+import type { TodoServices } from '../todos/services.ts'
 import { tooManyTodos } from '../todos/writer.ts'
 import { exportTodos } from './export.ts'
 import { type Entry, exportSchema } from './format.ts'
@@ -19,16 +20,18 @@ const MAX_IMPORTS_PER_USER = 2
 
 const tallySchema = z.object({ imported: z.int(), restored: z.int(), skipped: z.int() })
 
+const describe = describeUnder('Sync')
+
 type Services = TodoServices & { config: { maxTodos: number; maxImportMib: number } }
 
-export function transferRoutes({ config, db, clock, guards, write }: Services): Route[] {
+export function transferRoutes({ config, db, clock, write, requireOwner }: Services) {
   const importers: string[] = []
 
-  async function runImport({ caller, request }: Call<Principal>): Promise<Reply> {
+  async function runImport(c: Context<ApiEnv>): Promise<Response> {
     // The media type is not checked: people send a file however their tool labels it.
     const texts = decodeChunks(
-      bodyChunks(request, config.maxImportMib * 1024 * 1024),
-      contentTypeOf(request).charset,
+      bodyChunks(c.req, config.maxImportMib * 1024 * 1024),
+      contentTypeOf(c.req).charset,
     )
     const parser = createExportParser()
     const spool = await openSpool<Entry>()
@@ -41,38 +44,34 @@ export function transferRoutes({ config, db, clock, guards, write }: Services): 
         }
       }
       parser.end()
-      const body = await spool.finish()
-      return await write.bulk(
-        caller,
-        once({ request, body }, async (edit) => json(await importTodos(edit, spool.batches()))),
-      )
+      return await writeOnce(c, write.bulk, await spool.finish(), async (edit) => ({
+        status: 200,
+        body: JSON.stringify(await importTodos(edit, spool.batches())),
+      }))
     } finally {
       await spool.close()
     }
   }
 
-  return [
-    route(
-      {
+  return new Hono<ApiEnv>()
+    .get(
+      '/export',
+      describe({
         operationId: 'exportTodos',
         summary: "Download all the caller's todos",
-        method: 'GET',
-        path: '/users/{id}/export',
-        guard: guards.owner,
         responses: { 200: { description: 'A file that import reads.', schema: exportSchema } },
-      },
-      async ({ caller }) => ({
-        ...rawJson('', 200, { 'content-disposition': 'attachment; filename="sidetracked.json"' }),
-        body: await exportTodos(db, caller.id, new Date(clock.now())),
       }),
-    ),
-    route(
-      {
+      requireOwner,
+      async (c) =>
+        rawJson(c, await exportTodos(db, c.var.principal.id, new Date(clock.now())), 200, {
+          'content-disposition': 'attachment; filename="sidetracked.json"',
+        }),
+    )
+    .post(
+      '/import',
+      describe({
         operationId: 'importTodos',
         summary: 'Add the todos of an export, all or nothing',
-        method: 'POST',
-        path: '/users/{id}/import',
-        guard: guards.owner,
         headers: IDEMPOTENCY_KEY,
         streamedBody: exportSchema,
         responses: {
@@ -81,9 +80,10 @@ export function transferRoutes({ config, db, clock, guards, write }: Services): 
             schema: tallySchema,
           },
         },
-      },
-      async (call) => {
-        const { id } = call.caller
+      }),
+      requireOwner,
+      async (c) => {
+        const { id } = c.var.principal
         if (
           importers.length >= MAX_IMPORTS ||
           importers.filter((other) => other === id).length >= MAX_IMPORTS_PER_USER
@@ -91,8 +91,7 @@ export function transferRoutes({ config, db, clock, guards, write }: Services): 
           throw new Problem('overloaded', 'Too many imports are running. Try again shortly.')
         }
         importers.push(id)
-        return runImport(call).finally(() => importers.splice(importers.indexOf(id), 1))
+        return runImport(c).finally(() => importers.splice(importers.indexOf(id), 1))
       },
-    ),
-  ]
+    )
 }

@@ -1,14 +1,15 @@
 import type { BlockList } from 'node:net'
-import type { HonoRequest } from 'hono'
+import { Hono, type HonoRequest } from 'hono'
 import { z } from 'zod'
+import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { userUrl } from '../../auth/users/ids.ts'
-import { json, NO_CONTENT } from '../../platform/http/reply.ts'
-import { type Route, route } from '../../platform/http/route.ts'
+import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import { IDEMPOTENCY_KEY, once } from '../todos/idempotency.ts'
+import { validBody, validQuery } from '../../platform/http/validators.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
 import { pageQuery } from '../todos/paging.ts'
 import { isUuid } from '../todos/queries.ts'
-import type { TodoServices } from '../todos/routes.ts'
+import type { TodoServices } from '../todos/services.ts'
 import { createAddressGuard, ForbiddenAddress } from './address.ts'
 import {
   createWebhook,
@@ -22,6 +23,8 @@ import { deliverySchema, webhookInput, webhookSchema } from './schema.ts'
 
 const LOOKUP_TIMEOUT_MS = 3000
 
+const describe = describeUnder('Webhooks')
+
 function hookIdOf(request: HonoRequest): string {
   const id = request.param('hookId') ?? ''
   if (!isUuid(id)) throw webhookNotFound()
@@ -32,9 +35,9 @@ export function webhookRoutes({
   config,
   db,
   clock,
-  guards,
   write,
-}: TodoServices & { config: { webhookAllow?: BlockList } }): Route[] {
+  requireOwner,
+}: TodoServices & { config: { webhookAllow?: BlockList } }) {
   const guard = createAddressGuard(config.webhookAllow)
 
   /** A name that does not resolve just now is let through: every attempt checks it again. */
@@ -51,17 +54,13 @@ export function webhookRoutes({
     })
   }
 
-  const all = { path: '/users/{id}/webhooks', guard: guards.owner }
-  const one = { path: '/users/{id}/webhooks/{hookId}', guard: guards.owner }
-  return [
-    route(
-      {
-        ...all,
-        method: 'POST',
+  return new Hono<ApiEnv>()
+    .post(
+      '/',
+      describe({
         operationId: 'createWebhook',
         summary: "Have events of the caller's todos sent to a URL",
         headers: IDEMPOTENCY_KEY,
-        body: { schema: webhookInput },
         responses: {
           201: {
             description: 'The webhook, with its signing `secret`.',
@@ -69,64 +68,63 @@ export function webhookRoutes({
             headers: { Location: 'Its URL here.' },
           },
         },
+      }),
+      requireOwner,
+      validBody(webhookInput),
+      async (c) => {
+        const { principal, base } = c.var
+        const input = c.req.valid('json')
+        await assertPublic(input.url)
+        return writeOnce(c, write.bulk, input, async (edit) => {
+          const webhook = await createWebhook(edit, input, base)
+          const location = `${userUrl(base, principal.id)}/webhooks/${webhook.id}`
+          return { status: 201, headers: { location }, body: JSON.stringify(webhook) }
+        })
       },
-      async (call) => {
-        const { caller, base, body } = call
-        await assertPublic(body.url)
-        return write.bulk(
-          caller,
-          once(call, async (edit) => {
-            const webhook = await createWebhook(edit, body, base)
-            return json(webhook, 201, { location: `${userUrl(base, caller.id)}/webhooks/${webhook.id}` })
-          }),
-        )
-      },
-    ),
-    route(
-      {
-        ...all,
-        method: 'GET',
+    )
+    .get(
+      '/',
+      describe({
         operationId: 'listWebhooks',
         summary: 'List webhooks',
         responses: { 200: { description: 'All of them.', schema: z.array(webhookSchema) } },
-      },
-      async ({ caller }) => json(await listWebhooks(db, caller.id)),
-    ),
-    route(
-      {
-        ...one,
-        method: 'GET',
+      }),
+      requireOwner,
+      async (c) => c.json(await listWebhooks(db, c.var.principal.id)),
+    )
+    .get(
+      '/:hookId',
+      describe({
         operationId: 'getWebhook',
         summary: 'Read a webhook',
         responses: { 200: { description: 'The webhook.', schema: webhookSchema } },
-      },
-      async ({ caller, request }) => json(await getWebhook(db, caller.id, hookIdOf(request))),
-    ),
-    route(
-      {
-        ...one,
-        method: 'DELETE',
+      }),
+      requireOwner,
+      async (c) => c.json(await getWebhook(db, c.var.principal.id, hookIdOf(c.req))),
+    )
+    .delete(
+      '/:hookId',
+      describe({
         operationId: 'deleteWebhook',
         summary: 'Delete a webhook',
         responses: { 204: { description: 'Deleted, with its waiting deliveries.' } },
+      }),
+      requireOwner,
+      async (c) => {
+        await write.bulk(c.var.principal, (edit) => deleteWebhook(edit, hookIdOf(c.req)))
+        return c.body(null, 204)
       },
-      async ({ caller, request }) => {
-        await write.bulk(caller, (edit) => deleteWebhook(edit, hookIdOf(request)))
-        return NO_CONTENT
-      },
-    ),
-    route(
-      {
-        ...one,
-        path: `${one.path}/deliveries`,
-        method: 'GET',
+    )
+    .get(
+      '/:hookId/deliveries',
+      describe({
         operationId: 'listDeliveries',
         summary: "List a webhook's recent deliveries",
-        query: pageQuery.pick({ limit: true }),
         responses: { 200: { description: 'Newest first.', schema: z.array(deliverySchema) } },
-      },
-      async ({ caller, request, query }) =>
-        json(await listDeliveries(db, caller.id, hookIdOf(request), query.limit)),
-    ),
-  ]
+      }),
+      requireOwner,
+      validQuery(pageQuery.pick({ limit: true })),
+      async (c) =>
+        c.json(await listDeliveries(db, c.var.principal.id, hookIdOf(c.req), c.req.valid('query').limit)),
+    )
 }

@@ -1,34 +1,33 @@
-import type { Reply } from './reply.ts'
-import type { Exchange } from './route.ts'
+import { createMiddleware } from 'hono/factory'
 
 const EXPOSED =
   'Content-Disposition, ETag, Idempotent-Replayed, Link, Location, RateLimit, RateLimit-Policy, Retry-After, WWW-Authenticate, X-Request-Id'
 const PREFLIGHT_CACHE_SECONDS = '7200'
 
-/** Adds CORS headers to every answer, errors included, and answers a preflight itself. */
-export function createCors(origins: string[]): (exchange: Exchange) => Reply | undefined {
+/**
+ * Adds CORS headers to every answer, errors included, and answers a preflight itself. Hono's own makes the
+ * response ahead of the handler, so that Node.js would have to send every body as a stream.
+ */
+export function cors(origins: string[]) {
   const allowsAny = origins.includes('*')
 
-  return ({ request, headers }) => {
-    const origin = request.header('origin')
-    if (!allowsAny) headers.vary = 'Origin'
-    if (origin === undefined) return undefined
+  return createMiddleware(async (c, next) => {
+    const origin = c.req.header('origin')
+    if (!allowsAny) c.header('vary', 'Origin')
+    if (origin === undefined) return next()
 
     if (allowsAny || origins.includes(origin)) {
-      headers['access-control-allow-origin'] = allowsAny ? '*' : origin
-      headers['access-control-expose-headers'] = EXPOSED
-      if (!allowsAny) headers['access-control-allow-credentials'] = 'true'
+      c.header('access-control-allow-origin', allowsAny ? '*' : origin)
+      c.header('access-control-expose-headers', EXPOSED)
+      if (!allowsAny) c.header('access-control-allow-credentials', 'true')
     }
-    if (request.method !== 'OPTIONS') return undefined
-    return {
-      status: 204,
-      headers: {
-        'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
-        'access-control-allow-headers':
-          request.header('access-control-request-headers') ?? 'Authorization, Content-Type',
-        'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
-        vary: 'Origin, Access-Control-Request-Headers',
-      },
-    }
-  }
+    if (c.req.method !== 'OPTIONS') return next()
+    return c.body(null, 204, {
+      'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
+      'access-control-allow-headers':
+        c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type',
+      'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
+      vary: 'Origin, Access-Control-Request-Headers',
+    })
+  })
 }

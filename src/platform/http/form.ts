@@ -43,3 +43,8 @@ function coerce(values: string[], schema: unknown): unknown {
   if (schema instanceof z.ZodBoolean) return BOOLEANS.get(value) ?? value
   return value
 }
+
+export function queryOf(url: string): string {
+  const start = url.indexOf('?')
+  return start === -1 ? '' : url.slice(start + 1)
+}

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs'
 import type { ResponseConfig, RouteConfig } from '@asteasolutions/zod-to-openapi'
+import { Hono } from 'hono'
+import type { RouterRoute } from 'hono/types'
 import { z } from 'zod'
 import { FORM_TYPE, JSON_TYPE, MERGE_PATCH_TYPE } from './body.ts'
+import { describeUnder, type Notes, notesOf, type ResponseSpec, templateOf } from './describe.ts'
+import type { HttpEnv } from './env.ts'
 import { problemSchema } from './problem-details.ts'
-import { json } from './reply.ts'
-import { anyone, type ResponseSpec, type Route, type RouteSpec, route } from './route.ts'
 
 const PATH_PARAMETERS: Record<string, z.ZodType> = {
   id: z.string().meta({ description: 'A user id, or `me` for the caller.', example: 'me' }),
@@ -12,27 +14,37 @@ const PATH_PARAMETERS: Record<string, z.ZodType> = {
   userId: z.string().meta({ description: 'The id of the user whom the todo is shared with.' }),
 }
 
-/** The route that describes the others, grouped by tag. The document is built on first use. */
-export function openApiRoute(groups: Record<string, Route[]>): Route {
-  let document: Promise<object> | undefined
-  const self: Route = route(
-    {
-      operationId: 'getOpenApi',
-      summary: 'This document',
-      method: 'GET',
-      path: '/openapi.json',
-      guard: anyone,
-      responses: { 200: { description: 'OpenAPI 3.1.', schema: z.looseObject({}) } },
-    },
-    async ({ base }) => {
-      document ??= describe({ ...groups, Server: [...(groups.Server ?? []), self] })
-      return json({ ...(await document), servers: [{ url: base }] })
-    },
-  )
-  return self
+type Operation = Notes & Required<Pick<Notes, 'description'>> & Pick<RouterRoute, 'method' | 'path'>
+
+/** Each described route, with all that its middleware says of it. */
+function operationsOf(routes: RouterRoute[]): Operation[] {
+  const notesByRoute = new Map<string, Notes & Pick<RouterRoute, 'method' | 'path'>>()
+  for (const route of routes) {
+    const { method, path } = route
+    const key = `${method} ${path}`
+    notesByRoute.set(key, { method, path: templateOf(path), ...notesByRoute.get(key), ...notesOf(route) })
+  }
+  return [...notesByRoute.values()].filter((one): one is Operation => !!one.description)
 }
 
-async function describe(groups: Record<string, RouteSpec[]>): Promise<object> {
+/** Serves the document of an app's routes. It is built on first use. */
+export function openApiRoutes(app: { routes: RouterRoute[] }) {
+  let document: Promise<object> | undefined
+  return new Hono<HttpEnv>().get(
+    '/openapi.json',
+    describeUnder('Server')({
+      operationId: 'getOpenApi',
+      summary: 'This document',
+      responses: { 200: { description: 'OpenAPI 3.1.', schema: z.looseObject({}) } },
+    }),
+    async (c) => {
+      document ??= buildDocument(operationsOf(app.routes))
+      return c.json({ ...(await document), servers: [{ url: c.get('base') }] })
+    },
+  )
+}
+
+async function buildDocument(operations: Operation[]): Promise<object> {
   const { OpenAPIRegistry, OpenApiGeneratorV31 } = await import('@asteasolutions/zod-to-openapi')
   const { version, description } = JSON.parse(
     readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
@@ -44,25 +56,24 @@ async function describe(groups: Record<string, RouteSpec[]>): Promise<object> {
     scheme: 'bearer',
     bearerFormat: 'JWT',
   })
-  for (const [tag, routes] of Object.entries(groups)) {
-    for (const spec of routes) registry.registerPath({ ...operation(spec), tags: [tag] })
-  }
+  for (const one of operations) registry.registerPath(routeConfig(one))
   return new OpenApiGeneratorV31(registry.definitions).generateDocument({
     openapi: '3.1.0',
     info: { title: 'Sidetracked', version, description, license: { name: 'MIT', identifier: 'MIT' } },
-    tags: Object.keys(groups).map((name) => ({ name })),
+    tags: [...new Set(operations.map(({ description }) => description.tag))].map((name) => ({ name })),
   })
 }
 
-function operation(spec: RouteSpec): RouteConfig {
-  const { operationId, summary, method, path, guard, query, headers = {}, responses } = spec
+function routeConfig({ method, path, description, needsToken, query, body }: Operation): RouteConfig {
+  const { operationId, summary, tag, headers = {}, streamedBody, responses } = description
   const names = path.match(/(?<=\{)\w+/g) ?? []
   return {
     operationId,
     summary,
     path,
-    method: method.toLowerCase() as Lowercase<typeof method>,
-    security: guard.needsToken ? [{ bearer: [] }] : [],
+    tags: [tag],
+    method: method.toLowerCase() as RouteConfig['method'],
+    security: needsToken ? [{ bearer: [] }] : [],
     request: {
       params: z.object(Object.fromEntries(names.map((name) => [name, PATH_PARAMETERS[name] ?? z.string()]))),
       query,
@@ -74,7 +85,7 @@ function operation(spec: RouteSpec): RouteConfig {
           ]),
         ),
       ),
-      body: requestBody(spec),
+      body: requestBody(body, streamedBody),
     },
     responses: {
       ...Object.fromEntries(Object.entries(responses).map(([status, spec]) => [status, response(spec)])),
@@ -87,7 +98,7 @@ function operation(spec: RouteSpec): RouteConfig {
   }
 }
 
-function requestBody({ body, streamedBody }: RouteSpec) {
+function requestBody(body: Notes['body'], streamedBody?: z.ZodType) {
   if (streamedBody) return { required: true, content: { [JSON_TYPE]: { schema: streamedBody } } }
   if (!body) return undefined
   const mediaTypes = body.defaults ? [JSON_TYPE, MERGE_PATCH_TYPE, FORM_TYPE] : [JSON_TYPE, FORM_TYPE]

@@ -1,5 +1,6 @@
 import { type BlockList, isIP } from 'node:net'
-import type { HonoRequest } from 'hono'
+import type { HttpBindings } from '@hono/node-server'
+import type { Context } from 'hono'
 import { Problem } from '../errors.ts'
 
 const ORIGIN = /^https?:\/\/[\w.:[\]-]{1,260}$/
@@ -10,8 +11,13 @@ export const isIn = (ranges: BlockList | undefined, address = '') =>
 /** A proxy adds its own value at the end; what stands before it may be the client's. */
 const lastOf = (header?: string) => header?.slice(header.lastIndexOf(',') + 1).trim() || undefined
 
+/** Unknown when the app is called without a socket, as by `app.request()`. */
+const peerOf = (c: Context) => (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket.remoteAddress
+
 /** The scheme and host that the client asked for. Forwarded headers count only from a trusted proxy. */
-export function originOf(request: HonoRequest, isFromProxy: boolean): string {
+export function originOf(c: Context, proxies: BlockList | undefined): string {
+  const request = c.req
+  const isFromProxy = isIn(proxies, peerOf(c))
   const { url } = request
   let origin = url.slice(0, url.indexOf('/', 'https://'.length))
   if (isFromProxy) {
@@ -28,13 +34,11 @@ export function originOf(request: HonoRequest, isFromProxy: boolean): string {
   )
 }
 
-/** The nearest address in `X-Forwarded-For` that is not a trusted proxy's. */
-export function forwardedClient(request: HonoRequest, proxies: BlockList | undefined): string | undefined {
-  const hops =
-    request
-      .header('x-forwarded-for')
-      ?.split(',')
-      .map((hop) => hop.trim()) ?? []
+/** The peer or, if that is a trusted proxy, the nearest address in `X-Forwarded-For` that is not one. */
+export function clientOf(c: Context, proxies: BlockList | undefined): string | undefined {
+  const peer = peerOf(c)
+  if (!isIn(proxies, peer)) return peer
+  const hops = (c.req.header('x-forwarded-for') ?? '').split(',').map((hop) => hop.trim())
   const client = hops.findLast((hop) => !isIn(proxies, hop)) ?? hops[0]
-  return client && isIP(client) ? client : undefined
+  return client && isIP(client) ? client : peer
 }

@@ -1,6 +1,6 @@
+import type { Context } from 'hono'
 import { z } from 'zod'
 import { CATALOGUE, type Problem } from '../errors.ts'
-import type { Reply } from './reply.ts'
 
 export const METADATA_PATH = '/.well-known/oauth-protected-resource'
 
@@ -17,7 +17,7 @@ export const problemSchema = z
   .meta({ id: 'Problem' })
 
 /** The one place where an error becomes HTTP: RFC 9457 problem details. `base` is the API's URL. */
-export function problemReply(problem: Problem, base?: string): Reply & { body: string } {
+export function problemDetails(problem: Problem, base?: string) {
   const { status, code, message: detail, options } = problem
   const headers: Record<string, string> = { 'content-type': 'application/problem+json' }
   if (status === 401 || code === 'insufficient_scope') headers['www-authenticate'] = challenge(problem, base)
@@ -27,6 +27,13 @@ export function problemReply(problem: Problem, base?: string): Reply & { body: s
     headers: { ...headers, ...options.headers },
     body: JSON.stringify({ status, title: CATALOGUE[code][1], detail, code, errors: options.errors }),
   }
+}
+
+/** Answers with a problem, and leaves it for the access log. */
+export function problemResponse(c: Context, problem: Problem): Response {
+  const { body, status, headers } = problemDetails(problem, c.get('base'))
+  c.set('problem', problem)
+  return c.body(body, status, headers)
 }
 
 /** RFC 6750 section 3, where a request that sent no token is told of no error; and RFC 9728 section 5.1. */

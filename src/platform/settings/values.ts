@@ -1,3 +1,4 @@
+import { BlockList, isIP } from 'node:net'
 import { z } from 'zod'
 import { isWebAddress } from '../address.ts'
 import { jsonFaultPosition } from '../text.ts'
@@ -46,4 +47,25 @@ export const json = z.unknown().transform((value, context): unknown => {
     })
     return z.NEVER
   }
+})
+
+const range = text.refine((value) => {
+  const [address = '', bits = '0', ...rest] = value.split('/')
+  return (
+    isIP(address) > 0 &&
+    /^\d+$/.test(bits) &&
+    Number(bits) <= (isIP(address) === 4 ? 32 : 128) &&
+    rest.length === 0
+  )
+}, 'must be addresses or CIDR ranges, such as 10.0.0.0/8')
+
+/** A list of addresses and CIDR ranges. */
+export const ranges = listOf(range).transform((values) => {
+  const list = new BlockList()
+  for (const [address = '', bits] of values.map((value) => value.split('/'))) {
+    const family = isIP(address) === 4 ? 'ipv4' : 'ipv6'
+    if (bits === undefined) list.addAddress(address, family)
+    else list.addSubnet(address, Number(bits), family)
+  }
+  return list
 })

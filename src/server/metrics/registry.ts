@@ -5,7 +5,7 @@ import type { Hub } from '../../features/sync/hub.ts'
 import type { Attempts } from '../../features/webhooks/attempt.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
-import type { Access } from '../../platform/http/responder.ts'
+import type { Access } from '../../platform/http/access-log.ts'
 import { addQueueMetrics } from './queue.ts'
 
 const DURATION_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10]

@@ -20,13 +20,13 @@ test("a delivery passes Standard Webhooks' own verifier, and a changed one does 
 })
 
 test('a failure is retried under one id, first within 10 s and then for about a day', async () => {
-  const { user, receiver, work, retryNow, jobs, deliveries } = await setUp()
+  const { user, receiver, work, retryNow, pending, deliveries } = await setUp()
   receiver.answer = () => 500
   await user.addTodo()
   await work()
   const pauses = []
-  for (let [job] = await jobs(); job; [job] = await jobs()) {
-    pauses.push((job.start_after - job.created_on) / 1000)
+  for (let [one] = await pending(); one; [one] = await pending()) {
+    pauses.push((one.next_attempt_at - one.attempted_at) / 1000)
     await retryNow()
   }
   expect(pauses[0]).toBeLessThan(9)
@@ -51,7 +51,7 @@ test('a redirect is a failure, and is not followed', async () => {
 })
 
 test('a 410 disables the webhook, visibly', async () => {
-  const { user, receiver, work, jobs } = await setUp()
+  const { user, receiver, work, pending } = await setUp()
   receiver.answer = () => 410
   await user.addTodo()
   await work()
@@ -59,7 +59,7 @@ test('a 410 disables the webhook, visibly', async () => {
   expect((await user.get(WEBHOOKS)).body).toMatchObject([
     { disabledAt: expect.any(String), disabledReason: expect.stringContaining('410') },
   ])
-  expect(await jobs()).toEqual([])
+  expect(await pending()).toEqual([])
 })
 
 test('three days of nothing but failure disable it too, once a delivery has had all its retries', async () => {
@@ -122,22 +122,44 @@ test('a receiver that hangs with a large backlog holds up no one else, and meets
     .toHaveLength(16)
 })
 
-test('a pending delivery that has lost its job gets a new one at the next purge', async () => {
-  const { server, user, work, events } = await setUp()
-  await user.addTodo()
-  await server.database.query('delete from pgboss.job')
-  await server.purge()
-  await work()
-  expect(events()).toHaveLength(1)
+test('the job of a worker that died is taken up again, and one that is lost is made anew', async () => {
+  const { server, user, hook, work, events } = await setUp()
+  const giveToDeadWorker = () =>
+    server.database.query(`insert into pgboss.job (name, id, state) values ('webhook', $1, 'active')`, [
+      hook.id,
+    ])
+  for (const [count, fate] of [`update pgboss.job set state = 'retry'`, 'delete from pgboss.job'].entries()) {
+    await giveToDeadWorker()
+    await user.addTodo()
+    await server.clock.advance(500)
+    expect(events()).toHaveLength(count)
+    await server.database.query(`${fate} where name = 'webhook'`)
+    await server.clock.advance(500)
+    await work()
+    expect(events()).toHaveLength(count + 1)
+  }
+})
+
+test("one user's webhooks share a slice, and a hanging one does not stop their others", async () => {
+  const { server, user, receiver } = await setUp()
+  const quick = await startReceiver()
+  receiver.answer = () => undefined
+  for (const { url } of [receiver, receiver, quick]) await user.post(WEBHOOKS, { url })
+  await user.post('/users/me/todos/batch', {
+    operations: Array(40).fill({ op: 'create', todo: { title: 'A' } }),
+  })
+  await server.clock.advance(500)
+  await expect.poll(() => quick.requests.length).toBe(40)
+  expect(receiver.requests.length).toBeLessThanOrEqual(16 + 2)
+  receiver.answer = () => 204
+  receiver.hangUp()
 })
 
 test('the metrics give the depth and age of the queue, and failures', async () => {
   const { server, user, receiver, work } = await setUp({}, { SIDETRACKED_METRICS_PORT: '0' })
   receiver.answer = () => 500
   await user.addTodo()
-  await server.database.query(
-    `update pgboss.job set start_after = now() - interval '100 s' where name = 'delivery'`,
-  )
+  await server.database.query(`update deliveries set next_attempt_at = next_attempt_at - interval '100 s'`)
   expect(await server.app.metrics.metrics()).toMatch(
     /queue_jobs\{state="ready"\} 1\n.*queue_age_seconds 1\d\d/s,
   )

@@ -45,18 +45,18 @@ test('each change gives its event, with the todo as it was then', async () => {
 })
 
 test('a write that is rolled back, replayed or not subscribed to queues nothing', async () => {
-  const { user, jobs } = await setUp({ events: ['todo.created'] })
+  const { user, pending } = await setUp({ events: ['todo.created'] })
   const operations = [
     { op: 'create', todo: { title: 'a' } },
     { op: 'delete', id: crypto.randomUUID() },
   ]
   expect(outcome(await user.post('/users/me/todos/batch', { operations }))).toBe('404 not_found')
-  expect(await jobs()).toEqual([])
+  expect(await pending()).toEqual([])
 
   const create = () => user.post('/users/me/todos', { title: 'a' }, { 'idempotency-key': 'k' })
   await create()
   await user.patch((await create()).body.url, { title: 'b' })
-  expect(await jobs()).toHaveLength(1)
+  expect(await pending()).toHaveLength(1)
 })
 
 test('the secret shows once, and an account has at most 10 webhooks', async () => {
@@ -88,11 +88,11 @@ test.for([
   ['the webhook', (hook) => `${WEBHOOKS}/${hook.id}`],
   ['the account', () => '/users/me'],
 ])('deleting %s cancels its jobs and reminders', async ([, pathOf]) => {
-  const { server, user, hook, jobs } = await setUp()
+  const { server, user, hook, pending } = await setUp()
   await user.addTodo({ due: '2999-01-01' })
   const counts = async () =>
     [
-      await jobs(),
+      await pending(),
       await server.database.query('table deliveries'),
       await server.database.query('table reminders'),
     ].map((rows) => rows.length)

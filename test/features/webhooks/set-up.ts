@@ -10,16 +10,17 @@ export async function setUp(fields = {}, env = {}) {
   const server = await startServer({ ...LOOPBACK, ...env })
   const [receiver, user] = [await startReceiver(), await server.user()]
   const hook = (await user.post(WEBHOOKS, { url: receiver.url, ...fields })).body
-  const jobs = (where = 'true') =>
-    server.database.query(`select * from pgboss.job where name = 'delivery' and ${where}`)
+  const pending = () => server.database.query(`select * from deliveries where state = 'pending'`)
 
   /** Lets the worker poll until it has done all that is ready. */
   async function work() {
     await server.clock.advance(1000)
     await expect
       .poll(async () => {
-        if ((await jobs(`state = 'active'`)).length === 0) await server.clock.advance(500)
-        return jobs('start_after <= now()')
+        const jobs = await server.database.query(`select from pgboss.job where name = 'webhook'`)
+        if (jobs.length > 0) return jobs
+        await server.clock.advance(500)
+        return (await pending()).filter((one) => one.next_attempt_at <= server.clock.now())
       })
       .toEqual([])
   }
@@ -29,13 +30,14 @@ export async function setUp(fields = {}, env = {}) {
     receiver,
     user,
     hook,
-    jobs,
+    pending,
     work,
     events: () => receiver.requests.map(({ event }) => event),
     deliveries: async () => (await user.get(`${WEBHOOKS}/${hook.id}/deliveries`)).body,
-    /** The queue keeps PostgreSQL's time, which a test cannot move; so the jobs are moved instead. */
     async retryNow() {
-      await server.database.query(`update pgboss.job set start_after = now() where name = 'delivery'`)
+      await server.database.query(
+        `update deliveries set next_attempt_at = created_at where state = 'pending'`,
+      )
       await work()
     },
   }

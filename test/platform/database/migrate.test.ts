@@ -62,7 +62,9 @@ test('an ordinary role migrates and serves, once it may create tables', async ()
 
   await expect(migrate(url)).rejects.toThrow(/permission denied for schema public/)
   await database.query(`grant create on schema public to ${username}`)
-  await expect(migrate(url)).rejects.toThrow(/create schema pgboss authorization/)
+  await expect(startServer({ DATABASE_URL: url }, { database })).rejects.toThrow(
+    /create schema pgboss authorization/,
+  )
   await database.query(`create schema pgboss authorization ${username}`)
   const user = await (await startServer({ DATABASE_URL: url }, { database })).user()
   expect(await user.addTodo({ title: 'Plain' })).toMatchObject({ title: 'Plain' })

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { nextLink, outcome } from '../../support/client.ts'
+import { routesOf } from '../../support/routes.ts'
 import { sharedServer, startServer } from '../../support/server.ts'
 
 const server = await sharedServer()
@@ -95,7 +96,7 @@ test('the OpenAPI document describes every route', async () => {
     Object.keys(item).map((method) => `${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`),
   )
   expect(openapi).toBe('3.1.0')
-  expect(described.sort()).toEqual(server.app.routes.map(({ method, path }) => `${method} ${path}`).sort())
+  expect(described.sort()).toEqual(routesOf(server.app).sort())
 })
 
 test('each request leaves one line in the access log', async () => {

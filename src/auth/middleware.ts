@@ -1,0 +1,76 @@
+// The steps between a request and a handler. Each throws the `Problem` that says why not.
+
+import type { Context, MiddlewareHandler } from 'hono'
+import { every } from 'hono/combine'
+import { createMiddleware } from 'hono/factory'
+import { Problem } from '../platform/errors.ts'
+import { noted } from '../platform/http/describe.ts'
+import { problemResponse } from '../platform/http/problem-details.ts'
+import { accessOf } from './checks/scope.ts'
+import type { Verifier } from './checks/verifier.ts'
+import type { ApiEnv, AuthEnv, Principal } from './tokens/principal.ts'
+import type { Directory } from './users/directory.ts'
+import { forbidden, pathUser } from './users/ids.ts'
+
+/** Finds the principal of a request, or throws. */
+export type Identify = (c: Context<ApiEnv>) => Promise<Principal> | Principal
+
+/** A token in a header wins; `otherwise` may find one elsewhere. */
+export const identifyBy =
+  (verifier: Verifier, otherwise?: (c: Context<ApiEnv>) => Promise<Principal> | undefined): Identify =>
+  (c) =>
+    verifier.authenticate((name) => c.req.header(name)) ?? otherwise?.(c) ?? verifier.demandToken()
+
+/** Verifies the token, and sets `principal`. */
+export const authenticate = (identify: Identify) =>
+  createMiddleware<ApiEnv>(async (c, next) => {
+    const principal = await identify(c)
+    c.set('principal', principal)
+    c.set('userId', principal.id)
+    await next()
+  })
+
+export const refuseRevoked = (revocations: { assertLive(principal: Principal): void }) =>
+  createMiddleware<AuthEnv>((c, next) => {
+    revocations.assertLive(c.get('principal'))
+    return next()
+  })
+
+/** Demands the scope that the request's method needs. */
+export const requireScope = (verifier: Verifier) =>
+  createMiddleware<AuthEnv>((c, next) => {
+    verifier.authorize(c.get('principal'), accessOf(c.req.method))
+    return next()
+  })
+
+/** Creates the user on first sight. */
+export const upsertUser = (directory: Directory) =>
+  createMiddleware<AuthEnv>((c, next) => {
+    const principal = c.get('principal')
+    return directory.isKnown(principal) ? next() : directory.load(principal).then(next)
+  })
+
+/** Admits only the user whom the path's `:id` names. */
+export const requireOwnPath = () =>
+  createMiddleware<AuthEnv>((c, next) => {
+    const principal = c.get('principal')
+    if (pathUser(c.req, principal) !== principal.id) throw forbidden()
+    return next()
+  })
+
+/** Runs the steps in order, and answers a refusal itself, so that it works in an app with any error handler. */
+export function guard(
+  steps: MiddlewareHandler[],
+  onRefusal?: (problem: Problem) => void,
+): MiddlewareHandler<AuthEnv> {
+  const chain = every(...steps)
+  return noted<MiddlewareHandler<AuthEnv>>(
+    (c, next) =>
+      chain(c, next).catch((error) => {
+        if (!(error instanceof Problem)) throw error
+        onRefusal?.(error)
+        return problemResponse(c, error)
+      }),
+    { needsToken: true },
+  )
+}

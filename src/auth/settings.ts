@@ -1,0 +1,58 @@
+import type { Reader, Report } from '../platform/settings/reader.ts'
+import { integer, text } from '../platform/settings/values.ts'
+import { DEFAULT_PROVIDER } from './providers/provider.ts'
+import { readProvidersFile } from './providers/providers-file.ts'
+import { hasKeySource, readProvider } from './providers/settings.ts'
+
+/** Settings that would seem to hold for every provider, but belong to the default one. */
+const RULES = [
+  'audience',
+  'audienceClaim',
+  'subjectClaim',
+  'requiredClaims',
+  'readScope',
+  'writeScope',
+  'tokenHeader',
+  'clockTolerance',
+  'clientId',
+  'jwksRefresh',
+  'jwksMaxStale',
+]
+
+const redisUrl = text.refine(
+  (url) => /^rediss?:$/.test(URL.parse(url)?.protocol ?? ''),
+  'must look like redis://host:6379',
+)
+
+/** The providers, revocation and the rate limit. `keyless` is the provider that needs a secret made for it, if any. */
+export function readAuth(
+  reader: Reader,
+  report: Report,
+  { isLocal, needsKeys }: { isLocal: boolean; needsKeys: boolean },
+) {
+  const provider = readProvider(DEFAULT_PROVIDER, reader, isLocal)
+  const further = readProvidersFile(reader, report, isLocal)
+  const hasOnlyFurther = reader.has('providersFile') && !hasKeySource(reader)
+  const lacksKeys = needsKeys && !hasOnlyFurther && !hasKeySource(reader)
+  if (lacksKeys && !isLocal) {
+    reader.fault(
+      'secret',
+      'set this, SIDETRACKED_ISSUER or SIDETRACKED_JWKS_URL; only a local server makes its own secret',
+    )
+  }
+  for (const rule of hasOnlyFurther ? RULES.filter((key) => reader.has(key)) : []) {
+    reader.fault(
+      rule,
+      'does not apply to the providers of SIDETRACKED_PROVIDERS_FILE; set it there, for each',
+    )
+  }
+
+  const settings = {
+    providers: hasOnlyFurther ? further : [provider, ...further],
+    revocationDays: reader.read('revocationDays', integer(1, 36_500)) ?? 365,
+    revocationMaxStaleSeconds: reader.read('revocationMaxStale', integer(1, 86_400)) ?? 10,
+    rateLimit: reader.read('rateLimit', integer(0, 1e9)) ?? 6000,
+    redisUrl: reader.readSecret('redisUrl', redisUrl),
+  }
+  return { settings, keyless: lacksKeys ? provider : undefined }
+}

@@ -1,0 +1,59 @@
+import type { BlockList } from 'node:net'
+import type { Context } from 'hono'
+import { createMiddleware } from 'hono/factory'
+import type { ErrorCode } from '../errors.ts'
+import type { Logger } from '../logger.ts'
+import { ownRouteOf, templateOf } from './describe.ts'
+import type { HttpEnv } from './env.ts'
+import { clientOf } from './origin.ts'
+
+/** One answered request. The route's pattern stands in for the URL, in which a client may have put a token. */
+export interface Access {
+  id: string
+  ip?: string
+  user?: string
+  method: string
+  route?: string
+  status: number
+  durationMs: number
+  code?: ErrorCode
+  diagnosis?: object
+}
+
+interface Options {
+  logger: Logger
+  trustedProxies?: BlockList
+  observe?(access: Access): void
+}
+
+export function accessLog({ logger, trustedProxies, observe }: Options) {
+  const templates = new Map<string, string>()
+
+  function routeOf(c: Context): string | undefined {
+    const path = ownRouteOf(c)?.path
+    if (path && !templates.has(path)) templates.set(path, templateOf(path))
+    return path && templates.get(path)
+  }
+
+  return createMiddleware<HttpEnv>(async (c, next) => {
+    const startedAt = performance.now()
+    // Asked first, since a closed socket has no address.
+    const ip = clientOf(c, trustedProxies)
+    await next()
+
+    const problem = c.get('problem')
+    const access: Access = {
+      id: c.get('requestId'),
+      ip,
+      user: c.get('userId'),
+      method: c.req.method,
+      route: routeOf(c),
+      status: c.res.status,
+      durationMs: Math.round((performance.now() - startedAt) * 10) / 10,
+      code: problem?.code,
+      diagnosis: problem?.options.diagnosis,
+    }
+    logger.info(access, 'request')
+    observe?.(access)
+  })
+}

@@ -1,0 +1,53 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import { matchedRoutes } from 'hono/route'
+import type { RouterRoute } from 'hono/types'
+import { findTargetHandler } from 'hono/utils/handler'
+import type { z } from 'zod'
+import type { BodySpec } from './body.ts'
+
+export interface ResponseSpec {
+  description: string
+  schema?: z.ZodType
+  mediaType?: string
+  /** Header names and what they hold. */
+  headers?: Record<string, string>
+}
+
+export interface Description {
+  operationId: string
+  summary: string
+  /** Request headers that the route reads, and what they mean. */
+  headers?: Record<string, string>
+  /** The shape of a body that the handler reads for itself, piece by piece. */
+  streamedBody?: z.ZodType
+  responses: Record<number, ResponseSpec>
+}
+
+/** What a middleware adds to the OpenAPI entry of each route that it is on. */
+export interface Notes {
+  description?: Description & { tag: string }
+  needsToken?: boolean
+  query?: z.ZodObject
+  body?: BodySpec<unknown>
+}
+
+const NOTES = new WeakMap<object, Notes>()
+
+export function noted<Middleware extends object>(middleware: Middleware, notes: Notes): Middleware {
+  NOTES.set(middleware, notes)
+  return middleware
+}
+
+export const notesOf = ({ handler }: RouterRoute) => NOTES.get(findTargetHandler(handler))
+
+/** Makes the middleware that puts a route into the OpenAPI document, under this tag. */
+export const describeUnder =
+  (tag: string) =>
+  (description: Description): MiddlewareHandler =>
+    noted<MiddlewareHandler>((_, next) => next(), { description: { ...description, tag } })
+
+/** The route of ours that the request matched, if any. A program's own counts once it uses our middleware. */
+export const ownRouteOf = (c: Context) => matchedRoutes(c).find(notesOf)
+
+/** `/users/:id` as OpenAPI writes it: `/users/{id}`. */
+export const templateOf = (path: string) => path.replace(/:(\w+)/g, '{$1}')

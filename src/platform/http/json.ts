@@ -1,0 +1,14 @@
+import type { Context } from 'hono'
+import type { ContentfulStatusCode } from 'hono/utils/http-status'
+
+export const JSON_HEADERS = { 'content-type': 'application/json' }
+
+/** Like `c.json`, for text that is JSON already. */
+export function rawJson(
+  c: Context,
+  text: string | ReadableStream,
+  status: ContentfulStatusCode = 200,
+  headers?: Record<string, string>,
+): Response {
+  return c.body(text, status, { ...JSON_HEADERS, ...headers })
+}

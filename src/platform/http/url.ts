@@ -1,0 +1,53 @@
+import type { BlockList } from 'node:net'
+import { createMiddleware } from 'hono/factory'
+import { getPathNoStrict } from 'hono/utils/url'
+import { Problem } from '../errors.ts'
+import { ownRouteOf } from './describe.ts'
+import type { HttpEnv } from './env.ts'
+import { originOf } from './origin.ts'
+import { METADATA_PATH } from './problem-details.ts'
+
+export interface AddressSettings {
+  publicUrl?: string
+  trustedProxies?: BlockList
+}
+
+/** Finds routes under the public URL's path and, for a proxy that strips it, without. */
+export function pathUnder(publicUrl?: string): (request: Request) => string {
+  const prefix = publicUrl ? getPathNoStrict(new Request(publicUrl)).replace(/\/$/, '') : ''
+  if (!prefix) return getPathNoStrict
+  return (request) => {
+    const path = getPathNoStrict(request)
+    // RFC 9728 section 3.1 puts the resource's path after the well-known one.
+    if (path === METADATA_PATH + prefix) return METADATA_PATH
+    return `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : path
+  }
+}
+
+/** Sets `base` to the address that the client asked for, and refuses a URL that could be misread. */
+export const readUrl = ({ publicUrl, trustedProxies }: AddressSettings) =>
+  createMiddleware<HttpEnv>((c, next) => {
+    const base = publicUrl ?? originOf(c, trustedProxies)
+    c.set('base', base)
+    if (base.startsWith('https:')) c.header('strict-transport-security', 'max-age=31536000')
+    assertWellEncoded(c.req.url)
+    // `DELETE /todos/${id}` with an empty id must not become "delete everything".
+    if (c.req.method === 'DELETE' && new URL(c.req.url).pathname.endsWith('/') && ownRouteOf(c)) {
+      throw new Problem(
+        'not_found',
+        'The path ends in a slash, as if an id were missing. Add the id or remove the slash.',
+      )
+    }
+    return next()
+  })
+
+function assertWellEncoded(url: string): void {
+  try {
+    if (url.includes('%')) decodeURIComponent(url)
+  } catch {
+    throw new Problem(
+      'bad_request',
+      'The URL has bad percent-encoding. Encode text as UTF-8, and a "%" as "%25".',
+    )
+  }
+}

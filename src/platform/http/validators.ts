@@ -1,0 +1,40 @@
+// One schema checks a request, types `c.req.valid()` and describes the route. Hono's own validator would
+// parse first, with no bound and replacing bad bytes in silence, so these do the reading themselves.
+
+import type { Env, MiddlewareHandler } from 'hono'
+import type { z } from 'zod'
+import { type BodySpec, readBody } from './body.ts'
+import { noted } from './describe.ts'
+import { parseFields, queryOf } from './form.ts'
+import { validate } from './validate.ts'
+
+type Validator<Target extends 'query' | 'json', Value> = MiddlewareHandler<
+  Env,
+  string,
+  { out: Record<Target, Value> }
+>
+
+export function validQuery<Query extends object>(schema: z.ZodObject & z.ZodType<Query>) {
+  return noted<Validator<'query', Query>>(
+    (c, next) => {
+      c.req.addValidatedData('query', validate(schema, parseFields(queryOf(c.req.url), schema)))
+      return next()
+    },
+    { query: schema },
+  )
+}
+
+/** Takes JSON, a merge patch or a form, and gives each as `c.req.valid('json')`. */
+export function validBody<Body extends object>(
+  schema: z.ZodType<Body>,
+  defaults?: BodySpec<Body>['defaults'],
+) {
+  const body = { schema, defaults }
+  return noted<Validator<'json', Body>>(
+    async (c, next) => {
+      c.req.addValidatedData('json', await readBody(c.req, body))
+      await next()
+    },
+    { body },
+  )
+}
