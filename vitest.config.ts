@@ -4,7 +4,13 @@ export default defineConfig(({ mode }) => ({
   test: {
     ...(mode === 'system'
       ? { include: ['test/system/**/*.test.ts'], fileParallelism: false }
-      : { include: ['test/**/*.test.ts'], exclude: [...defaultExclude, 'test/system/**'], maxWorkers: 2 }),
+      : {
+          include: ['test/**/*.test.ts'],
+          exclude: [...defaultExclude, 'test/system/**'],
+          // More workers than cores, since tests often wait for another process. Each loads the server once.
+          maxWorkers: 3,
+          isolate: false,
+        }),
     globalSetup: 'test/support/global-setup.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,

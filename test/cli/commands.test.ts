@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { jwtVerify } from 'jose'
 import { expect, test } from 'vitest'
-import { createFolder, runCli } from '../support/process.ts'
+import { createFolder, runCli, runInProcess } from '../support/process.ts'
 import { SECRET } from '../support/tokens.ts'
 
 const env = { SIDETRACKED_SECRET: SECRET }
@@ -23,7 +23,7 @@ test('every command that the help lists has its own help, which starts nothing',
   expect(names).toEqual(expect.arrayContaining(['serve', 'worker', 'token', 'migrate']))
   for (const name of names) {
     const stdout = expect.stringContaining(`Usage: sidetracked ${name}`)
-    expect(await runCli([name, '--help'], { cwd })).toMatchObject({ code: 0, stdout, stderr: '' })
+    expect(await runInProcess([name, '--help'], { cwd })).toMatchObject({ code: 0, stdout, stderr: '' })
   }
   expect(existsSync(join(cwd, 'data'))).toBe(false)
 })

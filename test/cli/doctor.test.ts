@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { createTestDatabase } from '../support/database.ts'
 import { startKeyServer } from '../support/key-server.ts'
-import { runCli } from '../support/process.ts'
+import { runInProcess } from '../support/process.ts'
 import { createSigningKey, SECRET } from '../support/tokens.ts'
 
 const { jwk } = await createSigningKey('ES256', 'current')
@@ -15,7 +15,7 @@ async function setUp(issuerOf = (url) => url) {
     jwks_uri: provider.jwksUrl,
   }
   const env = { DATABASE_URL: database.url, SIDETRACKED_ISSUER: provider.url, SIDETRACKED_AUDIENCE: 'todos' }
-  return { provider, database, doctor: (more = {}) => runCli(['doctor'], { env: { ...env, ...more } }) }
+  return { provider, database, doctor: (more = {}) => runInProcess(['doctor'], { env: { ...env, ...more } }) }
 }
 
 test('a healthy set-up passes, lists its keys and is left unmigrated', async () => {

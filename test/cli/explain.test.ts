@@ -2,7 +2,7 @@ import { EncryptJWT } from 'jose'
 import { expect, test } from 'vitest'
 import { outcome } from '../support/client.ts'
 import { startKeyServer } from '../support/key-server.ts'
-import { runCli } from '../support/process.ts'
+import { runCli, runInProcess } from '../support/process.ts'
 import { startServer } from '../support/server.ts'
 import { createSigningKey, SECRET, sign } from '../support/tokens.ts'
 
@@ -126,10 +126,8 @@ test.for([
 ])('explain names the cause and the fix of $name, and agrees with the server', async (row) => {
   const env = { ...SETTINGS, ...row.env?.(await startKeyServer([published.jwk])) }
   const token = await row.token()
-  const [{ code, stdout, stderr }, server] = await Promise.all([
-    runCli(['explain', token], { env }),
-    startServer(env),
-  ])
+  const { code, stdout, stderr } = await runInProcess(['explain', token], { env })
+  const server = await startServer(env)
   const field = (name) => stdout.match(new RegExp(`^${name}: +(.+)$`, 'm'))?.[1]
   expect(code).toBe(1)
   expect(field('Refused')).toBe(row.answer)
@@ -159,7 +157,7 @@ test.for([
 
 test('every failing check is shown, with what was expected and with times as dates', async () => {
   const token = await sign(claims({ aud: 'mail', exp: 1_700_000_000 }))
-  const { stdout } = await runCli(['explain', token], { env: SETTINGS })
+  const { stdout } = await runInProcess(['explain', token], { env: SETTINGS })
   expect(stdout).toMatch(/^FAIL +audience +"mail"; expected \["todos-api"\]$/m)
   expect(stdout).toMatch(/^FAIL +expiry +1700000000 \(2023-11-14T22:13:20Z\); expected "exp" after/m)
 })

@@ -6,7 +6,7 @@ import { openEmbeddedPostgres } from '../../src/platform/database/embedded/index
 import { silentLogger } from '../../src/platform/logger.ts'
 import { createClient, outcome } from '../support/client.ts'
 import { createTestDatabase, query } from '../support/database.ts'
-import { createFolder, runCli, serveCli } from '../support/process.ts'
+import { createFolder, createSeededFolder, runCli, runInProcess, serveCli } from '../support/process.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { SECRET, sign } from '../support/tokens.ts'
 
@@ -42,7 +42,7 @@ async function contentsOf(url) {
 }
 
 test('todos, trash, shares, revocations, sync cursors and idempotency keys survive a move', async () => {
-  const [cwd, target] = [createFolder(), await createTarget()]
+  const [cwd, target] = [createSeededFolder(), await createTarget()]
   const onTarget = { cwd, env: { ...env, DATABASE_URL: target.url } }
   const iat = Math.floor(Date.now() / 1000)
   const tokens = await Promise.all(
@@ -62,7 +62,7 @@ test('todos, trash, shares, revocations, sync cursors and idempotency keys survi
   const trashed = await user1.addTodo()
   await user1.delete(`/users/me/todos/${trashed.id}`)
   await user1.put(`/users/me/todos/${todo.id}/shares/user2`, { role: 'viewer' })
-  await runCli(['revoke', '--user', 'user3'], { cwd, env })
+  await runInProcess(['revoke', '--user', 'user3'], { cwd, env })
   const { cursor } = (await user1.get('/users/me/changes')).body
 
   const refused = await runCli(['move'], onTarget)
@@ -100,11 +100,11 @@ test('todos, trash, shares, revocations, sync cursors and idempotency keys survi
 })
 
 test('every pending delivery outlasts a move, and arrives under its old id and secret', async () => {
-  const [cwd, target, receiver] = [createFolder(), await createTarget(), await startReceiver()]
+  const [cwd, target, receiver] = [createSeededFolder(), await createTarget(), await startReceiver()]
   const settings = { ...env, SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1' }
   const onTarget = { cwd, env: { ...settings, DATABASE_URL: target.url } }
   const before = await serveCli({ cwd, env: { ...settings, SIDETRACKED_WORK_QUEUE: 'false' } })
-  const user = createClient(before.url, (await runCli(['token'], { cwd, env })).stdout.trim())
+  const user = createClient(before.url, (await runInProcess(['token'], { cwd, env })).stdout.trim())
   const { body: hook } = await user.post('/users/me/webhooks', { url: receiver.url })
   const todo = await user.addTodo()
   const [delivery] = (await user.get(`/users/me/webhooks/${hook.id}/deliveries`)).body
@@ -118,7 +118,7 @@ test('every pending delivery outlasts a move, and arrives under its old id and s
      from deliveries, generate_series(1, 10005) n`,
   )
 
-  expect(await runCli(['move'], onTarget)).toMatchObject({ code: 0 })
+  expect(await runInProcess(['move'], onTarget)).toMatchObject({ code: 0 })
   expect(await target.query(`select from deliveries where state = 'pending'`)).toHaveLength(10_001)
 
   await target.query('delete from deliveries where id <> $1', [delivery.id])
@@ -129,17 +129,17 @@ test('every pending delivery outlasts a move, and arrives under its old id and s
 })
 
 test('a move that loses a row keeps none', async () => {
-  const [cwd, target] = [createFolder(), await createTarget()]
+  const [cwd, target] = [createSeededFolder(), await createTarget()]
   const onTarget = { cwd, env: { DATABASE_URL: target.url } }
   const source = await openSource(cwd)
-  await Promise.all([runCli(['migrate'], { cwd }), runCli(['migrate'], onTarget)])
+  for (const options of [{ cwd }, onTarget]) await runInProcess(['migrate'], options)
   await query(
     source.url,
     `insert into feeds values ('user1', 1, 0); insert into users values ('user1', 'default', '', '', 0, 0, now(), now())`,
   )
   await target.query('create rule lose as on insert to users do instead nothing')
 
-  const result = await runCli(['move'], onTarget)
+  const result = await runInProcess(['move'], onTarget)
   expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('0 of the 1 rows of users') })
   expect(await target.query('select * from feeds')).toEqual([])
 })
@@ -147,8 +147,8 @@ test('a move that loses a row keeps none', async () => {
 test('a move needs a target and embedded data, and creates neither', async () => {
   const [cwd, target] = [createFolder(), await createTarget()]
   const refusal = (reason) => ({ code: 1, stdout: '', stderr: expect.stringContaining(reason) })
-  expect(await runCli(['move'], { cwd })).toMatchObject(refusal('Set DATABASE_URL'))
-  const result = await runCli(['move'], { cwd, env: { DATABASE_URL: target.url } })
+  expect(await runInProcess(['move'], { cwd })).toMatchObject(refusal('Set DATABASE_URL'))
+  const result = await runInProcess(['move'], { cwd, env: { DATABASE_URL: target.url } })
   expect(result).toMatchObject(refusal('no embedded database'))
   expect(existsSync(join(cwd, 'data'))).toBe(false)
   expect(await contentsOf(target.url)).toEqual({})

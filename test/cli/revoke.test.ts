@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { createClient, outcome } from '../support/client.ts'
 import { createTestDatabase } from '../support/database.ts'
-import { runCli, serveCli } from '../support/process.ts'
+import { runCli, runInProcess } from '../support/process.ts'
+import { startServer } from '../support/server.ts'
 import { SECRET, sign } from '../support/tokens.ts'
 
 async function settings() {
@@ -15,8 +16,8 @@ test.for([
   ['--jti', 'jti'],
   ['--sid', 'sid'],
 ])('revoke %s stops matching tokens on a running server, and no others', async ([flag, claim]) => {
-  const env = await settings()
-  const { url } = await serveCli({ env })
+  const { url, database, clock } = await startServer()
+  const env = { DATABASE_URL: database.url, SIDETRACKED_SECRET: SECRET }
   const ask = async (token) => outcome(await createClient(url, token).get('/profile'))
   const iat = Math.floor(Date.now() / 1000)
   const claims = { sub: 'user1', jti: 'token', sid: 'session', iat, exp: iat + 3600 }
@@ -25,13 +26,14 @@ test.for([
 
   const result = await runCli(['revoke', flag, 'auth0|64ab'], { env: { DATABASE_URL: env.DATABASE_URL } })
   expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('"auth0|64ab"'), stderr: '' })
-  await expect.poll(() => ask(target)).toBe('401 token_revoked')
+  await clock.advance(1000)
+  expect(await ask(target)).toBe('401 token_revoked')
   expect(await ask(other)).toBe('200')
-  expect((await runCli(['explain', target], { env })).stdout).toContain('Refused: 401 token_revoked')
+  expect((await runInProcess(['explain', target], { env })).stdout).toContain('Refused: 401 token_revoked')
 })
 
 test('revoking a user who was never seen warns of a misspelling', async () => {
-  const result = await runCli(['revoke', '--user', 'adda'], { env: await settings() })
+  const result = await runInProcess(['revoke', '--user', 'adda'], { env: await settings() })
   expect(result).toMatchObject({ code: 0, stderr: expect.stringContaining('check its spelling') })
 })
 
@@ -44,7 +46,7 @@ test.for([
   ['revoke --all', 2, "Unknown option '--all'"],
   ['revoke hunter2', 2, 'Unexpected argument'],
 ])('`%s` exits %i and says why', async ([line, code, reason]) => {
-  const result = await runCli(line.split(' '))
+  const result = await runInProcess(line.split(' '))
   expect(result).toMatchObject({ code, stdout: '', stderr: expect.stringContaining(reason) })
   expect(result.stderr).not.toMatch(/^\s+at |hunter2/m)
 })

@@ -5,13 +5,13 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { createClient } from '../support/client.ts'
-import { createTestDatabase } from '../support/database.ts'
-import { createFolder, runCli, serveCli } from '../support/process.ts'
+import { createMigratedDatabase } from '../support/database.ts'
+import { createFolder, createSeededFolder, runCli, serveCli } from '../support/process.ts'
 import { startTcpProxy } from '../support/tcp-proxy.ts'
 import { SECRET, sign } from '../support/tokens.ts'
 
 async function settings() {
-  const database = await createTestDatabase()
+  const database = await createMigratedDatabase()
   onTestFinished(async () => void (await database.drop()))
   return { DATABASE_URL: database.url, SIDETRACKED_SECRET: SECRET }
 }
@@ -121,6 +121,7 @@ test('a second signal exits without draining', async () => {
 
 test('workers share the embedded database, sum their metrics, are replaced, and stop with 0', async () => {
   const server = await serveCli({
+    cwd: createSeededFolder(),
     env: { SIDETRACKED_SECRET: SECRET, SIDETRACKED_WORKERS: '2', SIDETRACKED_METRICS_PORT: '0' },
   })
   const logged = (message) =>

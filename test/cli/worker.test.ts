@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest'
 import { createClient } from '../support/client.ts'
-import { createFolder, runCli, serveCli, spawnCli } from '../support/process.ts'
+import { createSeededFolder, runCli, serveCli, spawnCli } from '../support/process.ts'
 import { startReceiver } from '../support/receiver.ts'
 
 const env = { SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1' }
 
 test('a worker beside a server on the embedded database delivers, serves metrics and stops cleanly', async () => {
-  const [cwd, receiver] = [createFolder(), await startReceiver()]
+  const [cwd, receiver] = [createSeededFolder(), await startReceiver()]
   const server = await serveCli({ cwd, env: { ...env, SIDETRACKED_WORK_QUEUE: 'false' } })
   const user = createClient(server.url, (await runCli(['token'], { cwd })).stdout.trim())
   await user.post('/users/me/webhooks', { url: receiver.url })

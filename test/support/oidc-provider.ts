@@ -100,11 +100,14 @@ function createBrowser(origin) {
   }
 }
 
+let firstKey
+
 /** A real OpenID provider on loopback, for one test. It issues JWTs for any `resource` under .test. */
 export async function startOidcProvider() {
   const clients = []
   const logouts = []
-  let keys = [createKey()]
+  firstKey ??= createKey()
+  let keys = [firstKey]
   let provider
   let handle
   const traffic = { paths: [], intercept: undefined }

@@ -11,14 +11,19 @@ export async function query(url, text, values = []) {
   }
 }
 
-export async function createDatabaseOn(adminUrl, options = '') {
-  const name = `sidetracked_test_${randomBytes(6).toString('hex')}`
+export async function createDatabaseOn(adminUrl, options, prefix) {
+  const name = `${prefix}_${randomBytes(6).toString('hex')}`
   await query(adminUrl, `create database ${name} ${options}`)
   const url = Object.assign(new URL(adminUrl), { pathname: `/${name}` }).href
+  // One connection serves a test's polls, since opening one costs more than most queries.
+  const pool = new pg.Pool({ connectionString: url, allowExitOnIdle: true }).on('error', () => {})
   return {
     name,
     url,
-    query: (text, values = []) => query(url, text, values),
-    drop: () => query(adminUrl, `drop database ${name} with (force)`),
+    query: async (text, values = []) => (await pool.query(text, values)).rows,
+    async drop() {
+      if (!pool.ending) await pool.end()
+      await query(adminUrl, `drop database ${name} with (force)`)
+    },
   }
 }

@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { onTestFinished, vi } from 'vitest'
+import { format } from 'node:util'
+import { inject, onTestFinished, vi } from 'vitest'
+import { runCommand } from '../../src/cli/command.ts'
+import { copySeed } from './seed.ts'
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))
 
@@ -15,6 +18,14 @@ export function createFolder(files = {}) {
   chmodSync(folder, 0o755)
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content)
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+/** The same, with an embedded database in its `data` that needs no first start. */
+export function createSeededFolder() {
+  const folder = createFolder()
+  mkdirSync(join(folder, 'data'))
+  copySeed(inject('seed'), join(folder, 'data'))
   return folder
 }
 
@@ -44,6 +55,29 @@ export function spawnCli(args, { env = {}, cwd = createFolder(), input = '' } = 
 
 /** Runs a command to its end: `{ code, signal, stdout, stderr }`. */
 export const runCli = (args, options = {}) => spawnCli(args, options).exited
+
+/** The same without a process of its own, which is much quicker, for a command that only prints and returns. */
+export async function runInProcess([name, ...args], { env = {}, cwd = createFolder() } = {}) {
+  const command = await import(`../../src/cli/${name}.ts`)
+  const output = { stdout: '', stderr: '' }
+  const spies = Object.entries({ log: 'stdout', error: 'stderr' }).map(([method, stream]) =>
+    vi.spyOn(console, method).mockImplementation((...parts) => {
+      output[stream] += `${format(...parts)}\n`
+    }),
+  )
+  const before = { env: process.env, cwd: process.cwd() }
+  process.env = { SIDETRACKED_DATA_DIR: join(cwd, 'data'), ...env }
+  process.chdir(cwd)
+  try {
+    await runCommand(command, args)
+    return { code: process.exitCode ?? 0, ...output }
+  } finally {
+    process.exitCode = undefined
+    process.env = before.env
+    process.chdir(before.cwd)
+    for (const spy of spies) spy.mockRestore()
+  }
+}
 
 /** Runs `serve` on a free port, and resolves once it has logged its address. */
 export async function serveCli({ env = {}, ...options } = {}) {

@@ -3,15 +3,15 @@ import { expect, onTestFinished, test } from 'vitest'
 import { openPool } from '../../../src/platform/database/pool.ts'
 import { silentLogger } from '../../../src/platform/logger.ts'
 import { outcome } from '../../support/client.ts'
-import { createTestDatabase } from '../../support/database.ts'
+import { createMigratedDatabase } from '../../support/database.ts'
 import { startServer } from '../../support/server.ts'
 import { startTcpProxy } from '../../support/tcp-proxy.ts'
 
-async function startBehindProxy() {
-  const database = await createTestDatabase()
+async function startBehindProxy(env = {}) {
+  const database = await createMigratedDatabase()
   onTestFinished(async () => void (await database.drop()))
   const proxy = await startTcpProxy(database.url)
-  const server = await startServer({ DATABASE_URL: proxy.url }, { database })
+  const server = await startServer({ DATABASE_URL: proxy.url, ...env }, { database })
   const user = await server.user()
   return { database, proxy, server, user, todo: await user.addTodo() }
 }
@@ -26,7 +26,7 @@ test.for([
     },
   ],
 ])('while the database %s, requests get 503, and afterwards they work again', async ([, fail]) => {
-  const { proxy, server, user, todo } = await startBehindProxy()
+  const { proxy, server, user, todo } = await startBehindProxy({ SIDETRACKED_STATEMENT_TIMEOUT: '2' })
   const newcomer = await server.user()
   fail(proxy)
 
@@ -70,7 +70,7 @@ test.for(['begin', 'insert into "todos"', 'update "users"', 'commit'])(
 )
 
 test('PostgreSQL is told to end a transaction whose server falls silent', async () => {
-  const database = await createTestDatabase()
+  const database = await createMigratedDatabase()
   onTestFinished(async () => void (await database.drop()))
   const { db, close } = openPool(
     database.url,
