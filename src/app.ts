@@ -18,10 +18,10 @@ import { webhookRoutes } from './features/webhooks/routes.ts'
 import { type Clock, systemClock } from './platform/clock.ts'
 import { accessLog } from './platform/http/access-log.ts'
 import { cors } from './platform/http/cors.ts'
-import { answerError, answerNotFound, answerWrongMethod } from './platform/http/failures.ts'
-import { onOwnRoutes } from './platform/http/hosting.ts'
+import { answerError, answerNotFound } from './platform/http/failures.ts'
+import { keepingRefusals, onOwnRoutes } from './platform/http/hosting.ts'
 import { openApiRoutes } from './platform/http/openapi.ts'
-import { identifyRequest } from './platform/http/request-id.ts'
+import { requestId } from './platform/http/request-id.ts'
 import { securityHeaders } from './platform/http/security-headers.ts'
 import { pathUnder, readUrl } from './platform/http/url.ts'
 import { type Logger, silentLogger } from './platform/logger.ts'
@@ -60,16 +60,8 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
 
   const app = new Hono({ getPath: pathUnder(config.publicUrl) })
   app
-    .use(
-      ...onOwnRoutes(
-        identifyRequest(),
-        accessLog({ logger, trustedProxies: config.trustedProxies, observe: metrics?.observe }),
-        securityHeaders(),
-        cors(config.corsOrigins),
-        readUrl(config),
-        answerWrongMethod(app),
-      ),
-    )
+    .use(accessLog({ ...config, logger, observe: metrics?.observe }))
+    .use(onOwnRoutes(requestId(), securityHeaders(), cors(config.corsOrigins), readUrl(config)))
     .route('/', accountRoutes(services))
     .route('/users/:id/todos', todoRoutes(services))
     .route('/users/:id/trash', trashRoutes(services))
@@ -86,7 +78,7 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
       probeRoutes(services, () => isStopping),
     )
     .route('/', openApiRoutes(app))
-    .notFound(answerNotFound)
+    .notFound(answerNotFound(app))
     .onError(answerError(logger))
 
   // It reads the URL for itself, so that it also works on another app.
@@ -96,5 +88,11 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
     isStopping = true
     void services.hub.close()
   }
-  return Object.assign(app, { requireOwner, metrics: metrics?.registry, drain, close: services.close })
+  return Object.assign(app, {
+    requireOwner,
+    onError: keepingRefusals(app),
+    metrics: metrics?.registry,
+    drain,
+    close: services.close,
+  })
 }

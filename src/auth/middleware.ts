@@ -1,9 +1,9 @@
 // The steps between a request and a handler. Each throws the `Problem` that says why not.
 
 import type { Context, MiddlewareHandler } from 'hono'
-import { every } from 'hono/combine'
 import { createMiddleware } from 'hono/factory'
 import { Problem } from '../platform/errors.ts'
+import { andThen, chain } from '../platform/http/chain.ts'
 import { noted } from '../platform/http/describe.ts'
 import { problemResponse } from '../platform/http/problem-details.ts'
 import { accessOf } from './checks/scope.ts'
@@ -23,12 +23,13 @@ export const identifyBy =
 
 /** Verifies the token, and sets `principal`. */
 export const authenticate = (identify: Identify) =>
-  createMiddleware<ApiEnv>(async (c, next) => {
-    const principal = await identify(c)
-    c.set('principal', principal)
-    c.set('userId', principal.id)
-    await next()
-  })
+  createMiddleware<ApiEnv>((c, next) =>
+    andThen(identify(c), (principal) => {
+      c.set('principal', principal)
+      c.set('userId', principal.id)
+      return next()
+    }),
+  )
 
 export const refuseRevoked = (revocations: { assertLive(principal: Principal): void }) =>
   createMiddleware<AuthEnv>((c, next) => {
@@ -63,14 +64,17 @@ export function guard(
   steps: MiddlewareHandler[],
   onRefusal?: (problem: Problem) => void,
 ): MiddlewareHandler<AuthEnv> {
-  const chain = every(...steps)
+  const run = chain(steps)
   return noted<MiddlewareHandler<AuthEnv>>(
-    (c, next) =>
-      chain(c, next).catch((error) => {
+    async (c, next) => {
+      try {
+        return await run(c, next)
+      } catch (error) {
         if (!(error instanceof Problem)) throw error
         onRefusal?.(error)
         return problemResponse(c, error)
-      }),
+      }
+    },
     { needsToken: true },
   )
 }

@@ -1,57 +1,79 @@
 import { createMiddleware } from 'hono/factory'
-import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible'
+import { LRUCache } from 'lru-cache'
 import { Problem, reasonOf } from '../platform/errors.ts'
+import { andThen } from '../platform/http/chain.ts'
 import type { Logger } from '../platform/logger.ts'
 import type { AuthEnv } from './tokens/principal.ts'
 
 const WINDOW_SECONDS = 60
+const MAX_USERS = 100_000
 const REDIS_TIMEOUT_MS = 250
+
+/** How a user's minute stands. */
+interface Use {
+  count: number
+  msLeft: number
+}
 
 export type RateLimit = Awaited<ReturnType<typeof createRateLimit>>
 
+/** Past the bound on users, the one who has been quiet for longest starts a new minute. */
+function countInMemory(): (userId: string) => Use {
+  const windows = new LRUCache<string, { count: number; endsAt: number }>({
+    maxSize: MAX_USERS,
+    sizeCalculation: () => 1,
+  })
+  return (userId) => {
+    const now = Date.now()
+    let window = windows.get(userId)
+    if (!window || window.endsAt <= now) {
+      window = { count: 0, endsAt: now + WINDOW_SECONDS * 1000 }
+      windows.set(userId, window)
+    }
+    return { count: ++window.count, msLeft: window.endsAt - now }
+  }
+}
+
 /** Requests a minute for each user: counted in Redis if there is one and it answers, else in memory. */
 export async function createRateLimit(points: number, redisUrl: string | undefined, logger: Logger) {
-  const window = { points, duration: WINDOW_SECONDS }
-  const memory = new RateLimiterMemory({ ...window, keyPrefix: '' })
-  const redis = redisUrl ? await connectRedis(redisUrl, logger) : undefined
-  const limiter = redis
-    ? new RateLimiterRedis({
-        ...window,
-        keyPrefix: 'sidetracked:rate',
-        storeClient: redis,
-        insuranceLimiter: memory,
-        rejectIfRedisNotReady: true,
-      })
-    : memory
+  const inMemory = countInMemory()
+  if (!redisUrl) return { points, spend: inMemory, close() {} }
 
-  return {
+  const { RateLimiterRedis } = await import('rate-limiter-flexible')
+  const redis = await connectRedis(redisUrl, logger)
+  const limiter = new RateLimiterRedis({
     points,
-    /** Counts a request, and says how the user's minute stands. */
-    spend: (userId: string): Promise<RateLimiterRes> =>
-      limiter
-        .consume(userId)
-        .catch((refusal) => (refusal instanceof RateLimiterRes ? refusal : Promise.reject(refusal))),
-    close: () => redis?.disconnect(),
-  }
+    duration: WINDOW_SECONDS,
+    keyPrefix: 'sidetracked:rate',
+    storeClient: redis,
+    rejectIfRedisNotReady: true,
+  })
+  const spend = (userId: string): Promise<Use> =>
+    limiter.penalty(userId).then(
+      ({ consumedPoints, msBeforeNext }) => ({ count: consumedPoints, msLeft: msBeforeNext }),
+      () => inMemory(userId),
+    )
+  return { points, spend, close: () => redis.disconnect() }
 }
 
 /** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
 export function limitRate({ points, spend }: RateLimit) {
   const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
-  return createMiddleware<AuthEnv>(async (c, next) => {
-    const { consumedPoints, remainingPoints, msBeforeNext } = await spend(c.get('principal').id)
-    const seconds = Math.max(Math.ceil(msBeforeNext / 1000), 1)
-    c.header('ratelimit-policy', policy)
-    c.header('ratelimit', `"user";r=${remainingPoints};t=${seconds}`)
-    if (consumedPoints <= points) return next()
-    throw new Problem(
-      'rate_limited',
-      `A user may make ${points} requests a minute. Wait ${seconds} seconds.`,
-      {
-        headers: { 'retry-after': String(seconds) },
-      },
-    )
-  })
+  return createMiddleware<AuthEnv>((c, next) =>
+    andThen(spend(c.get('principal').id), ({ count, msLeft }) => {
+      const seconds = Math.max(Math.ceil(msLeft / 1000), 1)
+      c.header('ratelimit-policy', policy)
+      c.header('ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)
+      if (count <= points) return next()
+      throw new Problem(
+        'rate_limited',
+        `A user may make ${points} requests a minute. Wait ${seconds} seconds.`,
+        {
+          headers: { 'retry-after': String(seconds) },
+        },
+      )
+    }),
+  )
 }
 
 async function connectRedis(url: string, logger: Logger) {

@@ -1,5 +1,5 @@
 import type { BlockList } from 'node:net'
-import type { Context } from 'hono'
+import type { Context, Next } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import type { ErrorCode } from '../errors.ts'
 import type { Logger } from '../logger.ts'
@@ -35,15 +35,18 @@ export function accessLog({ logger, trustedProxies, observe }: Options) {
     return path && templates.get(path)
   }
 
-  return createMiddleware<HttpEnv>(async (c, next) => {
+  async function record(c: Context<HttpEnv>, next: Next): Promise<void> {
     const startedAt = performance.now()
     // Asked first, since a closed socket has no address.
     const ip = clientOf(c, trustedProxies)
     await next()
+    // Only a route of another program has no id.
+    const id = c.get('requestId')
+    if (!id) return
 
     const problem = c.get('problem')
     const access: Access = {
-      id: c.get('requestId'),
+      id,
       ip,
       user: c.get('userId'),
       method: c.req.method,
@@ -55,5 +58,8 @@ export function accessLog({ logger, trustedProxies, observe }: Options) {
     }
     logger.info(access, 'request')
     observe?.(access)
-  })
+  }
+
+  const isWanted = () => !!observe || (logger.isLevelEnabled?.('info') ?? true)
+  return createMiddleware<HttpEnv>((c, next) => (isWanted() ? record(c, next) : next()))
 }

@@ -1,11 +1,10 @@
 import type { ErrorHandler, Hono, NotFoundHandler } from 'hono'
 import { HTTPException } from 'hono/http-exception'
-import { methodNotAllowed } from 'hono/method-not-allowed'
 import { Problem } from '../errors.ts'
 import type { Logger } from '../logger.ts'
 import { problemResponse } from './problem-details.ts'
 
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
 /** Every error ends as problem details. One that is not a `Problem` is a bug, and only the log hears its cause. */
 export const answerError =
@@ -14,7 +13,7 @@ export const answerError =
     if (error instanceof Problem) return problemResponse(c, error)
     // From a route that a program has added.
     if (error instanceof HTTPException) return error.getResponse()
-    const id = c.get('requestId')
+    const id = c.get('requestId') ?? 'none'
     // Only the stack: a driver's error also carries the values of the row at fault.
     logger.error({ id, stack: error.stack }, 'request failed')
     return problemResponse(
@@ -23,17 +22,21 @@ export const answerError =
     )
   }
 
-export const answerNotFound: NotFoundHandler = (c) =>
-  problemResponse(c, new Problem('not_found', 'There is no such route. /openapi.json lists them all.'))
-
-export const answerWrongMethod = (app: Hono) =>
-  methodNotAllowed({
-    app,
-    onMethodNotAllowed(c, methods) {
-      const allow = METHODS.filter((method) => methods.includes(method)).join(', ')
+/** 405 if the path has routes for other methods, and otherwise 404. */
+export const answerNotFound =
+  ({ router }: Hono): NotFoundHandler =>
+  (c) => {
+    const allowed = METHODS.filter((method) =>
+      router.match(method, c.req.path)[0].some(([[, route]]) => route.method === method),
+    )
+    if (allowed.length === 0)
       return problemResponse(
         c,
-        new Problem('method_not_allowed', `Use one of these methods here: ${allow}.`, { headers: { allow } }),
+        new Problem('not_found', 'There is no such route. /openapi.json lists them all.'),
       )
-    },
-  })
+    const allow = allowed.join(', ').replace('GET', 'GET, HEAD')
+    return problemResponse(
+      c,
+      new Problem('method_not_allowed', `Use one of these methods here: ${allow}.`, { headers: { allow } }),
+    )
+  }

@@ -10,5 +10,5 @@ export function rawJson(
   status: ContentfulStatusCode = 200,
   headers?: Record<string, string>,
 ): Response {
-  return c.body(text, status, { ...JSON_HEADERS, ...headers })
+  return c.body(text, status, headers ? { ...JSON_HEADERS, ...headers } : JSON_HEADERS)
 }

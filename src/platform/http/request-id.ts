@@ -1,18 +1,18 @@
 import { randomBytes } from 'node:crypto'
-import { requestId } from 'hono/request-id'
+import { createMiddleware } from 'hono/factory'
+import type { HttpEnv } from './env.ts'
 
-const MAX_LENGTH = 64
 const GIVEN_ID = /^[\w.=-]{1,64}$/
 
-/** Hono's request id, which here may also hold dots, and is otherwise made from a counter. */
-export function identifyRequest() {
+/** Keeps the client's `X-Request-Id`, or makes one. Hono's own would drop an id that holds a dot. */
+export function requestId() {
   const prefix = `${randomBytes(6).toString('hex')}-`
   let count = 0
-  return requestId({
-    limitLength: MAX_LENGTH,
-    generator(c) {
-      const given = c.req.header('x-request-id')
-      return given && GIVEN_ID.test(given) ? given : prefix + ++count
-    },
+  return createMiddleware<HttpEnv>((c, next) => {
+    const given = c.req.header('x-request-id')
+    const id = given && GIVEN_ID.test(given) ? given : prefix + ++count
+    c.set('requestId', id)
+    c.header('x-request-id', id)
+    return next()
   })
 }
