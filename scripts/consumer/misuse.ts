@@ -13,6 +13,9 @@ const app = await createApp(loadConfig({}))
 // @ts-expect-error The method is close.
 app.stop()
 
+// @ts-expect-error The principal has no such field.
+app.get('/users/:id/notes', app.requireOwner, (c) => c.text(c.var.principal.nickname))
+
 // @ts-expect-error A secret is not a number.
 auth({ secret: 42 })
 

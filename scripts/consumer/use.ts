@@ -15,7 +15,9 @@ async function assertRefused(response: Response, code: string) {
 }
 
 const app = await createApp(loadConfig({ SIDETRACKED_SECRET, SIDETRACKED_DATA_DIR, LOG_LEVEL: 'warn' }))
+app.get('/users/:id/notes', app.requireOwner, (c) => c.text(c.var.principal.id.toUpperCase()))
 try {
+  assert.equal(await (await app.request('/users/me/notes', { headers })).text(), 'USER1')
   const body = JSON.stringify({ title: 'Water the fern' })
   const created = await app.request('/users/me/todos', { method: 'POST', headers, body })
   assert.equal(created.status, 201)

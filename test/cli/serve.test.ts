@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { createClient } from '../support/client.ts'
 import { createMigratedDatabase } from '../support/database.ts'
+import { startKeyServer } from '../support/key-server.ts'
 import { createFolder, createSeededFolder, runCli, serveCli } from '../support/process.ts'
 import { startTcpProxy } from '../support/tcp-proxy.ts'
 import { SECRET, sign } from '../support/tokens.ts'
@@ -58,7 +59,7 @@ test('with no settings it serves, admits no second server, and its data outlives
 
 test.each(['1', '2'])('a port in use gets one sentence, with %s workers', async (workers) => {
   const env = await settings()
-  const { port } = new URL((await serveCli({ env })).url)
+  const { port } = new URL((await startKeyServer()).url)
   const second = await runCli(['serve'], { env: { ...env, PORT: port, SIDETRACKED_WORKERS: workers } })
   expect(second).toMatchObject(oneLine(`Port ${port} is already in use`))
 })

@@ -19,6 +19,8 @@ async function embedded(seed) {
   const dataDir = await mkdtemp(join(tmpdir(), 'sidetracked-test-'))
   copySeed(seed, dataDir)
   const postgres = await openEmbeddedPostgres({ dataDir, exclusive: true, logger: silentLogger })
+  // No test crashes this PostgreSQL, so none needs to wait for its disk.
+  await query(postgres.url, 'alter role current_user set synchronous_commit = off')
   const close = () => postgres.close().then(() => rm(dataDir, { recursive: true }))
   return { source: 'embedded', url: postgres.url, close }
 }

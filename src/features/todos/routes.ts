@@ -11,6 +11,7 @@ import {
   todoAnswer,
   todoResponse,
 } from './conditional.ts'
+import type { TodoServices } from './dependencies.ts'
 import { createTodo, trashTodo, trashTodos, updateTodo } from './edits.ts'
 import { filtered, strictFilterQuery } from './filters.ts'
 import { ownerOr, reachOf } from './guards.ts'
@@ -19,7 +20,6 @@ import { ORDERINGS } from './orderings.ts'
 import { firstPageResponse, listQuery, PAGE_RESPONSE, pageResponse } from './paging.ts'
 import { getTodo, ownTodos, todoIdOf } from './queries.ts'
 import { DEFAULTS, type TodoPatch, todoInput, todoPatch } from './schema.ts'
-import type { TodoServices } from './services.ts'
 
 const describe = describeUnder('Todos')
 const TRASHED = { 204: { description: 'In the trash.' } }

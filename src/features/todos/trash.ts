@@ -4,12 +4,12 @@ import type { Database } from '../../platform/database/tables.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { TODO_RESPONSE, todoAnswer } from './conditional.ts'
+import type { TodoServices } from './dependencies.ts'
 import { restoreTodo } from './edits.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from './idempotency.ts'
 import { LAST_DELETED_FIRST } from './orderings.ts'
 import { PAGE_RESPONSE, pageQuery, pageResponse } from './paging.ts'
 import { todoIdOf, trashedTodos, trashHorizon } from './queries.ts'
-import type { TodoServices } from './services.ts'
 
 const PURGE_OWNERS = 100
 

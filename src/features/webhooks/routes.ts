@@ -6,10 +6,10 @@ import { userUrl } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
+import type { TodoServices } from '../todos/dependencies.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
 import { pageQuery } from '../todos/paging.ts'
 import { isUuid } from '../todos/queries.ts'
-import type { TodoServices } from '../todos/services.ts'
 import { createAddressGuard, ForbiddenAddress } from './address.ts'
 import {
   createWebhook,

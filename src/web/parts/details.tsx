@@ -4,8 +4,8 @@ import { dueOf, partsOf } from '../data/due.ts'
 import { useField } from './field.ts'
 import { Icon } from './icon.tsx'
 import { Failure, useRequest } from './pieces.tsx'
+import type { RowProps } from './props.ts'
 import { Sharing } from './sharing.tsx'
-import type { RowProps } from './todo-row.tsx'
 
 const PRIORITIES: Record<Priority, string> = { none: 'None', low: 'Low', medium: 'Medium', high: 'High' }
 

@@ -3,10 +3,9 @@ import { useEffect, useState } from 'preact/hooks'
 import type { Todo } from '../data/api.ts'
 import { reorder } from '../data/reorder.ts'
 import { forget, recall, remember } from '../data/storage.ts'
-import type { Snapshot, Store } from '../data/store.ts'
 import { Icon } from './icon.tsx'
 import { Empty, OwnId } from './pieces.tsx'
-import type { Toast } from './toaster.tsx'
+import type { ViewProps } from './props.ts'
 import { TodoRow } from './todo-row.tsx'
 
 const ROWS_AT_A_TIME = 100
@@ -16,12 +15,6 @@ const FILTERS = {
   Done: (todo: Todo) => todo.completed,
 }
 type Filter = keyof typeof FILTERS
-
-export interface ViewProps {
-  store: Store
-  snapshot: Snapshot
-  notify(toast: Toast): void
-}
 
 export function OwnTodos(props: ViewProps) {
   const { store, snapshot } = props

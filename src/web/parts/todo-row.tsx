@@ -1,21 +1,12 @@
 import { useRef, useState } from 'preact/hooks'
-import type { Role, Todo } from '../data/api.ts'
 import { describeDue, isOverdue } from '../data/due.ts'
 import { Details } from './details.tsx'
 import { useField } from './field.ts'
 import { Icon } from './icon.tsx'
-import type { ViewProps } from './lists.tsx'
+import type { RowProps } from './props.ts'
 
 const DRAG_TYPE = 'application/x-sidetracked-todo'
 const STEPS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1 }
-
-export interface RowProps extends ViewProps {
-  todo: Todo
-  role: Role | 'owner'
-  onStep(by: number): void
-  onDrop(id: string): void
-  onTag(tag: string): void
-}
 
 /** Keeps the keyboard's place in the list when a change moves or removes the focused control. */
 export function keepingFocus(change: () => void): void {

@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks'
 import { send, type Todo, userPath } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
-import type { ViewProps } from './lists.tsx'
 import { Empty, Failure, Loading, useRequest } from './pieces.tsx'
+import type { ViewProps } from './props.ts'
 import { keepingFocus } from './todo-row.tsx'
 
 export function Trash({ store, snapshot, notify }: ViewProps) {

@@ -114,7 +114,9 @@ test.for([1, 2])('after random concurrent changes, every copy equals the server 
   const world = createWorld(seed, [server, await startServer({}, server)], users)
   const devices = users.flatMap(({ id }) => [1, 3].map((limit) => ({ id, replica: createReplica(limit) })))
 
-  for (let round = 0; round < ROUNDS; round++) {
+  // Which writes succeed depends on their timing, so it goes on until every kind has.
+  const isUntried = () => world.succeeded.size < world.names.length
+  for (let round = 0; round < ROUNDS || (isUntried() && round < 4 * ROUNDS); round++) {
     // Each device reads one page during each of its writes, at its own pace.
     const activity = devices.map(async ({ id, replica }, device) => {
       for (let step = 0; step < STEPS; step++) {
