@@ -9,6 +9,7 @@ export default defineConfig(({ mode }) => ({
           exclude: [...defaultExclude, 'test/system/**'],
           // More workers than cores, since tests often wait for another process. Each loads the server once.
           maxWorkers: 3,
+          execArgv: ['--max-semi-space-size=64'],
           isolate: false,
         }),
     globalSetup: 'test/support/global-setup.ts',

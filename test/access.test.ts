@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { routesOf } from './support/routes.ts'
 import { sharedServer } from './support/server.ts'
 
-const server = await sharedServer({ SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1', SIDETRACKED_WORK_QUEUE: 'false' })
+const server = await sharedServer({ SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1' })
 
 const ROLES = ['owner', 'editor', 'viewer', 'former recipient', 'stranger', 'no token']
 const WEBHOOK = { url: 'http://127.0.0.1/Private', events: ['todo.due'] }
@@ -113,14 +113,18 @@ test('the table has a row for every route', () => {
   expect(TABLE.map(([route]) => route).sort()).toEqual(served.sort())
 })
 
+/** For the requests that must leave the owner's data as it is. */
+const untouched = await createScene()
+
 describe.for(TABLE)('%s', ([route, statuses, json]) => {
   const [method, pattern] = route.split(' ')
 
   test('gives each role its status, and a refusal reveals and changes nothing', async () => {
-    let scene
+    let scene = method === 'GET' ? untouched : undefined
     for (const [index, role] of [...ROLES.entries()].reverse()) {
       scene ??= await createScene()
-      const before = await scene.state()
+      scene.before ??= await scene.state()
+      const { before } = scene
       const { status, text } = await ask(scene.callers[role], method, scene.fill(pattern), json)
       expect(status, role).toBe(statuses[index])
       if (status >= 400) {
@@ -133,7 +137,7 @@ describe.for(TABLE)('%s', ([route, statuses, json]) => {
   if (!pattern.includes(':id')) return
 
   test('tells a stranger nothing of who exists, and reaches no todo through their own path', async () => {
-    const { callers, state, fill } = await createScene()
+    const { callers, state, fill } = untouched
     const before = await state()
     const asStranger = (id) => ask(callers.stranger, method, fill(pattern, id), json)
     expect((await asStranger('nobody')).text).toBe((await asStranger()).text)

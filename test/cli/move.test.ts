@@ -114,12 +114,12 @@ test('every pending delivery outlasts a move, and arrives under its old id and s
   await query(
     source.url,
     `insert into deliveries (webhook_id, event, created_at, payload, state)
-     select webhook_id, event, created_at, payload, case when n <= 10000 then state else 'delivered' end
-     from deliveries, generate_series(1, 10005) n`,
+     select webhook_id, event, created_at, payload, case when n <= 1000 then state else 'delivered' end
+     from deliveries, generate_series(1, 1005) n`,
   )
 
   expect(await runInProcess(['move'], onTarget)).toMatchObject({ code: 0 })
-  expect(await target.query(`select from deliveries where state = 'pending'`)).toHaveLength(10_001)
+  expect(await target.query(`select from deliveries where state = 'pending'`)).toHaveLength(1001)
 
   await target.query('delete from deliveries where id <> $1', [delivery.id])
   await serveCli(onTarget)

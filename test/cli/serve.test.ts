@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { createClient } from '../support/client.ts'
 import { createMigratedDatabase } from '../support/database.ts'
 import { startKeyServer } from '../support/key-server.ts'
-import { createFolder, createSeededFolder, runCli, serveCli } from '../support/process.ts'
+import { createFolder, createSeededFolder, runCli, runInProcess, serveCli } from '../support/process.ts'
 import { startTcpProxy } from '../support/tcp-proxy.ts'
 import { SECRET, sign } from '../support/tokens.ts'
 
@@ -37,7 +37,7 @@ test('with no settings it serves, admits no second server, and its data outlives
 
   const rival = await runCli([], { cwd, env: { PORT: '0' } })
   expect(rival).toMatchObject(oneLine('Another Sidetracked server already uses'))
-  expect(await runCli(['migrate'], { cwd })).toMatchObject({ code: 0 })
+  expect(await runInProcess(['migrate'], { cwd })).toMatchObject({ code: 0 })
   await as(first).addTodo({ title: 'Before the stop' })
   expect(await first.stop('SIGINT')).toMatchObject({ code: 0 })
 

@@ -5,11 +5,11 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { createTestClock } from '../support/clock.ts'
 import { createTestDatabase, query } from '../support/database.ts'
 import { startReceiver } from '../support/receiver.ts'
-import { sharedServer, startServer } from '../support/server.ts'
+import { sharedServer, startServer, WITH_WORKER } from '../support/server.ts'
 
 const FOLDER = new URL('.', import.meta.url)
 const RELEASES = readdirSync(FOLDER).filter((name) => !name.includes('.'))
-const current = await sharedServer({ SIDETRACKED_WORK_QUEUE: 'false' })
+const current = await sharedServer({})
 
 /** Each thing that a program can rely on in an OpenAPI document, as a line of text. */
 function promisesOf({ paths, components }) {
@@ -61,10 +61,7 @@ describe.for(RELEASES)('the release %s', (release) => {
     const rowsOf = async ({ tablename }) =>
       (await database.query(`select to_json(t) from ${tablename} t`)).map((row) => row.to_json)
     const before = await Promise.all(tables.map(rowsOf))
-    await startServer(
-      { ...settings, SIDETRACKED_WORK_QUEUE: 'false' },
-      { database, clock: createTestClock(now) },
-    )
+    await startServer({ ...settings }, { database, clock: createTestClock(now) })
 
     for (const [index, table] of tables.entries()) {
       expect(before[index], table.tablename).not.toEqual([])
@@ -95,7 +92,10 @@ describe.for(RELEASES)('the release %s', (release) => {
     const [database, receiver] = [await restore(), await startReceiver()]
     await database.query('update webhooks set url = $1', [receiver.url])
     const [pending] = await database.query(`select id, payload from deliveries where state = 'pending'`)
-    const { clock } = await startServer(settings, { database, clock: createTestClock(now) })
+    const { clock } = await startServer(
+      { ...settings, ...WITH_WORKER },
+      { database, clock: createTestClock(now) },
+    )
     await clock.advance(500)
     await expect
       .poll(() => receiver.requests)

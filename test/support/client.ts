@@ -1,17 +1,31 @@
+import { request as plainRequest } from 'undici'
+
+/** Fetch, without the web streams that are most of its cost, for a request that needs nothing else of it. */
+async function send(url, { method, headers, body }) {
+  const response = await plainRequest(url, { method, headers, body })
+  const pairs = Object.entries(response.headers).flatMap(([name, values]) =>
+    [values].flat().map((value) => [name, value]),
+  )
+  return { status: response.statusCode, headers: new Headers(pairs), text: () => response.body.text() }
+}
+
 /** Calls a server over HTTP. `json` is sent as JSON; the answer's `body` is parsed when it is JSON. */
 export function createClient(url, token = undefined) {
   async function request(method, path, { json, headers, ...init } = {}) {
-    const response = await fetch(path.startsWith('http') ? path : url + path, {
-      method,
-      duplex: 'half',
-      body: json === undefined ? undefined : JSON.stringify(json),
-      headers: {
-        ...(token && { authorization: `Bearer ${token}` }),
-        ...(json !== undefined && { 'content-type': 'application/json' }),
-        ...headers,
+    const response = await (Object.keys(init).length > 0 || headers?.['accept-encoding'] ? fetch : send)(
+      path.startsWith('http') ? path : url + path,
+      {
+        method,
+        duplex: 'half',
+        body: json === undefined ? undefined : JSON.stringify(json),
+        headers: {
+          ...(token && { authorization: `Bearer ${token}` }),
+          ...(json !== undefined && { 'content-type': 'application/json' }),
+          ...headers,
+        },
+        ...init,
       },
-      ...init,
-    })
+    )
     const text = await response.text()
     const isJson = text && response.headers.get('content-type')?.includes('json')
     return {

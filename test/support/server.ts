@@ -1,10 +1,14 @@
 import { afterAll, onTestFinished } from 'vitest'
 import { createApp, loadConfig } from '../../src/index.ts'
+import { openPool } from '../../src/platform/database/pool.ts'
 import { listen } from '../../src/server/listen.ts'
+import { purgeAll } from '../../src/server/worker/purge.ts'
 import { createClient } from './client.ts'
 import { createTestClock } from './clock.ts'
 import { createMigratedDatabase } from './database.ts'
 import { SECRET, sign } from './tokens.ts'
+
+export const WITH_WORKER = { SIDETRACKED_WORK_QUEUE: 'true' }
 
 async function start(env, { clock = createTestClock(), database }) {
   const own = database ? undefined : await createMigratedDatabase()
@@ -13,7 +17,13 @@ async function start(env, { clock = createTestClock(), database }) {
   const level = (level) => (fields, msg) => logs.push({ level, msg, ...fields })
   const logger = { debug: level('debug'), info: level('info'), warn: level('warn'), error: level('error') }
 
-  const config = loadConfig({ DATABASE_URL: database.url, PORT: '0', SIDETRACKED_SECRET: SECRET, ...env })
+  const config = loadConfig({
+    DATABASE_URL: database.url,
+    PORT: '0',
+    SIDETRACKED_SECRET: SECRET,
+    SIDETRACKED_WORK_QUEUE: 'false',
+    ...env,
+  })
   const app = await createApp(config, { logger, clock })
   const listener = await listen(app, config)
 
@@ -41,10 +51,10 @@ async function start(env, { clock = createTestClock(), database }) {
       const signed = claims({ exp: clock.seconds() + 365 * 86_400, ...more })
       return { id: signed.sub, ...client(await sign(signed)) }
     },
-    /** Queues the job that the schedule would, and moves the clock on to the poll that runs it. */
+    /** Runs the purge as a worker would, at the clock's time. */
     async purge() {
-      await database.query(`insert into pgboss.job (name) values ('purge')`)
-      await clock.advance(5000)
+      const pool = openPool(database.url, config.pool, logger)
+      await purgeAll(pool.bulkDb, clock.now(), logger).finally(pool.close)
     },
     async close() {
       await listener.close()
@@ -56,7 +66,7 @@ async function start(env, { clock = createTestClock(), database }) {
 
 /**
  * A real server for one test, on its own database and clock unless given another's. It has a secret;
- * `SIDETRACKED_SECRET: ''` takes that away.
+ * `SIDETRACKED_SECRET: ''` takes that away. It works the queue only `WITH_WORKER`.
  */
 export async function startServer(env = {}, options = {}) {
   const server = await start(env, options)

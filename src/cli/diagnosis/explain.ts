@@ -2,13 +2,11 @@ import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
 import { type Finding, isFailure } from '../../auth/checks/finding.ts'
 import { checkScope } from '../../auth/checks/scope.ts'
 import { closeProviders, createProvider } from '../../auth/providers/provider.ts'
-import { createRevocationList } from '../../auth/revocation/list.ts'
 import { type Principal, principalOf } from '../../auth/tokens/principal.ts'
 import { scopesOf } from '../../auth/tokens/scopes.ts'
 import { decodeToken, type Token } from '../../auth/tokens/token.ts'
 import type { Config } from '../../config.ts'
 import { systemClock as clock } from '../../platform/clock.ts'
-import { hasData, withDatabase } from '../../platform/database/locate.ts'
 import { codeOf, Problem, reasonOf } from '../../platform/errors.ts'
 import { createFetch } from '../../platform/http/client.ts'
 import { silentLogger as logger } from '../../platform/logger.ts'
@@ -63,7 +61,9 @@ export async function explainToken(text: string, config: Config): Promise<Explan
 }
 
 async function checkRevocation(principal: Principal, config: Config): Promise<Finding> {
-  const list = createRevocationList()
+  // Loaded only now: most tokens that need explaining never get this far.
+  const { hasData, withDatabase } = await import('../../platform/database/locate.ts')
+  const list = (await import('../../auth/revocation/list.ts')).createRevocationList()
   try {
     if (hasData(config)) await withDatabase(config, logger, list.catchUp)
   } catch (error) {

@@ -2,7 +2,7 @@ import { BlockList } from 'node:net'
 import { expect, test } from 'vitest'
 import { isAllowedAddress } from '../../../src/features/webhooks/address.ts'
 import { outcome } from '../../support/client.ts'
-import { sharedServer, startServer } from '../../support/server.ts'
+import { sharedServer, startServer, WITH_WORKER } from '../../support/server.ts'
 import { setUp, WEBHOOKS } from './set-up.ts'
 
 // No worker, so that registering can never lead to a connection.
@@ -49,7 +49,7 @@ test('the address is checked again when connecting, by number and by name', asyn
   const { server, receiver, user, deliveries } = await setUp({}, { SIDETRACKED_WORK_QUEUE: 'false' })
   await user.post(WEBHOOKS, { url: receiver.url.replace('127.0.0.1', 'localhost') })
   await user.addTodo()
-  await startServer({}, server)
+  await startServer(WITH_WORKER, server)
   await server.clock.advance(500)
   await expect
     .poll(() => server.database.query('select error from deliveries'))

@@ -85,6 +85,10 @@ test('three days of nothing but failure disable it too, once a delivery has had 
 
 test('only a real backlog past the limit disables a webhook', async () => {
   const { server, user, hook } = await setUp({}, { SIDETRACKED_WORK_QUEUE: 'false' })
+  // Neither has a part in the count, and they would be most of the time that the rows take.
+  await server.database.query(
+    'alter table deliveries drop constraint deliveries_pkey, drop constraint deliveries_webhook_id_fkey',
+  )
   async function reasonWith(pending) {
     await server.database.query(
       `insert into deliveries (webhook_id, event, created_at) select $1, 'todo.due', now() from generate_series(1, $2)`,

@@ -1,13 +1,13 @@
 import { expect } from 'vitest'
 import { startReceiver } from '../../support/receiver.ts'
-import { startServer } from '../../support/server.ts'
+import { startServer, WITH_WORKER } from '../../support/server.ts'
 
 export const WEBHOOKS = '/users/me/webhooks'
 export const LOOPBACK = { SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.0/8' }
 
 /** A server, and a user whose webhook points at a receiver. */
 export async function setUp(fields = {}, env = {}) {
-  const server = await startServer({ ...LOOPBACK, ...env })
+  const server = await startServer({ ...LOOPBACK, ...WITH_WORKER, ...env })
   const [receiver, user] = [await startReceiver(), await server.user()]
   const hook = (await user.post(WEBHOOKS, { url: receiver.url, ...fields })).body
   const pending = () => server.database.query(`select * from deliveries where state = 'pending'`)

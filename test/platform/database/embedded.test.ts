@@ -51,12 +51,12 @@ describe('embedded PostgreSQL', { timeout: 60_000 }, () => {
   })
 
   test('data outlives kill -9 of its owner, whose PostgreSQL the next server adopts', async () => {
-    const source = new URL('../../../src/platform/database/embedded/index.ts', import.meta.url)
+    const source = new URL('../../../dist/platform/database/embedded/index.js', import.meta.url)
     const script = `
       const { openEmbeddedPostgres } = await import(${JSON.stringify(source)})
       const { url } = await openEmbeddedPostgres({ dataDir: process.argv[1], exclusive: true, logger: console })
       process.stdout.write(url)`
-    const args = ['--import=tsx', '--input-type=module', '-e', script, dataDir]
+    const args = ['--input-type=module', '-e', script, dataDir]
     const owner = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] })
     onTestFinished(() => void owner.kill('SIGKILL'))
     await query(String(await once(owner.stdout, 'data')), 'create table killed as select 8 as n')

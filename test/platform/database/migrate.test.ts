@@ -4,7 +4,7 @@ import { expect, inject, onTestFinished, test } from 'vitest'
 import { migrate } from '../../../src/platform/database/migrate.ts'
 import { createTestDatabase, query } from '../../support/database.ts'
 import { runCli } from '../../support/process.ts'
-import { startServer } from '../../support/server.ts'
+import { startServer, WITH_WORKER } from '../../support/server.ts'
 
 const FILES = readdirSync('db')
   .filter((name) => name.endsWith('.sql'))
@@ -66,6 +66,6 @@ test('an ordinary role migrates and serves, once it may create tables', async ()
     /create schema pgboss authorization/,
   )
   await database.query(`create schema pgboss authorization ${username}`)
-  const user = await (await startServer({ DATABASE_URL: url }, { database })).user()
+  const user = await (await startServer({ DATABASE_URL: url, ...WITH_WORKER }, { database })).user()
   expect(await user.addTodo({ title: 'Plain' })).toMatchObject({ title: 'Plain' })
 })

@@ -4,14 +4,14 @@ import { openPool } from '../../../src/platform/database/pool.ts'
 import { silentLogger } from '../../../src/platform/logger.ts'
 import { outcome } from '../../support/client.ts'
 import { createMigratedDatabase } from '../../support/database.ts'
-import { startServer } from '../../support/server.ts'
+import { startServer, WITH_WORKER } from '../../support/server.ts'
 import { startTcpProxy } from '../../support/tcp-proxy.ts'
 
 async function startBehindProxy(env = {}) {
   const database = await createMigratedDatabase()
   onTestFinished(async () => void (await database.drop()))
   const proxy = await startTcpProxy(database.url)
-  const server = await startServer({ DATABASE_URL: proxy.url, ...env }, { database })
+  const server = await startServer({ DATABASE_URL: proxy.url, ...WITH_WORKER, ...env }, { database })
   const user = await server.user()
   return { database, proxy, server, user, todo: await user.addTodo() }
 }

@@ -12,7 +12,6 @@ import { SECRET, sign } from '../../support/tokens.ts'
 
 const server = await sharedServer({
   SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1',
-  SIDETRACKED_WORK_QUEUE: 'false',
   SIDETRACKED_CLIENT_ID: 'web',
 })
 const { body: document } = await server.client().get('/openapi.json')
