@@ -26,6 +26,7 @@ const TABLE = [
   ['GET /auth/session', anyone(200)],
   ['POST /auth/session', anyone(403), { token: 'sent from no page' }],
   ['DELETE /auth/session', anyone(403)],
+  ['POST /auth/logout', anyone(403)],
   ['GET /auth/login', anyone(404)],
   ['GET /auth/callback', anyone(400)],
   ['GET /auth/link', anyone(422)],

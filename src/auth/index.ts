@@ -20,12 +20,14 @@ export interface AuthOptions {
   previousSecretFile?: string
   secretEncoding?: 'utf8' | 'base64'
   jwksUrl?: string
+  discoveryUrl?: string
   publicKeyFile?: string
   issuer?: string | string[]
   audience?: string | string[]
   audienceClaim?: string
   subjectClaim?: string
   requiredClaims?: Record<string, unknown>
+  scopeClaims?: string | string[]
   readScope?: string
   writeScope?: string
   clockTolerance?: number

@@ -8,6 +8,7 @@ import { noted } from '../platform/http/describe.ts'
 import { problemResponse } from '../platform/http/problem-details.ts'
 import { accessOf } from './checks/scope.ts'
 import type { Verifier } from './checks/verifier.ts'
+import { refuseForgery } from './forgery.ts'
 import type { ApiEnv, AuthEnv, Principal } from './tokens/principal.ts'
 import type { Directory } from './users/directory.ts'
 import { forbidden, pathUser } from './users/ids.ts'
@@ -18,8 +19,12 @@ export type Identify = (c: Context<ApiEnv>) => Promise<Principal> | Principal
 /** A token in a header wins; `otherwise` may find one elsewhere. */
 export const identifyBy =
   (verifier: Verifier, otherwise?: (c: Context<ApiEnv>) => Promise<Principal> | undefined): Identify =>
-  (c) =>
-    verifier.authenticate((name) => c.req.header(name)) ?? otherwise?.(c) ?? verifier.demandToken()
+  (c) => {
+    const found = verifier.findToken(c.req)
+    if (!found) return otherwise?.(c) ?? verifier.demandToken()
+    refuseForgery(c, found.carrier)
+    return verifier.verify(found.text, found.carrier)
+  }
 
 /** Verifies the token, and sets `principal`. */
 export const authenticate = (identify: Identify) =>

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 import { Problem, reasonOf } from '../platform/errors.ts'
 import { andThen } from '../platform/http/chain.ts'
 import type { Logger } from '../platform/logger.ts'
-import type { AuthEnv } from './tokens/principal.ts'
+import type { AuthEnv, Principal } from './tokens/principal.ts'
 
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
@@ -56,11 +56,14 @@ export async function createRateLimit(points: number, redisUrl: string | undefin
   return { points, spend, close: () => redis.disconnect() }
 }
 
+/** Two providers can claim one id, and the one who does not hold it must spend nothing of the other's. */
+const keyOf = ({ provider, id }: Principal) => `${provider}:${id}`
+
 /** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
 export function limitRate({ points, spend }: RateLimit) {
   const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
   return createMiddleware<AuthEnv>((c, next) =>
-    andThen(spend(c.get('principal').id), ({ count, msLeft }) => {
+    andThen(spend(keyOf(c.get('principal'))), ({ count, msLeft }) => {
       const seconds = Math.max(Math.ceil(msLeft / 1000), 1)
       c.header('ratelimit-policy', policy)
       c.header('ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)

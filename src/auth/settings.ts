@@ -10,11 +10,13 @@ const RULES = [
   'audienceClaim',
   'subjectClaim',
   'requiredClaims',
+  'scopeClaims',
   'readScope',
   'writeScope',
   'tokenHeader',
   'clockTolerance',
   'clientId',
+  'clientAuth',
   'jwksRefresh',
   'jwksMaxStale',
 ]
@@ -32,6 +34,7 @@ export function readAuth(
 ) {
   const provider = readProvider(DEFAULT_PROVIDER, reader, isLocal)
   const further = readProvidersFile(reader, report, isLocal)
+  provider.otherPrefixes = further.map(({ name }) => `${name}:`)
   const hasOnlyFurther = reader.has('providersFile') && !hasKeySource(reader)
   const lacksKeys = needsKeys && !hasOnlyFurther && !hasKeySource(reader)
   if (lacksKeys && !isLocal) {

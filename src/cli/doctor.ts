@@ -5,7 +5,7 @@ import { examineSetUp } from './diagnosis/doctor.ts'
 
 export const help = `Usage: sidetracked doctor
 
-Checks the settings, the database and each provider's keys, and says how to fix what fails.
+Checks the settings, the port, the database, each provider's keys and the sign-in, and says how to fix what fails.
 Secrets are masked. To learn why one token is refused, use "sidetracked explain".`
 
 export async function run(args: string[]): Promise<number> {

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 import { type Finding, isFailure } from '../auth/checks/finding.ts'
-import { MAX_TOKEN_BYTES } from '../auth/tokens/token.ts'
+import { MAX_TOKEN_BYTES, unwrapToken } from '../auth/tokens/token.ts'
 import { CATALOGUE, SetupError } from '../platform/errors.ts'
 import { decodeText } from '../platform/settings/text-file.ts'
 import { quote } from '../platform/text.ts'
@@ -22,7 +22,7 @@ export async function run(args: string[]): Promise<number> {
     allowPositionals: true,
   })
   const pasted = positionals.length > 0 ? positionals.join(' ') : await readStdin()
-  const token = pasted.trim().replace(/^(authorization:\s*)?bearer +/i, '')
+  const token = unwrapToken(pasted)
   if (!token) throw new SetupError('Give a token, as an argument or on stdin.')
 
   const { provider, user, findings } = await explainToken(token, readConfig())

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { readPackage } from '../platform/package.ts'
 import { quote } from '../platform/text.ts'
 import { type Command, runCommand } from './command.ts'
 
@@ -21,19 +22,28 @@ const HELP = `Usage: sidetracked [command] [options]
   token     Print a token that the server accepts
   migrate   Apply the database migrations and exit
   explain   Show every check of a token, and how to fix a refusal
-  doctor    Check the settings, the database and the providers' keys
+  doctor    Check the settings, the database, the providers' keys and the sign-in
   revoke    Refuse the tokens of a user, a session or a token id
   move      Copy the embedded database to the one at DATABASE_URL
 
-Every command has --help. Settings come from the environment and from .env.`
+"sidetracked help <command>" says more, and --version prints the version.
+Settings come from the environment and from .env.`
 
-const [name = 'serve', ...args] = process.argv.slice(2)
+/** `help token` is `token --help`, and options alone are those of `serve`. */
+function commandLine([first = 'serve', ...rest]: string[]): string[] {
+  if (first === 'help') return rest[0] ? [rest[0], '--help'] : ['--help']
+  return first.startsWith('--port') ? ['serve', first, ...rest] : [first, ...rest]
+}
+
+const [name = '', ...args] = commandLine(process.argv.slice(2))
 const load = COMMANDS.get(name)
 
 if (load) {
   await runCommand(await load(), args)
 } else if (['--help', '-h', 'help'].includes(name)) {
   console.log(HELP)
+} else if (['--version', '-v', 'version'].includes(name)) {
+  console.log(readPackage().version)
 } else {
   // A long word here is likely a token, and is not repeated.
   console.error(`There is no command ${quote(name, 20)}.\n\n${HELP}`)

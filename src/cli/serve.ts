@@ -2,18 +2,27 @@ import cluster from 'node:cluster'
 import { parseArgs } from 'node:util'
 import { setFlagsFromString } from 'node:v8'
 import { loadConfig } from '../config.ts'
-import { reasonOf } from '../platform/errors.ts'
+import { reasonOf, SetupError } from '../platform/errors.ts'
+import { integer } from '../platform/settings/values.ts'
 import { createLogger } from '../server/log.ts'
 import { DATABASE_VARIABLE, type Started } from '../server/processes.ts'
 import { readConfig, readEnvironment, stopSignal } from './command.ts'
 
-export const help = `Usage: sidetracked serve
+export const help = `Usage: sidetracked serve [--port N]
 
 Migrates the database, then serves the API until SIGTERM or SIGINT. The log goes to stdout.
-With no settings, it runs its own PostgreSQL and makes its own secret.`
+With no settings, it runs its own PostgreSQL and makes its own secret.
+
+  --port N   The port to listen on, instead of PORT or 3000`
 
 export async function run(args: string[]): Promise<undefined> {
-  parseArgs({ args })
+  const { port } = parseArgs({ args, options: { port: { type: 'string' } } }).values
+  if (port !== undefined) {
+    if (!integer(0, 65_535).safeParse(port).success)
+      throw new SetupError('--port must be a whole number from 0 to 65535.')
+    // As a setting, so that every process of the server reads it.
+    process.env.PORT = port
+  }
   holdHeapDown()
   if (cluster.isWorker) return runWorker()
   const config = readConfig()

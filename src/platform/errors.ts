@@ -44,6 +44,8 @@ export interface ProblemOptions {
   errors?: FieldError[]
   headers?: Record<string, string>
   scope?: string
+  /** Tells the web page of a cause that the code does not single out. */
+  hint?: string
   /** For the operator's log only: may name settings and their values, never a token or secret. */
   diagnosis?: object
   cause?: unknown

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { jwtVerify } from 'jose'
 import { expect, test } from 'vitest'
@@ -26,6 +26,11 @@ test('every command that the help lists has its own help, which starts nothing',
     expect(await runInProcess([name, '--help'], { cwd })).toMatchObject({ code: 0, stdout, stderr: '' })
   }
   expect(existsSync(join(cwd, 'data'))).toBe(false)
+})
+
+test('help takes a command, and --version prints the version', async () => {
+  expect((await runCli(['help', 'token'])).stdout).toMatch(/^Usage: sidetracked token/)
+  expect((await runCli(['--version'])).stdout).toBe(`${JSON.parse(readFileSync('package.json')).version}\n`)
 })
 
 test('a token is for the user dev and lasts an hour, unless flags say otherwise', async () => {
@@ -68,6 +73,7 @@ test('a warning goes to stderr, and leaves stdout to the token', async () => {
 test.for([
   ['frobnicate', 2, 'There is no command "frobnicate"'],
   ['token --subject user1', 2, "Unknown option '--subject'"],
+  ['--port http', 1, '--port must be'],
   ['token --sub', 2, 'argument missing'],
   ['token --sub=', 1, '--sub must be'],
   ['token --ttl 0', 1, '--ttl must look like'],

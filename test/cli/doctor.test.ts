@@ -1,7 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { createTestDatabase } from '../support/database.ts'
 import { startKeyServer } from '../support/key-server.ts'
+import { CLIENT_SECRET, RESOURCE, startOidcProvider } from '../support/oidc-provider.ts'
 import { runInProcess } from '../support/process.ts'
+import { startServer } from '../support/server.ts'
 import { createSigningKey, SECRET } from '../support/tokens.ts'
 
 const { jwk } = await createSigningKey('ES256', 'current')
@@ -14,7 +16,12 @@ async function setUp(issuerOf = (url) => url) {
     issuer: issuerOf(provider.url),
     jwks_uri: provider.jwksUrl,
   }
-  const env = { DATABASE_URL: database.url, SIDETRACKED_ISSUER: provider.url, SIDETRACKED_AUDIENCE: 'todos' }
+  const env = {
+    PORT: '0',
+    DATABASE_URL: database.url,
+    SIDETRACKED_ISSUER: provider.url,
+    SIDETRACKED_AUDIENCE: 'todos',
+  }
   return { provider, database, doctor: (more = {}) => runInProcess(['doctor'], { env: { ...env, ...more } }) }
 }
 
@@ -84,4 +91,54 @@ test('secrets are masked', async () => {
   expect(stdout).toContain(`: secret ******** (${SECRET.length} bytes`)
   expect(stdout).toContain(`previous secret ******** (${previous.length} bytes`)
   for (const secret of [SECRET, previous]) expect(stdout + stderr).not.toContain(secret)
+})
+
+test("a port in use fails, unless it is a Sidetracked server's", async () => {
+  const { doctor, provider } = await setUp()
+  const at = ({ url }) => doctor({ PORT: new URL(url).port })
+  expect(await at(provider)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/^FAIL +port: .*in use.*PORT/m),
+  })
+  expect(await at(await startServer())).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^warn +port: /m),
+  })
+})
+
+test.for([
+  [
+    {},
+    0,
+    /^ok +sign-in: register the redirect URI https:\/\/todos.test\/auth\/callback\n.*does not object.*\n.*knows that redirect URI/m,
+  ],
+  [
+    { SIDETRACKED_CLIENT_SECRET: 'hunter2' },
+    1,
+    /^FAIL +sign-in: .*invalid_client.*SIDETRACKED_CLIENT_SECRET/m,
+  ],
+  [
+    { SIDETRACKED_AUDIENCE: 'https://wrong.example/' },
+    1,
+    /^FAIL +sign-in: .*invalid_target.*SIDETRACKED_AUDIENCE/m,
+  ],
+  [{ SIDETRACKED_PUBLIC_URL: 'https://other.test' }, 0, /^warn +sign-in: .*has that redirect URI/m],
+  [
+    { SIDETRACKED_DISCOVERY_URL: 'http://127.0.0.1:1/' },
+    1,
+    /^FAIL +sign-in: discovery fails.*SIDETRACKED_DISCOVERY_URL/m,
+  ],
+])('the sign-in is tried at a real provider, with %j', async ([env, code, line]) => {
+  const [{ doctor }, provider] = [await setUp(), await startOidcProvider()]
+  provider.addClient({ client_id: 'todo-web', redirect_uris: ['https://todos.test/auth/callback'] })
+  const result = await doctor({
+    SIDETRACKED_ISSUER: provider.issuer,
+    SIDETRACKED_AUDIENCE: RESOURCE,
+    SIDETRACKED_CLIENT_ID: 'todo-web',
+    SIDETRACKED_CLIENT_SECRET: CLIENT_SECRET,
+    SIDETRACKED_PUBLIC_URL: 'https://todos.test',
+    ...env,
+  })
+  expect(result).toMatchObject({ code, stdout: expect.stringMatching(line) })
+  expect(result.stdout).not.toMatch(new RegExp(`hunter2|${CLIENT_SECRET}`))
 })

@@ -1,15 +1,18 @@
+import { generateKeyPairSync } from 'node:crypto'
 import { EncryptJWT } from 'jose'
 import { expect, test } from 'vitest'
 import { outcome } from '../support/client.ts'
 import { startKeyServer } from '../support/key-server.ts'
 import { runCli, runInProcess } from '../support/process.ts'
 import { startServer } from '../support/server.ts'
-import { createSigningKey, SECRET, sign } from '../support/tokens.ts'
+import { base64url, createSigningKey, SECRET, sign } from '../support/tokens.ts'
 
 const ISSUER = 'https://issuer.test'
 const BASE64_SECRET = Buffer.from(SECRET).toString('base64')
 const SETTINGS = { SIDETRACKED_SECRET: SECRET, SIDETRACKED_ISSUER: ISSUER, SIDETRACKED_AUDIENCE: 'todos-api' }
 const [published, unpublished] = [await createSigningKey(), await createSigningKey('ES256', 'retired')]
+
+const ed448 = { ...generateKeyPairSync('ed448').publicKey.export({ format: 'jwk' }), kid: 'ed448' }
 
 const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds
 const claims = (more = {}) => ({ iss: ISSUER, aud: 'todos-api', sub: 'user1', exp: inSeconds(3600), ...more })
@@ -108,6 +111,14 @@ test.for([
     fix: 'check SIDETRACKED_JWKS_URL',
   },
   {
+    name: 'an Ed448 key',
+    env: ({ jwksUrl }) => keysAt(jwksUrl),
+    token: () => `${base64url({ alg: 'EdDSA', kid: 'ed448' })}.${base64url(claims())}.c2lnbmF0dXJl`,
+    answer: '401 key_not_found',
+    cause: 'unsupported kind "Ed448"',
+    fix: 'Have the provider sign with',
+  },
+  {
     name: 'unreachable keys',
     env: ({ url }) => keysAt(`${url}/missing`),
     token: () => published.sign(claims()),
@@ -124,7 +135,7 @@ test.for([
     fix: 'SIDETRACKED_READ_SCOPE',
   },
 ])('explain names the cause and the fix of $name, and agrees with the server', async (row) => {
-  const env = { ...SETTINGS, ...row.env?.(await startKeyServer([published.jwk])) }
+  const env = { ...SETTINGS, ...row.env?.(await startKeyServer([published.jwk, ed448])) }
   const token = await row.token()
   const { code, stdout, stderr } = await runInProcess(['explain', token], { env })
   const server = await startServer(env)
@@ -145,6 +156,7 @@ test.for([
 test.for([
   ['a line', (token) => `${token}\n`],
   ['a whole header', (token) => `\ufeffAuthorization: Bearer ${token}\r\n`],
+  ['quoted lines', (token) => `“${token.replace(/.{40}/g, '$&\r\n')}”`],
   ['UTF-16', (token) => Buffer.from(`\ufeff${token}\r\n`, 'utf16le')],
   ['big-endian UTF-16', (token) => Buffer.from(`\ufeff${token}\r\n`, 'utf16le').swap16()],
 ])('a good token passes when stdin holds it as %s', async ([, save]) => {

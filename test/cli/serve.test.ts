@@ -60,7 +60,9 @@ test('with no settings it serves, admits no second server, and its data outlives
 test.each(['1', '2'])('a port in use gets one sentence, with %s workers', async (workers) => {
   const env = await settings()
   const { port } = new URL((await startKeyServer()).url)
-  const second = await runCli(['serve'], { env: { ...env, PORT: port, SIDETRACKED_WORKERS: workers } })
+  const second = await runCli(['serve', '--port', port], {
+    env: { ...env, PORT: '0', SIDETRACKED_WORKERS: workers },
+  })
   expect(second).toMatchObject(oneLine(`Port ${port} is already in use`))
 })
 

@@ -7,6 +7,10 @@ const typ = 'JWT'
  * `jwksUrl` marks a provider that is not discovered; `keySet` reshapes what it publishes.
  */
 export const SHAPES = {
+  'Any OpenID provider': {
+    header: { typ: 'at+jwt' },
+    claims: { iss: 'https://id.example.com', aud: 'https://todos.example.com', sub: UUID },
+  },
   Auth0: {
     header: { typ },
     claims: {
@@ -29,6 +33,12 @@ export const SHAPES = {
   Keycloak: {
     header: { typ },
     jwksUrl: 'http://keycloak:8080/realms/acme/protocol/openid-connect/certs',
+    discovery: {
+      'http://keycloak:8080/realms/acme/.well-known/openid-configuration': {
+        issuer: 'https://sso.example.com/realms/acme',
+        jwks_uri: 'https://sso.example.com/realms/acme/protocol/openid-connect/certs',
+      },
+    },
     keySet: (jwk) => ({ keys: [{ ...jwk, kid: 'encryption', alg: 'RSA-OAEP', use: 'enc' }, jwk] }),
     claims: {
       iss: 'https://sso.example.com/realms/acme',
@@ -92,7 +102,13 @@ export const SHAPES = {
   },
   Clerk: {
     header: { typ },
-    claims: { iss: 'https://acme.clerk.accounts.dev', azp: 'https://app.example.com', sub: 'user_2x' },
+    claims: {
+      iss: 'https://acme.clerk.accounts.dev',
+      azp: 'https://app.example.com',
+      sub: 'user_2x',
+      sid: 'sess_2y',
+      sts: 'active',
+    },
   },
   Zitadel: {
     claims: {
@@ -120,6 +136,28 @@ export const SHAPES = {
       aud: 'https://todos.example.com',
       sub: 'k3x9q2m7w1ab',
       scope: 'todos:read',
+    },
+  },
+  Dex: {
+    claims: { iss: 'https://dex.example.com', aud: 'todo-web', sub: 'CgExEgVsb2NhbA', at_hash: 'HK6E' },
+  },
+  Authelia: {
+    header: { typ: 'at+jwt' },
+    claims: {
+      iss: 'https://auth.example.com',
+      aud: ['https://todos.example.com'],
+      sub: UUID,
+      client_id: 'web',
+      scp: ['openid'],
+    },
+  },
+  'Pocket ID': {
+    header: { typ },
+    claims: {
+      iss: 'https://pocket.example.com',
+      aud: ['3f8c1e52-7b1d-4a90-9c55-0e6a2d4b7f13'],
+      sub: UUID,
+      type: 'oauth-access-token',
     },
   },
   'Cloudflare Access': {

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { expect, onTestFinished, test } from 'vitest'
@@ -7,6 +8,7 @@ import { CLIENT_SECRET, RESOURCE, startOidcProvider } from '../support/oidc-prov
 import { serveCli } from '../support/process.ts'
 import { sharedServer, startServer } from '../support/server.ts'
 import { sharedBrowser } from './support/page.ts'
+import { freePort } from './support/programs.ts'
 
 const server = await sharedServer()
 const { visit, open } = await sharedBrowser()
@@ -53,6 +55,27 @@ test('a person signs in at the provider, and signing out leaves nothing behind',
   await page.getByRole('link', { name: 'Sign in' }).waitFor()
   expect(await stored()).toBe('[{},[]]')
   expect((await replay()).status).toBe(401)
+})
+
+test("the development provider's settings sign in, and the page signs out there too", async () => {
+  const PORT = String(await freePort())
+  const provider = spawn(process.execPath, ['scripts/dev-provider.js', '--port', '0', '--app-port', PORT])
+  onTestFinished(() => void provider.kill())
+  const printed = String(await once(provider.stdout, 'data'))
+  const env = Object.fromEntries([...printed.matchAll(/^(\w+)=(\S+)/gm)].map((match) => match.slice(1)))
+  const { url } = await startServer({ SIDETRACKED_SECRET: '', ...env })
+  const { page, button } = await visit(url, { others: [env.SIDETRACKED_ISSUER], expected: /favicon/ })
+
+  await page.getByRole('link', { name: 'Sign in' }).click()
+  await page.getByLabel('Name').fill('Zoë')
+  await button('Sign in').click()
+  await button('Account: Zoë').click()
+  await button('Sign out at the provider too').click()
+  await button('Sign out').click()
+  await page.getByText('Signed out').waitFor()
+  await page.goto(url)
+  await page.getByRole('link', { name: 'Sign in' }).click()
+  expect(await page.getByLabel('Name').inputValue()).toBe('')
 })
 
 test('the link that serve prints signs in one browser, once', async () => {

@@ -3,7 +3,7 @@ import { quote } from '../../platform/text.ts'
 import { differByTrailingSlash } from '../keys/discovery.ts'
 import type { Provider } from '../providers/provider.ts'
 import { asSubject, MAX_SUBJECT_CHARACTERS } from '../tokens/subject.ts'
-import { claimOf, type Token } from '../tokens/token.ts'
+import { claimOf, presenceIn, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
 import type { Finding } from './finding.ts'
 
@@ -47,9 +47,14 @@ export function checkRequiredClaims({ claims }: Token, { requiredClaims, label }
     const received = claimOf(claims, name)
     const finding = { check: `claim ${name}`, expected, received }
     const values = Array.isArray(received) ? [received, ...received] : [received]
-    if (values.some((value) => isDeepStrictEqual(value, expected))) return finding
+    if (presenceIn(expected) === (received !== undefined)) return finding
+    if (presenceIn(expected) === undefined && values.some((value) => isDeepStrictEqual(value, expected)))
+      return finding
 
-    if (name === 'token_use' && looksLikeIdToken(claims))
+    if (
+      (name === 'token_use' || name === 'typ' || presenceIn(expected) !== undefined) &&
+      looksLikeIdToken(claims)
+    )
       return { ...finding, refusal: { code: 'claim_invalid', ...ID_TOKEN } }
     const detail = `The token's ${quote(name)} claim is missing, or is not what this API requires.`
     const advice = `Have the provider set that claim, or change ${label('requiredClaims')}. Types count: "1" is not 1.`

@@ -1,10 +1,12 @@
 import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
-import { holdsAny } from './audience.ts'
+import { holdsAny, ID_TOKEN } from './audience.ts'
 import type { Finding, Refusal } from './finding.ts'
 
 const ACCESS_TOKEN_TYPE = /^(application\/)?(jwt|at\+jwt)$/i
+/** Where providers that sign several kinds of token under one `typ` say which this is. */
+const KIND_CLAIMS = ['type', 'typ', 'token_use', 'token_type']
 const GRAPH_AUDIENCES = [
   '00000003-0000-0000-c000-000000000000',
   'https://graph.microsoft.com',
@@ -33,6 +35,17 @@ export function checkType({ header, claims }: Token): Finding {
   }
   // Logout tokens and other security events (RFC 8417) need not have a "typ".
   if (isEventMap(claims.events)) return refuse('This is a logout or event token. Send an access token.')
+  if (KIND_CLAIMS.some((name) => isRefreshKind(claims[name]))) {
+    return refuse(
+      'This is a refresh token, which is only for the provider. Trade it for an access token, and send that.',
+    )
+  }
+  if (claims.type === 'id-token') return refuse(ID_TOKEN.detail, ID_TOKEN.advice)
+  if (claims.sts === 'pending') {
+    return refuse(
+      'The sign-in behind this token is not finished ("sts" is "pending"). Complete its remaining steps first.',
+    )
+  }
   if (isKeyBound(claims.cnf)) {
     return refuse(
       'The token is bound to a key ("cnf") but came as a plain bearer token. Ask for one without DPoP or mTLS.',
@@ -41,6 +54,8 @@ export function checkType({ header, claims }: Token): Finding {
   return finding
 }
 
+const isRefreshKind = (kind: unknown) =>
+  typeof kind === 'string' && /^(refresh([-_]?token)?|offline)$/i.test(kind)
 const membersOf = (value: unknown) => (typeof value === 'object' && value !== null ? Object.keys(value) : [])
 const isEventMap = (events: unknown) => membersOf(events).some((name) => /^(https?|urn):/.test(name))
 const isKeyBound = (cnf: unknown) => membersOf(cnf).length > 0

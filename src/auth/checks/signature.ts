@@ -58,7 +58,8 @@ async function refusalOf(
     )
       return undefined
   }
-  if (keys.length === 0) return unknownKey(hint, provider)
+  const fault = source.whySkipped?.(hint)
+  if (keys.length === 0) return fault ? unusableKey(fault) : unknownKey(hint, provider)
   return hint.alg.startsWith('HS') ? wrongSecret(token, provider) : wrongKey(provider)
 }
 
@@ -70,6 +71,14 @@ async function isSignedByAny(token: Token, keys: (CryptoKey | Uint8Array)[]): Pr
     } catch {}
   }
   return false
+}
+
+function unusableKey(fault: string): Refusal {
+  return {
+    code: 'key_not_found',
+    detail: `The key that signed this token ${fault}. Get a token that is signed with another.`,
+    advice: 'Have the provider sign with RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519.',
+  }
 }
 
 function unknownKey({ alg, kid }: KeyHint, provider: Provider): Refusal {

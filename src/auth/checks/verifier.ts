@@ -1,3 +1,4 @@
+import type { HonoRequest } from 'hono'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Provider } from '../providers/provider.ts'
@@ -46,13 +47,11 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     return cached && cached.carrier === carrier ? cached.principal : verify(text, carrier)
   }
 
-  /** The principal of the token in the request's headers, or nothing if they hold none. */
-  function authenticate(
-    header: (name: string) => string | undefined,
-  ): Promise<Principal> | Principal | undefined {
+  /** The token in a request's headers and the header that carries it, or nothing if they hold none. */
+  function findToken(request: Pick<HonoRequest, 'header'>): { text: string; carrier: string } | undefined {
     for (const carrier of carriers) {
-      const text = tokenIn(carrier, header(carrier))
-      if (text) return recallOrVerify(text, carrier)
+      const text = tokenIn(carrier, request.header(carrier))
+      if (text) return { text, carrier }
     }
     return undefined
   }
@@ -70,7 +69,7 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     if (isFailure(finding)) throw problemOf(finding, provider.name)
   }
 
-  return { authenticate, verify: recallOrVerify, demandToken, authorize, cacheCounts: cache.counts }
+  return { findToken, verify: recallOrVerify, demandToken, authorize, cacheCounts: cache.counts }
 }
 
 /** `Authorization` needs the Bearer scheme; any other header carries the bare token. */

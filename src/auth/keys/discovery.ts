@@ -5,8 +5,18 @@ import type { Logger } from '../../platform/logger.ts'
 import { isJsonObject, quote } from '../../platform/text.ts'
 import { fetchJson } from './fetch-json.ts'
 
+const CALLED_FROM_HERE = [
+  'jwks_uri',
+  'token_endpoint',
+  'userinfo_endpoint',
+  'revocation_endpoint',
+  'introspection_endpoint',
+]
+
 export interface Discovery {
   issuer: string
+  /** The document's address from here, or the issuer's, if that is not the public one. */
+  url?: string
   /** The setting that holds the issuer, for advice. */
   setting: string
   fetch: Fetch
@@ -16,18 +26,11 @@ export type Metadata = Record<string, unknown> & { issuer: string; jwks_uri: str
 
 /** Finds a provider's metadata by OpenID Connect Discovery, then by RFC 8414. */
 export async function discover(
-  { issuer, setting, fetch }: Discovery,
+  { issuer, url: given = issuer, setting, fetch }: Discovery,
   signal: AbortSignal,
 ): Promise<Metadata> {
-  const { origin, pathname } = new URL(issuer)
-  // Both standards drop the issuer's final slash; some providers answer 404 to a doubled one.
-  const path = pathname.replace(/\/$/, '')
   const reasons: string[] = []
-
-  for (const url of [
-    `${origin}${path}/.well-known/openid-configuration`,
-    `${origin}/.well-known/oauth-authorization-server${path}`,
-  ]) {
+  for (const url of addressesUnder(given, given !== issuer)) {
     const document = await fetchJson(fetch, url, signal).catch((error) => void reasons.push(reasonOf(error)))
     if (document === undefined) continue
     if (
@@ -39,9 +42,31 @@ export async function discover(
       continue
     }
     if (document.issuer !== issuer) throw new Error(mismatch(document.issuer, issuer, setting))
-    return { ...document, issuer, jwks_uri: document.jwks_uri }
+    return reachedAt(url, { ...document, issuer, jwks_uri: document.jwks_uri })
   }
   throw new Error(reasons.join('; '))
+}
+
+function addressesUnder(address: string, mayBeWhole: boolean): string[] {
+  const { origin, pathname } = new URL(address)
+  if (mayBeWhole && pathname.includes('/.well-known/')) return [address]
+  // Both standards drop the issuer's final slash; some providers answer 404 to a doubled one.
+  const path = pathname.replace(/\/$/, '')
+  return [
+    `${origin}${path}/.well-known/openid-configuration`,
+    `${origin}/.well-known/oauth-authorization-server${path}`,
+    ...(mayBeWhole ? [address] : []),
+  ]
+}
+
+/** Moves the endpoints that this server calls from the issuer's origin to the one at which it was reached. */
+function reachedAt(url: string, metadata: Metadata): Metadata {
+  const [outer, inner] = [new URL(metadata.issuer).origin, new URL(url).origin]
+  for (const name of CALLED_FROM_HERE) {
+    const endpoint = URL.parse(String(metadata[name]))
+    if (endpoint?.origin === outer) metadata[name] = inner + endpoint.pathname + endpoint.search
+  }
+  return metadata
 }
 
 function mismatch(found: unknown, issuer: string, setting: string): string {

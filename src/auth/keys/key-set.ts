@@ -2,16 +2,20 @@ import { createPublicKey } from 'node:crypto'
 import type { CryptoKey, JWK } from 'jose'
 import { JWKSMultipleMatchingKeys } from 'jose/errors'
 import { createLocalJWKSet } from 'jose/jwks/local'
-import { isJsonObject } from '../../platform/text.ts'
+import { isJsonObject, quote } from '../../platform/text.ts'
 import type { KeyHint } from './source.ts'
 
 const MAX_KEYS = 256
 const MIN_RSA_BITS = 2048
 const CURVES: unknown[] = ['P-256', 'P-384', 'P-521', 'Ed25519']
 
+const KEY_TYPES: Record<string, string> = { RS: 'RSA', PS: 'RSA', ES: 'EC', Ed: 'OKP' }
+
 export interface KeySet {
   keys: JWK[]
   find(hint: KeyHint): Promise<CryptoKey[]>
+  /** Why the key that such a token would need is in the set but not used, if it is. */
+  whySkipped(hint: KeyHint): string | undefined
 }
 
 /** The usable signing keys of a JWK set. A key that is broken, weak, private or for encryption is left out. */
@@ -21,12 +25,18 @@ export function createKeySet(document: unknown): KeySet {
   }
   if (document.keys.length > MAX_KEYS) throw new Error(`it holds more than ${MAX_KEYS} keys`)
 
-  const keys = document.keys.filter(isSigningKey).map(forVerifying)
+  const published = document.keys.filter(isJsonObject).map((key) => ({ key, fault: faultOf(key) }))
+  const keys = published.filter(({ fault }) => !fault).map(({ key }) => forVerifying(key))
   const all = createLocalJWKSet({ keys })
   const unnamed = createLocalJWKSet({ keys: keys.filter((key) => key.kid === undefined) })
 
   return {
     keys,
+    whySkipped: ({ alg, kid }) =>
+      published.find(
+        ({ key, fault }) =>
+          fault && (kid === undefined ? key.kty === KEY_TYPES[alg.slice(0, 2)] : key.kid === kid),
+      )?.fault,
     async find(hint) {
       const named = await matching(all, hint)
       // A key with no id, such as one from a PEM file, may have signed a token that names one.
@@ -35,15 +45,18 @@ export function createKeySet(document: unknown): KeySet {
   }
 }
 
-function isSigningKey(key: unknown): key is JWK {
-  if (!isJsonObject(key) || 'd' in key || (key.use ?? 'sig') !== 'sig') return false
-  if (key.kty !== 'RSA' && !CURVES.includes(key.crv)) return false
-  if (Array.isArray(key.key_ops) && !key.key_ops.includes('verify')) return false
+/** Continues "The key ...", for one that cannot verify tokens. */
+function faultOf(key: Record<string, unknown>): string | undefined {
+  if ('d' in key) return 'is published with its private part'
+  if ((key.use ?? 'sig') !== 'sig' || (Array.isArray(key.key_ops) && !key.key_ops.includes('verify')))
+    return 'is not for signatures'
+  if (key.kty !== 'RSA' && !CURVES.includes(key.crv))
+    return `is of the unsupported kind ${quote(key.crv ?? key.kty, 20)}`
   try {
-    const { asymmetricKeyDetails } = createPublicKey({ key, format: 'jwk' })
-    return (asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) >= MIN_RSA_BITS
+    const bits = createPublicKey({ key, format: 'jwk' }).asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS
+    return bits < MIN_RSA_BITS ? `has only ${bits} bits, which is unsupported` : undefined
   } catch {
-    return false
+    return 'cannot be read'
   }
 }
 

@@ -1,4 +1,5 @@
 import type { JWK } from 'jose'
+import { backOffMs } from '../../platform/back-off.ts'
 import type { Clock } from '../../platform/clock.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Logger } from '../../platform/logger.ts'
@@ -6,8 +7,6 @@ import { createKeySet, type KeySet } from './key-set.ts'
 import { type KeySource, type KeyState, KeysUnavailable, PUBLIC_KEY_ALGORITHMS } from './source.ts'
 
 export const FETCH_TIMEOUT_MS = 5000
-const FIRST_RETRY_MS = 1000
-const LONGEST_RETRY_MS = 30_000
 /**
  * Tokens can cause this many fetches at once, and then one per interval. So however many unknown keys
  * arrive, a key that was published an interval ago is found.
@@ -87,9 +86,7 @@ export function createKeyStore({
   /** Jitter only shortens the delay, so instances spread out and none is late. */
   function nextDelayMs(): number {
     if (failures === 0) return refreshMs * (1 - Math.random() / 10)
-    return (
-      Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS, refreshMs) * (1 - Math.random() / 2)
-    )
+    return Math.min(backOffMs(failures), refreshMs) * (1 - Math.random() / 2)
   }
 
   function state(): KeyState {
@@ -114,6 +111,7 @@ export function createKeyStore({
     state,
     ageMs: () => clock.now() - fetchedAt,
     withdrawals: () => withdrawals,
+    whySkipped: (hint) => current?.whySkipped(hint),
     async find(hint) {
       if (state() === 'unavailable') await refreshOnDemand()
       if (!current || state() === 'unavailable') throw new KeysUnavailable(lastFailure)

@@ -26,6 +26,8 @@ export interface KeySource {
   find(hint: KeyHint): Promise<CryptoKey[]>
   /** Looks for newly published keys, where the source can have any. */
   lookAgain?(hint: KeyHint): Promise<void>
+  /** Continues "The key ...", where it is published but cannot be used. */
+  whySkipped?(hint: KeyHint): string | undefined
   state(): KeyState
   /** Rises whenever a key is withdrawn, where that can happen. */
   withdrawals?(): number

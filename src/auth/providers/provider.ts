@@ -26,6 +26,8 @@ export interface ProviderSettings {
   publicKeys?: KeySet
   jwksUrl?: string
   discoveryIssuer?: string
+  /** Where this server reads the metadata, if not at the issuer. */
+  discoveryUrl?: string
   /** Undefined accepts any. */
   issuers?: string[]
   /** Undefined accepts any. */
@@ -33,6 +35,9 @@ export interface ProviderSettings {
   audienceClaim: string
   subjectClaim: string
   requiredClaims: Record<string, unknown>
+  scopeClaims?: string[]
+  /** For the default provider: how the ids of the other providers' users start. */
+  otherPrefixes?: string[]
   readScopes: string[]
   writeScopes: string[]
   clockToleranceSeconds: number
@@ -42,6 +47,7 @@ export interface ProviderSettings {
   tokenHeader: string
   clientId?: string
   clientSecret?: string
+  clientAuth?: 'basic' | 'post'
   /** What the web page's sign-in asks for, where the defaults will not do. */
   signInScopes?: string[]
   audienceParameter?: 'resource' | 'audience' | 'none'
@@ -64,7 +70,12 @@ export function createProvider(settings: ProviderSettings, services: ProviderSer
   const sources: KeySource[] = []
   if (secrets.length > 0) sources.push(secretKeys(secrets))
   if (publicKeys)
-    sources.push({ algorithms: PUBLIC_KEY_ALGORITHMS, find: publicKeys.find, state: () => 'ok' })
+    sources.push({
+      algorithms: PUBLIC_KEY_ALGORITHMS,
+      find: publicKeys.find,
+      whySkipped: publicKeys.whySkipped,
+      state: () => 'ok',
+    })
 
   const load = keyLoader(settings, services)
   if (load) {
@@ -88,26 +99,27 @@ export function closeProviders(providers: Provider[]): void {
 
 /** How to fetch the provider's key set, if it publishes one. */
 export function keyLoader(
-  { jwksUrl, discoveryIssuer, label }: ProviderSettings,
+  { jwksUrl, discoveryIssuer, discoveryUrl, label }: ProviderSettings,
   { fetch, logger }: Omit<ProviderServices, 'clock'>,
 ) {
   if (jwksUrl) return (signal: AbortSignal) => fetchJson(fetch, jwksUrl, signal)
   return discoveryIssuer
-    ? discoveredKeys({ issuer: discoveryIssuer, setting: label('issuer'), fetch }, logger)
+    ? discoveredKeys({ issuer: discoveryIssuer, url: discoveryUrl, setting: label('issuer'), fetch }, logger)
     : undefined
 }
 
 /** The setting that decides which public keys are trusted. */
-export function keySetting({ jwksUrl, publicKeys, label }: ProviderSettings): string {
+export function keySetting({ jwksUrl, discoveryUrl, publicKeys, label }: ProviderSettings): string {
   if (publicKeys) return label('publicKeyFile')
-  return label(jwksUrl ? 'jwksUrl' : 'issuer')
+  return label(jwksUrl ? 'jwksUrl' : discoveryUrl ? 'discoveryUrl' : 'issuer')
 }
 
 /** Why a fetch failed, with advice on reaching the provider unless the reason names its own fix. */
 export function withAdvice(settings: ProviderSettings, reason: string): string {
   if (reason.endsWith(settings.label('issuer'))) return `${reason}.`
-  const elsewhere = settings.jwksUrl
-    ? ''
-    : ` If the keys are at another address from here, set ${settings.label('jwksUrl')}.`
+  const elsewhere =
+    settings.jwksUrl || settings.discoveryUrl
+      ? ''
+      : ` If the provider has another address from here, set ${settings.label('discoveryUrl')}.`
   return `${reason}. Check ${keySetting(settings)}.${elsewhere} Behind a proxy set HTTPS_PROXY; for a private CA set NODE_EXTRA_CA_CERTS.`
 }

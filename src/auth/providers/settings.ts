@@ -24,6 +24,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
   const usesPublicKeys = usesDiscovery || reader.has('jwksUrl', 'publicKeyFile')
   const issuers = readAccepted(reader, 'issuer', usesPublicKeys)
   const jwksUrl = reader.read('jwksUrl', webAddress)
+  const discoveryUrl = reader.read('discoveryUrl', webAddress)
   const claims = reader.read('requiredClaims', requiredClaims)
 
   if (issuers?.some((issuer) => ENTRA_TEMPLATE.test(issuer))) {
@@ -41,10 +42,16 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
   if (reader.has('jwksUrl') && reader.has('publicKeyFile')) {
     reader.fault('publicKeyFile', `set either this or ${reader.label('jwksUrl')}, not both`)
   }
-  const keyAddress = usesDiscovery ? issuers?.[0] : jwksUrl
+  if (discoveryUrl && !isWebAddress(issuers?.[0] ?? '')) {
+    reader.fault(
+      'discoveryUrl',
+      `needs the provider's own address in ${reader.label('issuer')}, which the metadata must name`,
+    )
+  }
+  const keyAddress = usesDiscovery ? (discoveryUrl ?? issuers?.[0]) : jwksUrl
   if (keyAddress && isExposed(keyAddress)) {
     reader.warn(
-      usesDiscovery ? 'issuer' : 'jwksUrl',
+      usesDiscovery ? (discoveryUrl ? 'discoveryUrl' : 'issuer') : 'jwksUrl',
       'keys come over plain http, so anyone on the network path can replace them',
     )
   }
@@ -56,11 +63,13 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     publicKeys: reader.readFile('publicKeyFile', publicKeys, { trim: true }),
     jwksUrl,
     discoveryIssuer: usesDiscovery ? issuers?.[0] : undefined,
+    discoveryUrl,
     issuers,
     audiences: readAccepted(reader, 'audience', usesPublicKeys),
     audienceClaim: reader.read('audienceClaim', text) ?? 'aud',
     subjectClaim: reader.read('subjectClaim', text) ?? 'sub',
     requiredClaims: isJsonObject(claims) ? claims : {},
+    scopeClaims: reader.read('scopeClaims', listOf(text.min(1, 'must not hold an empty value'))),
     readScopes: reader.read('readScope', scopes) ?? [],
     writeScopes: reader.read('writeScope', scopes) ?? [],
     clockToleranceSeconds: reader.read('clockTolerance', integer(0, MAX_CLOCK_TOLERANCE_SECONDS)) ?? 30,
@@ -69,6 +78,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     tokenHeader: reader.read('tokenHeader', headerName)?.toLowerCase() ?? 'authorization',
     clientId: reader.read('clientId', text),
     clientSecret: reader.readSecret('clientSecret', text),
+    clientAuth: reader.read('clientAuth', oneOf(['basic', 'post'])),
     signInScopes: reader.read('signInScope', scopes),
     audienceParameter: reader.read('audienceParameter', oneOf(['resource', 'audience', 'none'])),
   }

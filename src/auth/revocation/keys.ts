@@ -18,7 +18,7 @@ export const jtiKey = (jti: string) => keyOf('jti', jti)
 export const sidKey = (sid: string) => keyOf('sid', sid)
 
 const sessionKey = (provider: string, sid: string) => keyOf('session', provider, sid)
-const subjectKey = (provider: string, sub: string) => keyOf('subject', provider, sub)
+export const subjectKey = (provider: string, sub: string) => keyOf('subject', provider, sub)
 const sessionlessKey = (provider: string, sub: string) => keyOf('sessionless', provider, sub)
 
 /**

@@ -3,7 +3,7 @@ import { CLOCK_MICROS } from '../../platform/database/clock.ts'
 import type { Database, Tables } from '../../platform/database/tables.ts'
 import { MAX_CLOCK_TOLERANCE_SECONDS } from '../providers/provider.ts'
 import type { Principal } from '../tokens/principal.ts'
-import { ERASURE_KEY, HORIZON_KEY, tokenKey, userKey } from './keys.ts'
+import { ERASURE_KEY, HORIZON_KEY, subjectKey, tokenKey } from './keys.ts'
 
 const REVOCATION_LOCK = 7_433_002
 const MAX_TOKENS_PER_USER = 1000
@@ -56,7 +56,8 @@ export function revokeToken(
   nowSeconds: number,
   keepDays: number,
 ): Promise<void> {
-  const holder = userKey(principal.id)
+  // Not by the user's id, which another provider's user may hold.
+  const holder = subjectKey(principal.provider, principal.subject)
   return db.transaction().execute(async (trx) => {
     await takeTurn(trx)
     const held = await trx

@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
-import { isWebAddress } from '../../platform/address.ts'
+import { LRUCache } from 'lru-cache'
+import { backOffMs } from '../../platform/back-off.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
@@ -13,13 +14,16 @@ import { type ApiEnv, type Principal, principalOf } from '../tokens/principal.ts
 import { decodeToken } from '../tokens/token.ts'
 import { assertSameOrigin, sessionCookie } from './cookies.ts'
 import { createLanes } from './lanes.ts'
-import type { OidcClient, SignInProvider } from './oidc.ts'
+import type { OidcClient } from './oidc.ts'
 import { isSecret } from './secret.ts'
+import { offersSignIn } from './sign-in-provider.ts'
 import { deleteSession, readSession, type Session, updateSession } from './store.ts'
 
 const REFRESH_AHEAD_SECONDS = 5
 /** Each refresh holds a database connection, so a provider that hangs must not get the whole pool. */
 const REFRESH_LIMITS = { atOnce: 4, waiting: 64 }
+
+const MAX_PAUSED_SESSIONS = 10_000
 
 interface Services {
   db: Database
@@ -31,9 +35,6 @@ interface Services {
 }
 
 export type Sessions = ReturnType<typeof createSessions>
-
-const offersSignIn = (provider: Provider): provider is Provider & SignInProvider =>
-  !!provider.clientId && isWebAddress(provider.issuers?.[0] ?? '')
 
 const signedOut = () => new Problem('token_missing', 'This sign-in has ended. Sign in again.')
 
@@ -51,6 +52,10 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
   const signInProvider = providers.find(offersSignIn)
   const refreshing = new Map<string, Promise<Session | undefined>>()
   const inLane = createLanes(REFRESH_LIMITS)
+  // By session, since a provider that fails for one user may well answer for the others.
+  const paused = new LRUCache<string, { failures: number; until: number; error: unknown }>({
+    max: MAX_PAUSED_SESSIONS,
+  })
   let client: Promise<OidcClient> | undefined
 
   function oidcClient(): Promise<OidcClient> {
@@ -91,6 +96,21 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
     })
   }
 
+  /** After a failure, the same answer is given for a growing while, without asking the provider. */
+  async function refreshOrWait(secret: string, stale: Session): Promise<Session | undefined> {
+    const pause = paused.get(secret)
+    if (pause && pause.until > clock.now()) throw pause.error
+    try {
+      const session = await inLane(() => refresh(secret, stale))
+      paused.delete(secret)
+      return session
+    } catch (error) {
+      const failures = (pause?.failures ?? 0) + 1
+      paused.set(secret, { failures, until: clock.now() + backOffMs(failures), error })
+      throw error
+    }
+  }
+
   async function freshSession(secret: string): Promise<Session> {
     const session = isSecret(secret) && (await readSession(db, secret, clock.now()))
     if (!session) throw signedOut()
@@ -104,14 +124,21 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
       return session
 
     const pending =
-      refreshing.get(secret) ??
-      inLane(() => refresh(secret, session)).finally(() => refreshing.delete(secret))
+      refreshing.get(secret) ?? refreshOrWait(secret, session).finally(() => refreshing.delete(secret))
     refreshing.set(secret, pending)
     const fresh = await pending.catch((error) => (secondsLeft > 0 ? session : Promise.reject(error)))
     if (!fresh) throw signedOut()
     // A revocation may have come while the provider was answering.
     livePrincipal(fresh)
     return fresh
+  }
+
+  async function end(c: Context<ApiEnv>): Promise<Session | undefined> {
+    const secret = sessionCookie.read(c)
+    const session = secret ? await deleteSession(db, secret) : undefined
+    const refreshToken = session?.provider === signInProvider?.name && session?.refreshToken
+    if (refreshToken) await (await oidcClient()).revoke(refreshToken).catch(() => {})
+    return session
   }
 
   return {
@@ -129,12 +156,14 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
       }))
     },
 
-    /** Ends the session of the request's cookie, here and, where it can, at the provider. */
-    async end(c: Context<ApiEnv>): Promise<void> {
-      const secret = sessionCookie.read(c)
-      const session = secret ? await deleteSession(db, secret) : undefined
-      const refreshToken = session?.provider === signInProvider?.name && session?.refreshToken
-      if (refreshToken) await (await oidcClient()).revoke(refreshToken).catch(() => {})
+    /** Ends the session of the request's cookie and, where it can, its grant at the provider. */
+    end,
+
+    /** The same, and returns where the browser can sign out at the provider, if there is such a place. */
+    async endEverywhere(c: Context<ApiEnv>): Promise<string | undefined> {
+      const session = await end(c)
+      if (!signInProvider) return undefined
+      return (await oidcClient()).endSessionUrl(session?.idToken).catch(() => undefined)
     },
   }
 }

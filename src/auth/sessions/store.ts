@@ -11,8 +11,10 @@ const MAX_SESSIONS_PER_USER = 50
 export interface Grant {
   token: string
   refreshToken?: string
+  /** For signing out at the provider. */
+  idToken?: string
   /** From the ID token, since an access token often lacks them. */
-  identity?: { sub: string; sid?: string; name?: string }
+  identity?: { sub: string; sid?: string; name?: string; email?: string }
 }
 
 export interface Session extends Grant {

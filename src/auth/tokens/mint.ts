@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { SignJWT } from 'jose/jwt/sign'
 import { SetupError } from '../../platform/errors.ts'
 import type { ProviderSettings } from '../providers/provider.ts'
-import type { Claims } from './token.ts'
+import { type Claims, presenceIn } from './token.ts'
 
 export interface MintOptions {
   subject: string
@@ -19,16 +19,22 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
       `These settings accept only your identity provider's tokens; to mint your own, also set ${provider.label('secret')}.`,
     )
   }
+  const required = Object.entries(provider.requiredClaims)
+  const present = required
+    .filter(([, value]) => presenceIn(value))
+    .map(([name]) => [name, options.nowSeconds])
   return new SignJWT({
+    ...Object.fromEntries(present),
     iss: provider.issuers?.[0],
     [provider.audienceClaim]: provider.audiences?.[0],
     sub: options.subject,
     [provider.subjectClaim]: options.subject,
-    scope: [...new Set([...provider.readScopes, ...provider.writeScopes])].join(' ') || undefined,
+    [provider.scopeClaims?.[0] ?? 'scope']:
+      [...new Set([...provider.readScopes, ...provider.writeScopes])].join(' ') || undefined,
     iat: options.nowSeconds,
     exp: options.nowSeconds + options.ttlSeconds,
     jti: randomUUID(),
-    ...provider.requiredClaims,
+    ...Object.fromEntries(required.filter(([, value]) => presenceIn(value) === undefined)),
     ...options.claims,
   })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })

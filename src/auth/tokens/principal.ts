@@ -14,9 +14,11 @@ export interface Principal {
   id: string
   subject: string
   provider: string
+  /** Whether the id has the form of another provider's. Only an account that already has it may use it. */
+  isBorrowed?: boolean
   name?: string
   email?: string
-  /** For a browser's session: the name in the ID token. Shown, and never stored with the user. */
+  /** For a browser's session: the name that the sign-in found. */
   displayName?: string
   claims: Readonly<Claims>
   /** The claims exactly as they were signed. */
@@ -36,11 +38,12 @@ export function principalOf({ text, claims, claimsJson }: Token, provider: Provi
     id: provider.name === DEFAULT_PROVIDER ? subject : `${provider.name}:${subject}`,
     subject,
     provider: provider.name,
+    isBorrowed: provider.otherPrefixes?.some((prefix) => subject.startsWith(prefix)),
     name: optionalText(claims.name),
     email: optionalText(claims.email),
     claims,
     claimsJson,
-    scopes: scopesOf(claims),
+    scopes: scopesOf(claims, provider),
     issuedAt: typeof claims.iat === 'number' ? claims.iat : undefined,
     expiresAt: Number(claims.exp),
     fingerprint: hash('sha256', text.slice(0, text.lastIndexOf('.')), 'base64url'),
@@ -48,7 +51,7 @@ export function principalOf({ text, claims, claimsJson }: Token, provider: Provi
 }
 
 /** `name` and `email` never make a token fail: one that cannot be stored counts as absent. */
-function optionalText(value: unknown): string | undefined {
+export function optionalText(value: unknown): string | undefined {
   const isUsable =
     typeof value === 'string' &&
     value !== '' &&

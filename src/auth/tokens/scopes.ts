@@ -1,7 +1,20 @@
-import type { Claims } from './token.ts'
+import type { ProviderSettings } from '../providers/provider.ts'
+import { type Claims, claimOf } from './token.ts'
 
-export function scopesOf({ scope, scp, permissions }: Claims): string[] {
-  return [scope, scp, permissions]
+function scopesIn(claims: Claims, names: string[]): string[] {
+  return names
+    .map((name) => claimOf(claims, name))
     .flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : claim))
     .filter((one): one is string => typeof one === 'string' && one !== '')
+}
+
+export function scopesOf(
+  claims: Claims,
+  { scopeClaims, readScopes, writeScopes }: ProviderSettings,
+): string[] {
+  if (scopeClaims) return scopesIn(claims, scopeClaims)
+  const granted = scopesIn(claims, ['scope', 'scp'])
+  // "permissions" is all that the user may do. A client that was granted some of it must not get the rest.
+  const isNarrowed = granted.some((scope) => readScopes.includes(scope) || writeScopes.includes(scope))
+  return isNarrowed ? granted : [...granted, ...scopesIn(claims, ['permissions'])]
 }

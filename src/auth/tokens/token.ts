@@ -52,6 +52,27 @@ function decodePart(name: string, part = '') {
   throw malformed(`The token's ${name} is not a JSON object, so it is not a signed JWT. ${HOW_TO_GET_ONE}`)
 }
 
-/** A claim by a configured name, which must not find `constructor` and the like. */
-export const claimOf = (claims: Claims, name: string) =>
-  Object.hasOwn(claims, name) ? claims[name] : undefined
+/** A claim by a configured name: one of exactly that name, or else dots are a path. It never finds `constructor` and the like. */
+export function claimOf(claims: Claims, name: string): unknown {
+  if (Object.hasOwn(claims, name)) return claims[name]
+  // Each step may hold dots of its own, as a client's id or an address does.
+  for (let dot = name.lastIndexOf('.'); dot > 0; dot = name.lastIndexOf('.', dot - 1)) {
+    const inner = Object.hasOwn(claims, name.slice(0, dot)) ? claims[name.slice(0, dot)] : undefined
+    if (isJsonObject(inner)) return claimOf(inner, name.slice(dot + 1))
+  }
+  return undefined
+}
+
+/** A token as people paste it: in quotes, wrapped over lines, or with its header's name and scheme. */
+export const unwrapToken = (pasted: string) =>
+  pasted
+    .replace(/["'`‘’“”]|\\\r?\n/g, '')
+    .trim()
+    .replace(/^(authorization:\s*)?bearer\s+/i, '')
+    .replace(/\s/g, '')
+
+/** For the required value `{"present": true}` or `false`: whether the claim must be there, with any value. */
+export function presenceIn(required: unknown): boolean | undefined {
+  const isRule = isJsonObject(required) && Object.keys(required).length === 1
+  return isRule && typeof required.present === 'boolean' ? required.present : undefined
+}

@@ -18,6 +18,12 @@ export function isUpToDate(user: Pick<User, 'name' | 'email'>, { name, email }: 
   return (name ?? user.name) === user.name && (email ?? user.email) === user.email
 }
 
+export const subjectConflict = () =>
+  new Problem(
+    'subject_conflict',
+    'This user id belongs to an account of another provider. Sign in through that one.',
+  )
+
 /** Returns the principal's user, created or updated if need be. */
 export async function ensureUser(db: Database, principal: Principal, now: Date): Promise<User> {
   const { id, provider, name = null, email = null } = principal
@@ -28,6 +34,7 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
     .where('provider', '=', provider)
     .executeTakeFirst()
   if (found && isUpToDate(found, principal)) return found
+  if (!found && principal.isBorrowed) throw subjectConflict()
 
   const saved = await db
     .insertInto('users')
@@ -46,8 +53,5 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
     .returning(USER_COLUMNS)
     .executeTakeFirst()
   if (saved) return saved
-  throw new Problem(
-    'subject_conflict',
-    'This user id belongs to an account of another provider. Sign in through that one.',
-  )
+  throw subjectConflict()
 }

@@ -9,20 +9,19 @@ import { reasonOf, SetupError } from '../../platform/errors.ts'
 import { createFetch, type Fetch } from '../../platform/http/client.ts'
 import { silentLogger } from '../../platform/logger.ts'
 import { quote } from '../../platform/text.ts'
+import type { Observation } from './observation.ts'
+import { examinePort } from './port.ts'
+import { examineSignIn } from './sign-in.ts'
 
-export interface Observation {
-  level: 'ok' | 'warn' | 'FAIL'
-  subject: string
-  text: string
-}
-
-/** Looks at the settings, the database and each provider's keys. It applies no migration and shows no secret. */
+/** Looks at the settings, the port, the database, each provider's keys and the sign-in. It applies no migration and shows no secret. */
 export async function examineSetUp(config: Config): Promise<Observation[]> {
   const fetch = createFetch(config.proxy)
   const mode = config.isLocal ? 'local mode' : 'production mode'
   const found = await Promise.all([
+    examinePort(config),
     examineDatabase(config),
     ...config.providers.map((provider) => examineProvider(provider, fetch)),
+    examineSignIn(config, fetch),
   ])
   return [
     { level: 'ok', subject: 'settings', text: `${mode}, on ${config.host} port ${config.port}` },

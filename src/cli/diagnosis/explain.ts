@@ -5,8 +5,10 @@ import { closeProviders, createProvider } from '../../auth/providers/provider.ts
 import { type Principal, principalOf } from '../../auth/tokens/principal.ts'
 import { scopesOf } from '../../auth/tokens/scopes.ts'
 import { decodeToken, type Token } from '../../auth/tokens/token.ts'
+import { subjectConflict } from '../../auth/users/queries.ts'
 import type { Config } from '../../config.ts'
 import { systemClock as clock } from '../../platform/clock.ts'
+import type { Database } from '../../platform/database/tables.ts'
 import { codeOf, Problem, reasonOf } from '../../platform/errors.ts'
 import { createFetch } from '../../platform/http/client.ts'
 import { silentLogger as logger } from '../../platform/logger.ts'
@@ -43,7 +45,7 @@ export async function explainToken(text: string, config: Config): Promise<Explan
       examine(token, one, clock, true),
     )
     const principal = findings.some(isFailure) ? undefined : principalOf(token, provider)
-    const scopes = scopesOf(token.claims)
+    const scopes = scopesOf(token.claims, provider)
     return {
       provider: provider.name,
       user: principal?.id,
@@ -51,6 +53,7 @@ export async function explainToken(text: string, config: Config): Promise<Explan
         { ...form, received: form.expected },
         ...findings,
         ...(principal ? [await checkRevocation(principal, config)] : []),
+        ...(principal?.isBorrowed ? [await checkBorrowedId(principal, config)] : []),
         checkScope({ scopes }, provider, 'read'),
         checkScope({ scopes }, provider, 'write'),
       ],
@@ -75,4 +78,21 @@ async function checkRevocation(principal: Principal, config: Config): Promise<Fi
     }
   }
   return list.check(principal)
+}
+
+async function checkBorrowedId({ id, provider }: Principal, config: Config): Promise<Finding> {
+  const { hasData, withDatabase } = await import('../../platform/database/locate.ts')
+  const find = (db: Database) =>
+    db.selectFrom('users').select('provider').where('id', '=', id).executeTakeFirst()
+  const account = hasData(config)
+    ? await withDatabase(config, logger, find).catch(() => undefined)
+    : undefined
+  const finding = {
+    check: 'user id',
+    expected: "one that does not start with another provider's name",
+    received: id,
+  }
+  if (account?.provider === provider) return finding
+  const { code, message: detail } = subjectConflict()
+  return { ...finding, refusal: { code, detail, advice: 'Use another subject, or another claim for it.' } }
 }

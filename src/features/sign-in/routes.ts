@@ -4,11 +4,14 @@ import { z } from 'zod'
 import type { Verifier } from '../../auth/checks/verifier.ts'
 import type { Guards } from '../../auth/guards.ts'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
-import { assertSameOrigin, sessionCookie, signInCookie } from '../../auth/sessions/cookies.ts'
-import { isSecret, newSecret } from '../../auth/sessions/secret.ts'
+import { beginAttempt, endAttempt, findAttempt } from '../../auth/sessions/attempts.ts'
+import { assertSameOrigin, sessionCookie } from '../../auth/sessions/cookies.ts'
+import { describePerson } from '../../auth/sessions/names.ts'
+import { newSecret } from '../../auth/sessions/secret.ts'
 import type { Sessions } from '../../auth/sessions/sessions.ts'
 import { createSession, deleteSession, type Grant, redeemLink } from '../../auth/sessions/store.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { unwrapToken } from '../../auth/tokens/token.ts'
 import type { Directory } from '../../auth/users/directory.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
@@ -47,7 +50,7 @@ const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
   c.set('problem', c.error)
   // The answer keeps the headers of the one that it replaces, less those that belong to the error.
   for (const name of ['content-type', 'retry-after', 'www-authenticate']) c.header(name, undefined)
-  c.res = c.redirect(`${c.var.base}/#error=${c.error.code}`, 303)
+  c.res = c.redirect(`${c.var.base}/#error=${c.error.options.hint ?? c.error.code}`, 303)
 })
 
 interface Services extends Guards {
@@ -68,7 +71,12 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
     const principal = await verifier.verify(grant.token)
     revocations.assertLive(principal)
     verifier.authorize(principal, 'read')
-    await directory.load(principal)
+    const person = describePerson({ ...grant.identity }, principal.claims)
+    await directory.load({
+      ...principal,
+      name: principal.name ?? person.name,
+      email: principal.email ?? person.email,
+    })
     // Not revoked at the provider, where the old grant and the new one may be the same.
     const previous = sessionCookie.read(c)
     if (previous) await deleteSession(db, previous)
@@ -90,7 +98,10 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
           if (!(error instanceof Problem) || error.status !== 401) throw error
         })
         const user = principal
-          ? { id: principal.id, name: principal.name ?? principal.displayName ?? principal.email }
+          ? {
+              id: principal.id,
+              name: principal.name ?? principal.displayName ?? describePerson(principal.claims).name,
+            }
           : null
         return c.json({ user, signIn: sessions.offersSignIn })
       },
@@ -106,7 +117,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
       validBody(z.strictObject({ token: z.string() })),
       async (c) => {
         const { token } = c.req.valid('json')
-        await signIn(c, { token: token.trim().replace(/^bearer +/i, '') })
+        await signIn(c, { token: unwrapToken(token) })
         return c.body(null, 204)
       },
     )
@@ -124,6 +135,25 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
         return c.body(null, 204)
       },
     )
+    .post(
+      '/logout',
+      describe({
+        operationId: 'signOutAtProvider',
+        summary: 'Sign out, here and at the provider',
+        responses: {
+          ...REDIRECT,
+          200: { description: 'Where to go, for `redirect=false`.', schema: z.object({ url: z.url() }) },
+        },
+      }),
+      ownPage,
+      // A page whose Content-Security-Policy keeps its forms at home cannot follow the redirect.
+      validQuery(z.object({ redirect: z.boolean().default(true) })),
+      async (c) => {
+        const url = (await sessions.endEverywhere(c)) ?? `${c.var.base}/`
+        sessionCookie.clear(c)
+        return c.req.valid('query').redirect ? c.redirect(url, 303) : c.json({ url })
+      },
+    )
     .get(
       '/login',
       describe({ operationId: 'beginSignIn', summary: 'Sign in at the provider', responses: REDIRECT }),
@@ -133,7 +163,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
         const { base } = c.var
         const secret = newSecret()
         const address = await (await sessions.oidcClient()).authorizationUrl(secret, `${base}/auth/callback`)
-        signInCookie.set(c, `${secret} ${returnAddress(base, c.req.valid('query').returnTo)}`)
+        beginAttempt(c, { secret, returnTo: returnAddress(base, c.req.valid('query').returnTo) })
         return c.redirect(address, 303)
       },
     )
@@ -147,16 +177,11 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
       forPeople,
       async (c) => {
         const { base } = c.var
-        const [secret = '', returnTo] = signInCookie.read(c)?.split(' ') ?? []
-        if (!isSecret(secret))
-          throw new Problem(
-            'bad_request',
-            'This browser began no sign-in in the last 10 minutes. Start it again.',
-          )
+        const attempt = findAttempt(c)
         const callback = new URL(`${base}/auth/callback?${queryOf(c.req.url)}`)
-        await signIn(c, await (await sessions.oidcClient()).redeem(secret, callback))
-        signInCookie.clear(c)
-        return c.redirect(returnAddress(base, returnTo), 303)
+        await signIn(c, await (await sessions.oidcClient()).redeem(attempt.secret, callback))
+        endAttempt(c, attempt)
+        return c.redirect(returnAddress(base, attempt.returnTo), 303)
       },
     )
     .get(

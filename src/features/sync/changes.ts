@@ -34,7 +34,7 @@ type Row = { head: number; floor: number; seq: number | null; todo_id: string; r
 /** Reads the feed and its changes in one statement, and so from one snapshot. */
 export async function readChanges(
   db: Database,
-  { id: userId, provider }: Principal,
+  { id: userId, provider, isBorrowed = false }: Principal,
   since: string | undefined,
   limit: number,
 ): Promise<Changes> {
@@ -55,7 +55,7 @@ export async function readChanges(
     ) page on true
     where feeds.user_id = ${userId}
       -- A stream can outlive its account, whose id another provider's user may then take.
-      and not exists (select from users where id = ${userId} and provider <> ${provider})
+      and coalesce((select provider = ${provider} from users where id = ${userId}), ${!isBorrowed})
     order by seq`.execute(db)
 
   const { head, floor } = rows[0] ?? { head: 0, floor: 0 }

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
 import { type Logout, verifyLogoutToken } from '../../auth/checks/logout-token.ts'
+import type { Verifier } from '../../auth/checks/verifier.ts'
 import type { Guards } from '../../auth/guards.ts'
 import type { Provider } from '../../auth/providers/provider.ts'
 import { logoutKeys } from '../../auth/revocation/keys.ts'
@@ -21,6 +22,7 @@ interface Services extends Guards {
   db: Database
   clock: Clock
   providers: Provider[]
+  verifier: Verifier
   revocations: Revocations
   sessions?: Sessions
 }
@@ -31,6 +33,7 @@ export function revocationRoutes({
   clock,
   requireToken,
   providers,
+  verifier,
   revocations,
   sessions,
 }: Services) {
@@ -56,7 +59,7 @@ export function revocationRoutes({
       requireToken,
       async (c) => {
         // A session would otherwise be refreshed once the revoked token's entry has gone.
-        if (!c.req.header('authorization')) await sessions?.end(c)
+        if (!verifier.findToken(c.req)) await sessions?.end(c)
         await revokeToken(db, c.var.principal, clock.now() / 1000, config.revocationDays)
         await revocations.refresh()
         return c.body(null, 204)

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs'
 import type { ResponseConfig, RouteConfig } from '@asteasolutions/zod-to-openapi'
 import { Hono } from 'hono'
 import type { RouterRoute } from 'hono/types'
 import { z } from 'zod'
+import { readPackage } from '../package.ts'
 import { FORM_TYPE, JSON_TYPE, MERGE_PATCH_TYPE } from './body.ts'
 import { describeUnder, type Notes, notesOf, type ResponseSpec, templateOf } from './describe.ts'
 import type { HttpEnv } from './env.ts'
@@ -46,9 +46,7 @@ export function openApiRoutes(app: { routes: RouterRoute[] }) {
 
 async function buildDocument(operations: Operation[]): Promise<object> {
   const { OpenAPIRegistry, OpenApiGeneratorV31 } = await import('@asteasolutions/zod-to-openapi')
-  const { version, description } = JSON.parse(
-    readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
-  )
+  const { version, description } = readPackage()
 
   const registry = new OpenAPIRegistry()
   registry.registerComponent('securitySchemes', 'bearer', {

@@ -7,11 +7,12 @@ import { Dialog, Failure, OwnId, useRequest } from './pieces.tsx'
 interface Props {
   store: Store
   unsent: number
+  hasProvider: boolean
   onClose(): void
   onLeave(why?: string): void
 }
 
-export function Account({ store, unsent, onClose, onLeave }: Props) {
+export function Account({ store, unsent, hasProvider, onClose, onLeave }: Props) {
   const { isBusy, failure, run } = useRequest()
   const [outcome, setOutcome] = useState<string>()
   const [isSure, setSure] = useState(false)
@@ -36,6 +37,14 @@ export function Account({ store, unsent, onClose, onLeave }: Props) {
     store.close()
     await clearAll()
     onLeave(why)
+  }
+
+  /** Otherwise the provider lets the same person straight back in. */
+  async function signOutAtProvider(): Promise<void> {
+    const { url } = await call<{ url: string }>('POST', '/auth/logout?redirect=false')
+    store.close()
+    await clearAll()
+    location.assign(url)
   }
 
   return (
@@ -86,6 +95,11 @@ export function Account({ store, unsent, onClose, onLeave }: Props) {
       </section>
       <section class="actions apart">
         <a href={`${ROOT}/docs`}>API documentation</a>
+        {hasProvider && (
+          <button type="button" disabled={isBusy} onClick={() => run(signOutAtProvider)}>
+            Sign out at the provider too
+          </button>
+        )}
         <button
           type="button"
           class={unsent > 0 ? 'danger' : 'primary'}

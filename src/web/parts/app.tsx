@@ -45,7 +45,8 @@ export function App() {
     load()
   }
 
-  if (session?.user) return <Home key={session.user.id} user={session.user} onLeave={leave} />
+  if (session?.user)
+    return <Home key={session.user.id} user={session.user} hasProvider={session.signIn} onLeave={leave} />
   if (session) return <SignIn hasProvider={session.signIn} notice={notice} onSignedIn={() => leave()} />
   return (
     <main class="page">

@@ -20,7 +20,15 @@ function statusOf({ changes, trouble, isLoaded }: Snapshot): string {
   return isLoaded ? 'Saved' : ''
 }
 
-export function Home({ user, onLeave }: { user: User; onLeave(why?: string): void }) {
+export function Home({
+  user,
+  hasProvider,
+  onLeave,
+}: {
+  user: User
+  hasProvider: boolean
+  onLeave(why?: string): void
+}) {
   const [snapshot, setSnapshot] = useState<Snapshot>({
     todos: [],
     roles: new Map(),
@@ -95,6 +103,7 @@ export function Home({ user, onLeave }: { user: User; onLeave(why?: string): voi
           store={store}
           unsent={changes.length}
           onClose={() => setShowsAccount(false)}
+          hasProvider={hasProvider}
           onLeave={onLeave}
         />
       )}

@@ -2,10 +2,45 @@ import { useEffect, useState } from 'preact/hooks'
 import { ROOT, send } from '../data/api.ts'
 import { Brand, Failure, useRequest } from './pieces.tsx'
 
+const setUp = (cause: string, settings: string) =>
+  `${cause}. Whoever runs the server should check ${settings}; "sidetracked doctor" says more.`
+
 // The address brings only a code, so that a link cannot put words of its own on this page.
 const FAILURES = new Map([
   ['not_found', 'That sign-in link was used already, or has expired. Restart the server for a new one.'],
   ['bad_request', 'The sign-in was cancelled or took too long. Please try again.'],
+  ['sign_in_failed', "The identity provider did not complete the sign-in. The server's log has its answer."],
+  [
+    'client_refused',
+    setUp('The identity provider refuses this app', 'SIDETRACKED_CLIENT_ID and SIDETRACKED_CLIENT_SECRET'),
+  ],
+  [
+    'audience_refused',
+    setUp("The identity provider does not know this app's audience", 'SIDETRACKED_AUDIENCE'),
+  ],
+  [
+    'scope_refused',
+    setUp('The identity provider refuses a scope that this app asks for', 'SIDETRACKED_SIGN_IN_SCOPE'),
+  ],
+  [
+    'redirect_refused',
+    setUp("The identity provider does not know this app's redirect URI", 'SIDETRACKED_PUBLIC_URL'),
+  ],
+  [
+    'audience_mismatch',
+    setUp("The identity provider's token is for another audience", 'SIDETRACKED_AUDIENCE'),
+  ],
+  [
+    'token_malformed',
+    setUp(
+      "The identity provider's access token is not a JWT",
+      "SIDETRACKED_AUDIENCE and the client's token type",
+    ),
+  ],
+  [
+    'insufficient_scope',
+    setUp('Your account lacks a scope or role that this app needs', 'SIDETRACKED_READ_SCOPE'),
+  ],
   ['keys_unavailable', 'The identity provider is not answering. Please try again shortly.'],
   ['database_unavailable', 'The server cannot reach its database. Please try again shortly.'],
 ])

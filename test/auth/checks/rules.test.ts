@@ -4,7 +4,7 @@ import { loadConfig } from '../../../src/index.ts'
 import { outcome } from '../../support/client.ts'
 import { startKeyServer } from '../../support/key-server.ts'
 import { ISSUER, startKeyedServer } from '../../support/keyed-server.ts'
-import { createFolder, runCli } from '../../support/process.ts'
+import { createFolder, runCli, runInProcess } from '../../support/process.ts'
 import { startServer } from '../../support/server.ts'
 import { createSigningKey, SECRET, sign } from '../../support/tokens.ts'
 
@@ -44,6 +44,26 @@ test('a required claim must equal its value, or hold it', async () => {
   }
 })
 
+test('a claim is named exactly or by a path, and may be required to be present or absent', async () => {
+  const server = await startServer({
+    SIDETRACKED_SUBJECT_CLAIM: 'https://a.example/user.id',
+    SIDETRACKED_REQUIRED_CLAIMS:
+      '{"realm_access.roles":"staff","sid":{"present":true},"nonce":{"present":false}}',
+  })
+  const good = { 'https://a.example/user': { id: 'inner' }, realm_access: { roles: ['staff'] }, sid: 0 }
+  const ask = async (claims) => (await server.user({ ...good, ...claims })).get('/users/me')
+  expect((await ask({})).body.id).toBe('inner')
+  expect((await ask({ 'https://a.example/user.id': 'exact' })).body.id).toBe('exact')
+  for (const claims of [
+    { realm_access: { roles: ['guest'] } },
+    { realm_access: 'staff' },
+    { 'realm_access.roles': [] },
+    { sid: undefined },
+    { nonce: { present: false } },
+  ])
+    expect(outcome(await ask(claims)), JSON.stringify(claims)).toBe('401 claim_invalid')
+})
+
 test('a cached token is not verified again, and still stops at expiry', async () => {
   const server = await startServer()
   const user = await server.user({ exp: server.clock.seconds() + 60 })
@@ -69,6 +89,26 @@ describe('scopes', () => {
     expect(outcome(await (await server.user({ scope: 'todos:reader todos:write' })).get('/profile'))).toBe(
       '403 insufficient_scope',
     )
+  })
+
+  test("that a client was granted are not widened by the user's permissions", async () => {
+    const user = await (await startServer(SCOPES)).user({
+      scope: 'openid todos:read',
+      permissions: ['todos:read', 'todos:write'],
+    })
+    expect([outcome(await user.get('/users/me')), outcome(await user.delete('/users/me'))]).toEqual([
+      '200',
+      '403 insufficient_scope',
+    ])
+  })
+
+  test('come only from the claims that a setting names, if it does', async () => {
+    const server = await startServer({ ...SCOPES, SIDETRACKED_SCOPE_CLAIMS: 'roles, realm_access.roles' })
+    const ask = async (claims) => (await (await server.user(claims)).get('/profile')).status
+    expect([
+      await ask({ realm_access: { roles: ['todos:read'] } }),
+      await ask({ scope: 'todos:read' }),
+    ]).toEqual([200, 403])
   })
 
   test('are named in the challenge, and are not needed to revoke a token', async () => {
@@ -109,7 +149,9 @@ describe('scopes', () => {
       SIDETRACKED_AUDIENCE: 'app',
       SIDETRACKED_AUDIENCE_CLAIM: 'azp',
       SIDETRACKED_SUBJECT_CLAIM: 'oid',
-      SIDETRACKED_REQUIRED_CLAIMS: '{"token_use":"access"}',
+      SIDETRACKED_REQUIRED_CLAIMS:
+        '{"token_use":"access","a.b":"c","sid":{"present":true},"nonce":{"present":false}}',
+      SIDETRACKED_SCOPE_CLAIMS: 'realm.roles',
     }
     const token = (await runCli(['token', '--sub', 'minted'], { env })).stdout.trim()
     expect((await (await startServer(env)).client(token).addTodo()).owner).toBe('minted')
@@ -152,9 +194,47 @@ describe('several providers', () => {
 
     const other = await startServer(server.env, server)
     await other.client(corpUser.token).delete('/users/me')
-    await other.client(lookalikeToken).addTodo()
+    expect(outcome(await other.client(lookalikeToken).get('/users/me/todos'))).toBe('403 subject_conflict')
     await server.clock.advance(250)
-    expect(outcome(await corpUser.get('/users/me/todos'))).toBe('403 subject_conflict')
+    expect(await corpUser.all('/users/me/todos')).toEqual([])
+  })
+
+  test("keep their users' ids, shares and rate limits from a lookalike, even before first sight", async () => {
+    const { server, claims, corpKey, corpClaims } = await setUp()
+    const as = async (sub) => server.client(await key.sign(claims({ sub })))
+    const [owner, lookalike] = [await as('owner'), await as('corp:alice')]
+    const todo = await owner.addTodo()
+    await owner.put(`${todo.url}/shares/corp:alice`, { role: 'editor' })
+    for (const path of ['/profile', '/users/me/shared', todo.url])
+      expect(outcome(await lookalike.get(path))).toBe('403 subject_conflict')
+    const env = { ...server.env, DATABASE_URL: server.database.url }
+    expect((await runInProcess(['explain', lookalike.token], { env })).stdout).toContain(
+      'Refused: 403 subject_conflict',
+    )
+
+    // Past 1,000 revoked tokens, all of their holder's are revoked.
+    await lookalike.post('/auth/revoke')
+    await server.database.query(
+      `insert into revocations select n, n, 0, 'infinity', holder from revocations, generate_series(1, 1000) n`,
+    )
+    await server.client(await key.sign(claims({ sub: 'corp:alice', jti: 'last' }))).post('/auth/revoke')
+
+    const alice = await server
+      .client(await corpKey.sign(corpClaims({ sub: 'alice' })))
+      .get('/users/me/shared')
+    expect([alice.body, alice.headers.get('ratelimit')]).toMatchObject([
+      [{ id: todo.id }],
+      expect.stringContaining('r=5999'),
+    ])
+  })
+
+  test('leave an account with such an id to the user who had it first', async () => {
+    const { server, claims, ask, corpKey, corpClaims } = await setUp()
+    const token = await key.sign(claims({ sub: 'corp:old' }))
+    const before = await startServer({ ...server.env, SIDETRACKED_PROVIDERS_FILE: '' }, server)
+    const { id } = await before.client(token).addTodo()
+    expect(await server.client(token).all('/users/me/todos')).toMatchObject([{ id }])
+    expect(await ask(corpKey.sign(corpClaims({ sub: 'old' })))).toBe('403 subject_conflict')
   })
 
   test('each take tokens only from their own header', async () => {

@@ -52,6 +52,7 @@ async function connect(name, { env = {}, documents = {}, ...changes } = {}) {
   const web = await mockWeb({
     ...(!shape.jwksUrl && { [discoveryUrl]: { issuer, jwks_uri: jwksUrl } }),
     [jwksUrl]: shape.keySet(key.jwk),
+    ...shape.discovery,
     ...documents,
   })
   const server = await startServer({ SIDETRACKED_SECRET: '', ...settingsOf(name), ...env })
@@ -89,7 +90,7 @@ test.each(['Auth0', 'Okta', 'Keycloak', 'Entra ID', 'Cognito', 'Logto'])(
   async (name) => {
     const { who, id } = await connect(name, { env: { SIDETRACKED_READ_SCOPE: 'todos:read' } })
     expect(await who()).toBe(id)
-    expect(await who({ scope: undefined, scp: undefined })).toBe('403 insufficient_scope')
+    expect(await who({ scope: undefined, scp: 'other' })).toBe('403 insufficient_scope')
   },
 )
 
@@ -101,6 +102,50 @@ test.each([
   const response = await (await connect(name)).send(text)
   expect(outcome(response)).toBe('401 token_malformed')
   expect(response.body.detail).toMatch(advice)
+})
+
+const ID = { scope: undefined, scp: undefined, nonce: 'n', auth_time: 1_700_000_000, aud: 'web' }
+const LOGOUT = { events: { 'http://schemas.openid.net/event/backchannel-logout': {} } }
+const { aud: _, ...ID_FOR_THE_API } = ID
+
+// How each other kind of token differs from the provider's access token.
+test.for(
+  Object.entries({
+    Auth0: [[ID, 'audience_mismatch']],
+    Okta: [[ID, 'audience_mismatch']],
+    Keycloak: [
+      [{ ...ID_FOR_THE_API, typ: 'ID' }, 'claim_invalid'],
+      [{ typ: 'Refresh' }, 'token_type_invalid'],
+      [{ typ: 'Offline' }, 'token_type_invalid'],
+    ],
+    'Entra ID': [[{ ...ID_FOR_THE_API, roles: ['todos:read'] }, 'claim_invalid']],
+    Firebase: [[{ iss: 'https://session.firebase.google.com/acme-todos' }, 'issuer_mismatch']],
+    Supabase: [
+      [{ iss: 'supabase', aud: undefined, sub: undefined, role: 'service_role' }, 'issuer_mismatch'],
+      [{ client_id: 'another-app' }, 'claim_invalid'],
+      [ID, 'audience_mismatch'],
+    ],
+    Clerk: [
+      [{ sts: 'pending' }, 'token_type_invalid'],
+      [{ sid: undefined, sts: undefined }, 'claim_invalid'],
+    ],
+    Zitadel: [[{ ...ID_FOR_THE_API, azp: '34567890123456789' }, 'claim_invalid']],
+    authentik: [[{ azp: undefined }, 'claim_invalid']],
+    Logto: [
+      [ID, 'audience_mismatch'],
+      [{ aud: 'urn:logto:organization:1' }, 'audience_mismatch'],
+    ],
+    Authelia: [[ID, 'audience_mismatch']],
+    'Pocket ID': [
+      [{ type: 'refresh-token' }, 'token_type_invalid'],
+      [{ type: 'id-token' }, 'token_type_invalid'],
+      [{ type: 'access-token', aud: 'https://pocket.example.com' }, 'audience_mismatch'],
+    ],
+  }),
+)('%s: the recipe refuses its other kinds of token', async ([name, kinds]) => {
+  const { who } = await connect(name)
+  for (const [claims, code] of [...kinds, [LOGOUT, 'token_type_invalid']])
+    expect(await who(claims), JSON.stringify(claims)).toBe(`401 ${code}`)
 })
 
 test('Auth0: a user needs no name or email, and a machine gets in by its permissions', async () => {
@@ -129,8 +174,10 @@ test('Keycloak: a token needs the audience mapper and a subject, which may be a 
 test('Keycloak: keys come from the inner host or by discovery, and the encryption key signs nothing', async () => {
   const inner = await connect('Keycloak')
   expect(await inner.who({}, { kid: 'encryption' })).toBe('401 key_not_found')
-  expect(new Set(inner.web.requests)).toEqual(new Set([pathFor(SHAPES.Keycloak.jwksUrl)]))
-  const outer = await connect('Keycloak', { jwksUrl: undefined, env: { SIDETRACKED_JWKS_URL: '' } })
+  expect(new Set(inner.web.requests)).toEqual(
+    new Set([...Object.keys(SHAPES.Keycloak.discovery), SHAPES.Keycloak.jwksUrl].map(pathFor)),
+  )
+  const outer = await connect('Keycloak', { jwksUrl: undefined, env: { SIDETRACKED_DISCOVERY_URL: '' } })
   expect(await outer.who()).toBe(outer.id)
 })
 
@@ -199,9 +246,9 @@ test('Clerk: a token works from its "nbf" until its 60 seconds and the tolerance
   expect(outcome(await send(text))).toBe('401 token_expired')
 })
 
-test('authentik: discovery doubles no slash, and ID tokens pass as access tokens do', async () => {
+test('authentik: discovery doubles no slash', async () => {
   const { who, web, id } = await connect('authentik', { alg: 'ES256' })
-  expect(await who({ azp: undefined, at_hash: 'HK6E' })).toBe(id)
+  expect(await who()).toBe(id)
   expect(web.requests[0]).toBe(
     pathFor('https://auth.example.com/application/o/todos/.well-known/openid-configuration'),
   )

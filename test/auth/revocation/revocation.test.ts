@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { userKey } from '../../../src/auth/revocation/keys.ts'
+import { subjectKey } from '../../../src/auth/revocation/keys.ts'
 import { outcome } from '../../support/client.ts'
 import { createTestDatabase } from '../../support/database.ts'
 import { startKeyedServer } from '../../support/keyed-server.ts'
@@ -115,7 +115,7 @@ test('past 1,000 entries of one user, all their tokens are revoked by one more',
   const sibling = await server.user({ sub: user.id, name: 'Another token' })
   await server.database.query(
     `insert into revocations select n, n, 0, 'infinity', $1 from generate_series(1, 1000) n`,
-    [userKey(user.id)],
+    [subjectKey('default', user.id)],
   )
   await user.post('/auth/revoke')
   expect([await state(user), await state(sibling)]).toEqual([REVOKED, REVOKED])

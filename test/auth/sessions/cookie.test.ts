@@ -9,7 +9,7 @@ const shared = await sharedServer()
 
 async function signedIn(server = shared, claims = {}) {
   const [tab, token] = [openTab(server), await sign(server.claims(claims))]
-  const response = await tab.paste(`Bearer ${token}\r\n`)
+  const response = await tab.paste(`"Bearer ${token.replace('.', '.\r\n  ')}"\r\n`)
   return { ...tab, token, setCookie: response.headers.get('set-cookie') }
 }
 

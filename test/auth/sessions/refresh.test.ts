@@ -46,7 +46,6 @@ test('an outage of the provider is a 503 once the token has expired, and the ses
   await (await nearExpiry(server, tab))()
   provider.traffic.intercept = answer(502, {})
   expect(await tab.read()).toBe('200')
-  // The metadata is stale by now, so this fails at discovery.
   await server.clock.advance(10_000)
   expect(await tab.read()).toBe('503 keys_unavailable')
 
@@ -58,10 +57,12 @@ test('an outage of the provider is a 503 once the token has expired, and the ses
     (request) => request.destroy(),
   ]) {
     provider.traffic.intercept = intercept
+    await server.clock.advance(30_000)
     expect(await tab.read()).toBe('503 keys_unavailable')
   }
   expect((await tab.get('/auth/session')).status).toBe(503)
   provider.traffic.intercept = undefined
+  await server.clock.advance(30_000)
   expect(await tab.read()).toBe('200')
 })
 

@@ -95,3 +95,37 @@ test('neither the database nor the log holds a token, a code or a cookie', async
     expect(kept).not.toContain(secret)
   expect(kept).not.toMatch(/eyJ[\w-]+\.eyJ/)
 })
+
+test('two tabs that begin to sign in both finish, and the cookie stays small however many begin', async () => {
+  const { provider, server } = await startSignIn()
+  const tab = openTab(server)
+  const begin = async (to) => (await tab.get(`/auth/login?returnTo=${to}`)).location
+  for (let count = 0; count < 8; count++) await begin('a/'.repeat(400))
+  expect(tab.cookies.get('sidetracked-sign-in').length).toBeLessThan(2600)
+
+  for (const [index, address] of [await begin('0'), await begin('1')].entries()) {
+    const visit = provider.newBrowser()
+    const { url } = await visit((await visit(address)).url, { login: 'user1' })
+    expect([(await tab.get(url)).location, await tab.read()]).toEqual([`${server.url}/${index}`, '200'])
+  }
+})
+
+test("signing out at the provider ends the session, and leads to the provider's own page for that", async () => {
+  const { provider, signIn } = await startSignIn()
+  const tab = await signIn()
+  const copy = tab.copy()
+  expect(
+    outcome(await tab.request('POST', '/auth/logout', { headers: { origin: 'https://other.test' } })),
+  ).toBe('403 forbidden')
+  const { status, location } = await tab.request('POST', '/auth/logout')
+  expect([status, tab.cookies.size, await copy.read()]).toEqual([303, 0, '401 token_missing'])
+  expect(location).toMatch(`${provider.issuer}/session/end?id_token_hint=ey`)
+  expect((await fetch(location)).status).toBe(200)
+})
+
+test('revoking by cookie ends the session behind a proxy that adds Basic credentials', async () => {
+  const { server, signIn } = await startSignIn()
+  const headers = { 'sec-fetch-site': 'same-origin', authorization: 'Basic dTpw' }
+  expect((await (await signIn()).request('POST', '/auth/revoke', { headers })).status).toBe(204)
+  expect(await server.database.query('select from sessions')).toEqual([])
+})

@@ -59,6 +59,7 @@ const CASES = {
   getSession: ({ call }) => call(),
   createSession: ({ call, user }) => call({ json: { token: user.token }, headers: { origin: server.url } }),
   deleteSession: ({ call }) => call({ headers: { origin: server.url } }),
+  signOutAtProvider: ({ call }) => call({ search: '?redirect=false', headers: { origin: server.url } }),
   beginSignIn: async ({ call }) => call({ url: await startProvidedServer() }),
   finishSignIn: async ({ call }) => call(await visitProvider(await startProvidedServer())),
   redeemLink: async ({ call, user }) => call({ search: `?code=${await linkCode(user)}` }),

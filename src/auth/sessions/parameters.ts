@@ -1,0 +1,61 @@
+// What to ask a provider for, so that its token is for this API and can be renewed.
+
+import type { ServerMetadata } from 'openid-client'
+import type { SignInProvider } from './sign-in-provider.ts'
+
+const OFFLINE = 'offline_access'
+const PROFILE_SCOPES = ['profile', 'email']
+
+/** Entra refuses "resource", takes the audience from the scopes, and needs no prompt for a refresh token. */
+const isEntra = ({ issuers, signInScopes = [] }: SignInProvider, metadata: ServerMetadata) =>
+  new URL(issuers[0]).hostname === 'login.microsoftonline.com' ||
+  'tenant_region_scope' in metadata ||
+  signInScopes.some((scope) => scope.startsWith('api://'))
+
+/** Keycloak renews without offline access. With it, the sign-in leaves the session that a logout would end. */
+const isKeycloak = ({ authorization_endpoint }: ServerMetadata) =>
+  !!authorization_endpoint?.endsWith('/protocol/openid-connect/auth')
+
+function scopesToAsk(provider: SignInProvider, metadata: ServerMetadata): string[] {
+  const { signInScopes, readScopes, writeScopes } = provider
+  if (signInScopes) return isEntra(provider, metadata) ? [...signInScopes, OFFLINE] : signInScopes
+  const optional = isKeycloak(metadata) ? PROFILE_SCOPES : [...PROFILE_SCOPES, OFFLINE]
+  // Roles are not scopes, and a provider may refuse a request for one.
+  const needed =
+    provider.scopeClaims?.some((name) => name === 'scope' || name === 'scp') === false
+      ? []
+      : [...readScopes, ...writeScopes]
+  return [...optional.filter((scope) => metadata.scopes_supported?.includes(scope) ?? true), ...needed]
+}
+
+/** Providers name the audience by "resource" (RFC 8707) or by "audience", and ignore the one that they do not know. */
+function targetOf(provider: SignInProvider, metadata: ServerMetadata): Record<string, string> {
+  const { audiences, audienceClaim, audienceParameter, clientId } = provider
+  const audience = audiences?.[0]
+  if (!audience || audienceParameter === 'none') return {}
+  if (audienceParameter) return { [audienceParameter]: audience }
+  if (isEntra(provider, metadata) || audienceClaim !== 'aud' || audience === clientId) return {}
+  return URL.canParse(audience) ? { audience, resource: audience } : { audience }
+}
+
+export function authorizationParameters(
+  provider: SignInProvider,
+  metadata: ServerMetadata,
+): Record<string, string> {
+  const scopes = scopesToAsk(provider, metadata)
+  const isGoogle = new URL(provider.issuers[0]).hostname === 'accounts.google.com'
+  // OpenID Connect Core section 11: offline access needs consent. Without it, Google gives a refresh token only once.
+  const needsConsent = isGoogle || (scopes.includes(OFFLINE) && !isEntra(provider, metadata))
+  return {
+    ...targetOf(provider, metadata),
+    // Google's way to ask for a refresh token. Others must ignore it (RFC 6749 section 3.1).
+    ...((isGoogle || metadata.scopes_supported?.includes(OFFLINE) === false) && { access_type: 'offline' }),
+    ...(needsConsent && { prompt: 'consent' }),
+    scope: [...new Set(['openid', ...scopes])].join(' '),
+  }
+}
+
+export function tokenParameters(provider: SignInProvider, metadata: ServerMetadata): Record<string, string> {
+  const { resource } = targetOf(provider, metadata)
+  return resource ? { resource } : {}
+}

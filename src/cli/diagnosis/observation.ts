@@ -1,0 +1,5 @@
+export interface Observation {
+  level: 'ok' | 'warn' | 'FAIL'
+  subject: string
+  text: string
+}

@@ -1,0 +1,114 @@
+import * as oidc from 'openid-client'
+import { FETCH_TIMEOUT_MS } from '../../auth/keys/key-store.ts'
+import { denialIn, isOutage, settingFault, wordsOf } from '../../auth/sessions/failures.ts'
+import { createOidcClient } from '../../auth/sessions/oidc.ts'
+import { newSecret } from '../../auth/sessions/secret.ts'
+import { offersSignIn, type SignInProvider } from '../../auth/sessions/sign-in-provider.ts'
+import type { Config } from '../../config.ts'
+import { systemClock } from '../../platform/clock.ts'
+import { Problem, reasonOf } from '../../platform/errors.ts'
+import type { Fetch } from '../../platform/http/client.ts'
+import { quote } from '../../platform/text.ts'
+import type { Observation } from './observation.ts'
+import { ownAddress } from './port.ts'
+
+type Result = Omit<Observation, 'subject'>
+
+/** What a provider answers to `prompt=none` when all is well but no one is signed in. */
+const NEEDS_A_PERSON = /^(login|interaction|consent|account_selection)_required$/
+
+/** Tries the web page's sign-in as far as it goes without a person. */
+export async function examineSignIn(config: Config, fetch: Fetch): Promise<Observation[]> {
+  const results = config.web ? await examine(config, fetch) : []
+  return results.map((result) => ({ ...result, subject: 'sign-in' }))
+}
+
+async function examine(config: Config, fetch: Fetch): Promise<Result[]> {
+  const provider = config.providers.find(offersSignIn)
+  if (!provider) {
+    const partial = config.providers.find(({ clientId }) => clientId)
+    return partial
+      ? [{ level: 'warn', text: `is off, since ${partial.label('issuer')} is not the provider's address.` }]
+      : []
+  }
+
+  const redirectUri = `${config.publicUrl ?? ownAddress(config)}/auth/callback`
+  const caveat = config.publicUrl ? '' : ' (if browsers use another address, set SIDETRACKED_PUBLIC_URL)'
+  const register: Result = { level: 'ok', text: `register the redirect URI ${redirectUri}${caveat}` }
+  const client = createOidcClient(provider, fetch, systemClock)
+  try {
+    const address = await client.authorizationUrl(newSecret(), redirectUri)
+    const probes = [
+      tryClient(await client.configuration(), provider, redirectUri),
+      tryRequest(address, provider, redirectUri, fetch),
+    ]
+    return [register, ...(await Promise.all(probes))]
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error
+    const text = `discovery fails: ${Object.values(error.options.diagnosis ?? {}).join('. ')}`
+    return [register, { level: 'FAIL', text }]
+  }
+}
+
+/** Redeems a made-up code. Most providers look at the client first, and then refuse only the code. */
+async function tryClient(
+  config: oidc.Configuration,
+  provider: SignInProvider,
+  redirect_uri: string,
+): Promise<Result> {
+  const error = await oidc
+    .genericGrantRequest(config, 'authorization_code', {
+      code: newSecret(),
+      code_verifier: newSecret(),
+      redirect_uri,
+    })
+    .catch((error) => error)
+  const denial = denialIn(error)
+  const fault = denial && settingFault(denial, provider)
+  if (denial && fault) return { level: 'FAIL', text: `${wordsOf(denial)}. ${fault.advice}` }
+  if (denial?.error === 'invalid_grant')
+    return { level: 'ok', text: `the provider does not object to the client ${quote(provider.clientId)}` }
+  if (isOutage(error))
+    return {
+      level: 'FAIL',
+      text: `its token endpoint does not answer (${reasonOf(error)}). Check ${provider.label('discoveryUrl')}.`,
+    }
+  return {
+    level: 'warn',
+    text: `the client's credentials cannot be checked${denial ? `: ${wordsOf(denial)}` : ''}.`,
+  }
+}
+
+/** Sends the request that a browser would. Only a registered redirect URI gets the answer sent back to it. */
+async function tryRequest(
+  address: string,
+  provider: SignInProvider,
+  redirectUri: string,
+  fetch: Fetch,
+): Promise<Result> {
+  const url = new URL(address)
+  url.searchParams.set('prompt', 'none')
+  const response = await fetch(url.href, {
+    redirect: 'manual',
+    signal: AbortSignal.timeout(FETCH_TIMEOUT_MS),
+  }).catch(() => {})
+  await response?.body?.cancel()
+  const location = response?.headers.get('location')
+  if (response?.status === 400)
+    return {
+      level: 'warn',
+      text: 'the provider refuses the request; check that the client has that redirect URI.',
+    }
+  if (!location?.startsWith(redirectUri))
+    return { level: 'ok', text: 'only a real sign-in can check the redirect URI, audience and scopes here' }
+
+  const answer = new URL(location).searchParams
+  const denial = {
+    error: answer.get('error') ?? 'login_required',
+    description: answer.get('error_description') ?? '',
+  }
+  if (NEEDS_A_PERSON.test(denial.error))
+    return { level: 'ok', text: 'the provider knows that redirect URI, and refuses no audience or scope' }
+  const fault = settingFault(denial, provider)
+  return { level: fault ? 'FAIL' : 'warn', text: `${wordsOf(denial)}. ${fault?.advice ?? ''}`.trim() }
+}
