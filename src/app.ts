@@ -17,9 +17,11 @@ import { transferRoutes } from './features/transfer/routes.ts'
 import { webhookRoutes } from './features/webhooks/routes.ts'
 import { type Clock, systemClock } from './platform/clock.ts'
 import { accessLog } from './platform/http/access-log.ts'
+import { chain } from './platform/http/chain.ts'
 import { cors } from './platform/http/cors.ts'
-import { answerError, answerNotFound } from './platform/http/failures.ts'
-import { keepingRefusals, onOwnRoutes } from './platform/http/hosting.ts'
+import { needingToken } from './platform/http/describe.ts'
+import { answerError, answerUnmatched } from './platform/http/failures.ts'
+import { keepHeaders, keepingRefusals, onOwnRoutes } from './platform/http/hosting.ts'
 import { openApiRoutes } from './platform/http/openapi.ts'
 import { requestId } from './platform/http/request-id.ts'
 import { securityHeaders } from './platform/http/security-headers.ts'
@@ -59,9 +61,10 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
   let isStopping = false
 
   const app = new Hono({ getPath: pathUnder(config.publicUrl) })
+  const common = chain([requestId(), securityHeaders(), cors(config.corsOrigins), readUrl(config)])
   app
     .use(accessLog({ ...config, logger, observe: metrics?.observe }))
-    .use(onOwnRoutes(requestId(), securityHeaders(), cors(config.corsOrigins), readUrl(config)))
+    .use(onOwnRoutes(common))
     .route('/', accountRoutes(services))
     .route('/users/:id/todos', todoRoutes(services))
     .route('/users/:id/trash', trashRoutes(services))
@@ -78,11 +81,11 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
       probeRoutes(services, () => isStopping),
     )
     .route('/', openApiRoutes(app))
-    .notFound(answerNotFound(app))
+    .notFound(answerUnmatched(app, common))
     .onError(answerError(logger))
 
   // It reads the URL for itself, so that it also works on another app.
-  const requireOwner = guard([readUrl(config), services.requireOwner])
+  const requireOwner = needingToken(guard([readUrl(config), services.requireOwner, keepHeaders]))
 
   function drain(): void {
     isStopping = true

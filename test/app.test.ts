@@ -1,7 +1,8 @@
 import { Hono } from 'hono'
 import { expect, onTestFinished, test } from 'vitest'
+import { auth } from '../src/auth/index.ts'
 import { createApp, loadConfig } from '../src/index.ts'
-import { createMigratedDatabase } from './support/database.ts'
+import { createMigratedDatabase, createTestDatabase } from './support/database.ts'
 import { SECRET, sign } from './support/tokens.ts'
 
 async function open(env = {}) {
@@ -63,9 +64,13 @@ test.for([
   ['added to the app', (app) => app],
   ['beside the mounted app', (app) => new Hono().route('/', app)],
 ])("a program's own page %s gets none of our headers, and our routes keep them", async ([, hostOf]) => {
-  const host = hostOf((await open()).app).get('/page', (c) => c.html('<p>Own</p>'))
+  const host = hostOf((await open()).app).get('/page', auth({ secret: SECRET }), (c) => c.html('<p>Own</p>'))
   const init = { headers: { origin: 'https://app.test' } }
-  expect([...(await host.request('/page', init)).headers.keys()]).toEqual(['content-type'])
+  expect([
+    ...(
+      await host.request('/page', { headers: { ...init.headers, ...(await as('user1')).headers } })
+    ).headers.keys(),
+  ]).toEqual(['content-type'])
   const ours = await host.request('/profile', init)
   expect([ours.status, ours.headers.get('access-control-allow-origin')]).toEqual([401, '*'])
 })
@@ -75,4 +80,39 @@ test("a program's error handler gets its own errors, and not our refusals", asyn
   app.get('/broken', () => Promise.reject(new Error('Own'))).onError((error, c) => c.text(error.message, 500))
   expect(await (await app.request('/broken')).text()).toBe('Own')
   expect((await app.request('/users/me/todos?limit=0', await as('user1'))).status).toBe(422)
+})
+
+test('a host that mounts the app keeps its own preflights and 404s', async () => {
+  const host = new Hono().route('/', (await open()).app).put('/private', (c) => c.text('Own'))
+  const { status, headers } = await host.request('/private', {
+    method: 'OPTIONS',
+    headers: { origin: 'https://app.test' },
+  })
+  expect([status, [...headers.keys()]]).toEqual([404, ['content-type']])
+})
+
+test('a handler behind requireOwner that makes its own Response keeps our headers, and its own win', async () => {
+  const { app } = await open()
+  app.get('/users/:id/raw', app.requireOwner, () =>
+    Response.json({}, { headers: { 'cache-control': 'no-cache' } }),
+  )
+  const { headers } = await app.request('/users/me/raw', await as('user1'))
+  expect(Object.fromEntries(headers)).toMatchObject({
+    'cache-control': 'no-cache',
+    'x-content-type-options': 'nosniff',
+    ratelimit: expect.any(String),
+  })
+})
+
+test('apps that open an empty database together all start', async () => {
+  const database = await createTestDatabase()
+  onTestFinished(database.drop)
+  const config = loadConfig({
+    DATABASE_URL: database.url,
+    SIDETRACKED_SECRET: SECRET,
+    SIDETRACKED_POOL_SIZE: '1',
+  })
+  const apps = await Promise.allSettled([1, 2, 3].map(() => createApp(config)))
+  await Promise.all(apps.map(({ value }) => value?.close()))
+  expect(apps.map(({ reason }) => reason)).toEqual(Array(3).fill(undefined))
 })

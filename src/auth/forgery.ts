@@ -13,7 +13,7 @@ function isForeign(c: Context<ApiEnv>): boolean {
   if (site !== undefined) return site !== 'same-origin' && site !== 'none'
   // Browsers send Sec-Fetch-Site only to https and localhost. A proxy may have changed the scheme.
   const origin = c.req.header('origin')
-  return origin !== undefined && URL.parse(origin)?.host !== new URL(c.get('base') ?? c.req.url).host
+  return origin !== undefined && URL.parse(origin)?.host !== new URL(c.get('apiBase') ?? c.req.url).host
 }
 
 /** Whether the browser may have sent this unasked. After a preflight, CORS has decided on its cookies. */

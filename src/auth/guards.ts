@@ -1,4 +1,5 @@
 import type { Context } from 'hono'
+import { needingToken } from '../platform/http/describe.ts'
 import type { Verifier } from './checks/verifier.ts'
 import {
   authenticate,
@@ -38,11 +39,11 @@ export function createGuards({ verifier, sessions, revocations, rateLimit, direc
 
   return {
     /** Anyone with a valid token, whatever its scopes. Creates no user, and is not rate-limited. */
-    requireToken: guard(holder),
+    requireToken: needingToken(guard(holder)),
     /** Anyone with a valid token and the scope that the method needs. */
-    requireUser: guard(user),
+    requireUser: needingToken(guard(user)),
     /** Only the user whom the path names. */
-    requireOwner: guard([...user, requireOwnPath()]),
+    requireOwner: needingToken(guard([...user, requireOwnPath()])),
 
     /** What `requireToken` would find, for a handler that has to ask for itself. */
     async holderOf(c: Context<ApiEnv>): Promise<Principal> {

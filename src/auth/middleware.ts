@@ -4,7 +4,6 @@ import type { Context, MiddlewareHandler } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import { Problem } from '../platform/errors.ts'
 import { andThen, chain } from '../platform/http/chain.ts'
-import { noted } from '../platform/http/describe.ts'
 import { problemResponse } from '../platform/http/problem-details.ts'
 import { accessOf } from './checks/scope.ts'
 import type { Verifier } from './checks/verifier.ts'
@@ -31,7 +30,7 @@ export const authenticate = (identify: Identify) =>
   createMiddleware<ApiEnv>((c, next) =>
     andThen(identify(c), (principal) => {
       c.set('principal', principal)
-      c.set('userId', principal.id)
+      c.set('logUser', principal.id)
       return next()
     }),
   )
@@ -70,16 +69,13 @@ export function guard(
   onRefusal?: (problem: Problem) => void,
 ): MiddlewareHandler<AuthEnv> {
   const run = chain(steps)
-  return noted<MiddlewareHandler<AuthEnv>>(
-    async (c, next) => {
-      try {
-        return await run(c, next)
-      } catch (error) {
-        if (!(error instanceof Problem)) throw error
-        onRefusal?.(error)
-        return problemResponse(c, error)
-      }
-    },
-    { needsToken: true },
-  )
+  return async (c, next) => {
+    try {
+      return await run(c, next)
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error
+      onRefusal?.(error)
+      return problemResponse(c, error)
+    }
+  }
 }

@@ -7,7 +7,7 @@ import { SESSION_SECONDS } from './store.ts'
 
 function cookie(name: string, sameSite: 'Strict' | 'Lax', maxAge: number) {
   // The prefix keeps a sibling host from planting a cookie of its own.
-  const prefixAt = (c: Context<ApiEnv>) => (c.get('base').startsWith('https:') ? 'host' : undefined)
+  const prefixAt = (c: Context<ApiEnv>) => (c.get('apiBase').startsWith('https:') ? 'host' : undefined)
   const optionsAt = (c: Context<ApiEnv>) =>
     ({ prefix: prefixAt(c), httpOnly: true, sameSite, maxAge }) as const
 
@@ -32,7 +32,7 @@ export function assertSameOrigin(c: Context<ApiEnv>): void {
   const [site, origin] = [request.header('sec-fetch-site'), request.header('origin')]
   if (site === 'same-origin') return
   // Browsers send Sec-Fetch-Site only to https and localhost. "none" is an address that the user typed.
-  if (site === undefined && origin === new URL(c.get('base')).origin) return
+  if (site === undefined && origin === new URL(c.get('apiBase')).origin) return
   if ((site ?? 'none') === 'none' && origin === undefined && accessOf(request.method) === 'read') return
   throw new Problem(
     'forbidden',

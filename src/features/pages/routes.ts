@@ -37,7 +37,7 @@ const PAGE = { 200: { description: 'A page.', schema: z.string(), mediaType: 'te
 const page = (file: string) => async (c: Context<HttpEnv>) => {
   const html = await readFile(new URL(file, FOLDER), 'utf8').catch(notBuilt)
   // Relative addresses would miss the mount prefix when the page is opened without a final slash.
-  const prefix = new URL(c.var.base).pathname.replace(/\/$/, '')
+  const prefix = new URL(c.var.apiBase).pathname.replace(/\/$/, '')
   return c.body(
     html.replaceAll('"./', () => `"${prefix}/`),
     200,

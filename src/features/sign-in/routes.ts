@@ -50,7 +50,7 @@ const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
   c.set('problem', c.error)
   // The answer keeps the headers of the one that it replaces, less those that belong to the error.
   for (const name of ['content-type', 'retry-after', 'www-authenticate']) c.header(name, undefined)
-  c.res = c.redirect(`${c.var.base}/#error=${c.error.options.hint ?? c.error.code}`, 303)
+  c.res = c.redirect(`${c.var.apiBase}/#error=${c.error.options.hint ?? c.error.code}`, 303)
 })
 
 interface Services extends Guards {
@@ -149,7 +149,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
       // A page whose Content-Security-Policy keeps its forms at home cannot follow the redirect.
       validQuery(z.object({ redirect: z.boolean().default(true) })),
       async (c) => {
-        const url = (await sessions.endEverywhere(c)) ?? `${c.var.base}/`
+        const url = (await sessions.endEverywhere(c)) ?? `${c.var.apiBase}/`
         sessionCookie.clear(c)
         return c.req.valid('query').redirect ? c.redirect(url, 303) : c.json({ url })
       },
@@ -160,7 +160,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
       validQuery(z.object({ returnTo: z.string().optional() })),
       forPeople,
       async (c) => {
-        const { base } = c.var
+        const { apiBase: base } = c.var
         const secret = newSecret()
         const address = await (await sessions.oidcClient()).authorizationUrl(secret, `${base}/auth/callback`)
         beginAttempt(c, { secret, returnTo: returnAddress(base, c.req.valid('query').returnTo) })
@@ -176,7 +176,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
       }),
       forPeople,
       async (c) => {
-        const { base } = c.var
+        const { apiBase: base } = c.var
         const attempt = findAttempt(c)
         const callback = new URL(`${base}/auth/callback?${queryOf(c.req.url)}`)
         await signIn(c, await (await sessions.oidcClient()).redeem(attempt.secret, callback))
@@ -202,7 +202,7 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
             'This link was used or has expired. Restart the server for a new one.',
           )
         await signIn(c, grant)
-        return c.redirect(`${c.var.base}/`, 303)
+        return c.redirect(`${c.var.apiBase}/`, 303)
       },
     )
 }

@@ -57,7 +57,7 @@ export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf
       validQuery(z.object({ since, limit: z.number().int().min(1).max(500).default(200) })),
       async (c) => {
         const { since, limit } = c.req.valid('query')
-        return rawJson(c, changesJson(c.var.base, await readChanges(db, c.var.principal, since, limit)))
+        return rawJson(c, changesJson(c.var.apiBase, await readChanges(db, c.var.principal, since, limit)))
       },
     )
     .get(
@@ -77,7 +77,7 @@ export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf
       requireOwner,
       validQuery(z.object({ since })),
       async (c) => {
-        const { principal, base } = c.var
+        const { principal, apiBase: base } = c.var
         const since = c.req.header('last-event-id') || c.req.valid('query').since
         const first = await readChanges(db, principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)

@@ -26,7 +26,7 @@ export const todoAnswer = (base: string, row: TodoRow, status: 200 | 201 = 200):
 })
 
 export function todoResponse(c: Context<ApiEnv>, row: TodoRow, status?: 200 | 201): Response {
-  const answer = todoAnswer(c.get('base'), row, status)
+  const answer = todoAnswer(c.get('apiBase'), row, status)
   return rawJson(c, answer.body, answer.status, answer.headers)
 }
 

@@ -85,7 +85,7 @@ export async function firstPageResponse(c: Context<ApiEnv>, limit: number, db: D
 
 /** A row beyond the limit shows that there is a next page. */
 function rowsResponse(c: Context<ApiEnv>, limit: number, listing: Listing, rows: ListedRow[]): Response {
-  const [base, { id }] = [c.get('base'), c.get('principal')]
+  const [base, { id }] = [c.get('apiBase'), c.get('principal')]
   const last = rows.length > limit ? rows.at(-2) : undefined
   if (!last) return rawJson(c, todosJson(base, rows, id))
 

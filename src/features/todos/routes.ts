@@ -70,7 +70,7 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         if (c.req.header('idempotency-key') === undefined)
           return todoResponse(c, await write.create(c.get('principal'), input), 201)
         return writeOnce(c, write, input, async (edit) =>
-          todoAnswer(c.var.base, await createTodo(edit, input), 201),
+          todoAnswer(c.var.apiBase, await createTodo(edit, input), 201),
         )
       },
     )
@@ -104,7 +104,7 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         const batch = c.req.valid('json')
         return writeOnce(c, write, batch, async (edit) => ({
           status: 200,
-          body: await applyBatch(edit, batch, c.var.base),
+          body: await applyBatch(edit, batch, c.var.apiBase),
         }))
       },
     )

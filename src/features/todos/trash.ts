@@ -42,7 +42,7 @@ export function trashRoutes({ db, clock, write, requireOwner }: TodoServices) {
       requireOwner,
       (c) =>
         writeOnce(c, write, undefined, async (edit) =>
-          todoAnswer(c.var.base, await restoreTodo(edit, todoIdOf(c.req))),
+          todoAnswer(c.var.apiBase, await restoreTodo(edit, todoIdOf(c.req))),
         ),
     )
 }

@@ -36,6 +36,6 @@ export function metadataRoutes({ providers }: { providers: ProviderSettings[] })
       summary: 'Where to get a token',
       responses: { 200: { description: 'Protected resource metadata (RFC 9728).', schema: metadataSchema } },
     }),
-    (c) => c.json({ resource: c.var.base, ...metadata }),
+    (c) => c.json({ resource: c.var.apiBase, ...metadata }),
   )
 }

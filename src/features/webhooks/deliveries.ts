@@ -7,6 +7,8 @@ const BATCH_SIZE = 5000
 /** After this long, a slice's worker is taken for dead. */
 export const JOB_SECONDS = 30
 
+const takenSince = (nowMs: number) => new Date(nowMs - JOB_SECONDS * 1000)
+
 /** Hops from webhook to webhook along an index, so a long backlog costs no more than a short one. */
 export async function webhooksWithDue(db: Database, now: Date): Promise<string[]> {
   const first = sql`select webhook_id, next_attempt_at from deliveries where state = 'pending'`
@@ -28,7 +30,7 @@ export async function ownersOf(db: Database, ids: string[]): Promise<Map<string,
 
 export type Delivery = Awaited<ReturnType<typeof takeDue>>[number]
 
-/** The deliveries that have waited longest. Only the worker that holds the webhook's job may ask. */
+/** The deliveries that have waited longest and are not under way. Only the worker that holds the webhook's job may ask. */
 export function takeDue(db: Database, webhookId: string, limit: number, now: Date) {
   const due = db
     .selectFrom('deliveries')
@@ -36,6 +38,7 @@ export function takeDue(db: Database, webhookId: string, limit: number, now: Dat
     .where('webhook_id', '=', webhookId)
     .where('state', '=', 'pending')
     .where('next_attempt_at', '<=', now)
+    .where((eb) => eb('taken_at', 'is', null).or('taken_at', '<=', takenSince(now.getTime())))
     .orderBy('next_attempt_at')
     .limit(limit)
     .forUpdate()
@@ -53,7 +56,7 @@ export function takeDue(db: Database, webhookId: string, limit: number, now: Dat
 
 /** How many deliveries are in each stage, and how many seconds the oldest ready one has waited. */
 export async function measureBacklog(db: Database, nowMs: number) {
-  const isActive = sql<boolean>`coalesce(taken_at > ${new Date(nowMs - JOB_SECONDS * 1000)}, false)`
+  const isActive = sql<boolean>`coalesce(taken_at > ${takenSince(nowMs)}, false)`
   const isReady = sql<boolean>`(not ${isActive} and next_attempt_at <= ${new Date(nowMs)})`
   const { all, ready, active, oldest } = await db
     .selectFrom('deliveries')

@@ -5,6 +5,8 @@ import { type Delivery, JOB_SECONDS, ownersOf, takeDue, webhooksWithDue } from '
 
 const MAX_RUNNING = 512
 const SLICE = 16
+/** How long a turn goes on taking deliveries. With the last attempt's time, it stays within the job's. */
+const TURN_MS = 15_000
 
 /**
  * A job has its webhook's id, so there is at most one for each, and holds nothing else. Its retries are
@@ -20,89 +22,121 @@ interface Services {
   report(error: unknown): void
 }
 
+/** One job, while this worker holds it. */
+interface Turn {
+  webhookId: string
+  /** Nothing if the webhook has been deleted. */
+  userId?: string
+  endsAt: number
+  sending: Set<Promise<void>>
+  /** Whether a delivery has ended, or time has passed, since it last looked. */
+  isStirred: boolean
+}
+
 /**
- * Sends one slice of a webhook's due deliveries for each job, then puts the webhook at the back of the
- * queue. So a backlog or a slow receiver holds one place, and no more.
+ * Sends a webhook's due deliveries for each job, a slice at a time and for one turn, and then puts the
+ * webhook at the back of the queue. So a backlog or a slow receiver holds one place, and no more.
  */
 export function createDispatcher({ db, queue, clock, attempt, report }: Services) {
   const { name } = WEBHOOK_QUEUE
-  const runningByUser = new Map<string, number>()
-  const slices = new Set<Promise<void>>()
-  let running = 0
-  let filling: Promise<void> | undefined
+  const turns = new Set<Turn>()
+  let working: Promise<void> | undefined
   let mayHaveWork = false
+  let mayHaveJobs = false
   let isClosed = false
+
+  const countOf = (some: Turn[]) => some.reduce((sum, { sending }) => sum + sending.size, 0)
+  const freeSlices = () => Math.floor((MAX_RUNNING - countOf([...turns])) / SLICE)
 
   async function enqueue(webhookIds: string[]): Promise<void> {
     if (webhookIds.length > 0) await queue.insert(webhookIds.map((id) => ({ id, name })))
   }
 
-  function count(userId: string, by: number): void {
-    const total = (runningByUser.get(userId) ?? 0) + by
-    if (total > 0) runningByUser.set(userId, total)
-    else runningByUser.delete(userId)
-    running += by
-  }
-
-  async function send(delivery: Delivery): Promise<void> {
-    count(delivery.user_id, 1)
-    await attempt(delivery).catch(report)
-    count(delivery.user_id, -1)
-  }
-
-  async function finish(webhookId: string, sending: Promise<void>[], hasMore: boolean): Promise<void> {
-    await Promise.all(sending)
-    await queue.deleteJob(name, webhookId)
-    if (hasMore) await enqueue([webhookId])
+  function send(turn: Turn, delivery: Delivery): void {
+    const sent = attempt(delivery)
+      .catch(report)
+      .finally(() => {
+        turn.sending.delete(sent)
+        turn.isStirred = true
+        void work()
+      })
+    turn.sending.add(sent)
   }
 
   /** One user's webhooks share a slice, though each may always send one. */
-  async function start(webhookId: string, userId: string | undefined): Promise<void> {
-    const size = userId === undefined ? 0 : Math.max(SLICE - (runningByUser.get(userId) ?? 0), 1)
-    const taken = size > 0 ? await takeDue(db, webhookId, size, new Date(clock.now())) : []
-    const slice = finish(webhookId, taken.map(send), size > 0 && taken.length === size)
-      .catch(report)
-      .finally(() => {
-        slices.delete(slice)
-        void fill()
-      })
-    slices.add(slice)
+  function roomFor({ userId, sending }: Turn): number {
+    if (userId === undefined) return 0
+    const share = SLICE - countOf([...turns].filter((turn) => turn.userId === userId))
+    return Math.max(share, sending.size === 0 ? 1 : 0)
+  }
+
+  /** Fills the turn's free places, or ends it when nothing is left under way. */
+  async function advance(turn: Turn, mayGoOn: boolean): Promise<void> {
+    turn.isStirred = false
+    const room = mayGoOn ? roomFor(turn) : 0
+    if (room > 0)
+      for (const one of await takeDue(db, turn.webhookId, room, new Date(clock.now()))) send(turn, one)
+    if (turn.sending.size > 0) return
+    turns.delete(turn)
+    await queue.deleteJob(name, turn.webhookId)
+    if (!mayGoOn) await enqueue([turn.webhookId])
+    mayHaveJobs ||= !mayGoOn
   }
 
   async function takeJobs(): Promise<void> {
-    while (mayHaveWork && !isClosed && running + SLICE <= MAX_RUNNING) {
-      mayHaveWork = false
-      const batchSize = Math.floor((MAX_RUNNING - running) / SLICE)
-      const ids = (await queue.fetch(name, { batchSize })).map(({ id }) => id)
-      if (ids.length === 0) continue
-      mayHaveWork ||= ids.length === batchSize
-      const owners = await ownersOf(db, ids)
-      for (const id of ids) await start(id, owners.get(id))
+    const batchSize = freeSlices()
+    const ids = (await queue.fetch(name, { batchSize })).map(({ id }) => id)
+    mayHaveJobs = ids.length === batchSize
+    const owners = ids.length > 0 ? await ownersOf(db, ids) : undefined
+    for (const webhookId of ids) {
+      const turn: Turn = {
+        webhookId,
+        userId: owners?.get(webhookId),
+        endsAt: clock.now() + TURN_MS,
+        sending: new Set(),
+        isStirred: true,
+      }
+      turns.add(turn)
+      await advance(turn, true)
     }
   }
 
-  function fill(): Promise<void> {
+  /** When the worker is nearly full, turns stop taking more, so that the room goes to those who wait. */
+  async function step(): Promise<void> {
+    for (const turn of [...turns].filter(({ isStirred }) => isStirred)) {
+      await advance(turn, !isClosed && clock.now() < turn.endsAt && freeSlices() > 1)
+    }
+    while (mayHaveJobs && !isClosed && freeSlices() > 0) await takeJobs()
+  }
+
+  /** One step at a time, so that the counts hold while it runs. */
+  function work(): Promise<void> {
     mayHaveWork = true
-    filling ??= takeJobs()
-      .catch(report)
-      .finally(() => {
-        filling = undefined
-      })
-    return filling
+    working ??= (async () => {
+      while (mayHaveWork) {
+        mayHaveWork = false
+        await step().catch(report)
+      }
+      working = undefined
+    })()
+    return working
   }
 
   return {
     /** Jobs are made from the table, so a write needs no queue, and a move or a restore loses none. */
     async poll(): Promise<void> {
       await webhooksWithDue(db, new Date(clock.now())).then(enqueue).catch(report)
-      await fill()
+      for (const turn of turns) turn.isStirred = true
+      mayHaveJobs = true
+      await work()
     },
 
-    /** Takes no more jobs, and waits for those under way. */
+    /** Takes no more, waits for the deliveries under way, and hands the jobs back. */
     async close(): Promise<void> {
       isClosed = true
-      await filling
-      await Promise.all(slices)
+      await working
+      await Promise.all([...turns].flatMap(({ sending }) => [...sending]))
+      await work()
     },
   }
 }

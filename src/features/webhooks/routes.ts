@@ -72,7 +72,7 @@ export function webhookRoutes({
       requireOwner,
       validBody(webhookInput),
       async (c) => {
-        const { principal, base } = c.var
+        const { principal, apiBase: base } = c.var
         const input = c.req.valid('json')
         await assertPublic(input.url)
         return writeOnce(c, write.bulk, input, async (edit) => {

@@ -41,14 +41,14 @@ export function accessLog({ logger, trustedProxies, observe }: Options) {
     const ip = clientOf(c, trustedProxies)
     await next()
     // Only a route of another program has no id.
-    const id = c.get('requestId')
+    const id = c.get('logId')
     if (!id) return
 
     const problem = c.get('problem')
     const access: Access = {
       id,
       ip,
-      user: c.get('userId'),
+      user: c.get('logUser'),
       method: c.req.method,
       route: routeOf(c),
       status: c.res.status,

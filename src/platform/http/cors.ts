@@ -1,3 +1,4 @@
+import type { Context } from 'hono'
 import { createMiddleware } from 'hono/factory'
 
 const EXPOSED =
@@ -5,29 +6,32 @@ const EXPOSED =
 const PREFLIGHT_CACHE_SECONDS = '7200'
 
 /**
- * Adds CORS headers to every answer, errors included, and answers a preflight itself. Hono's own makes the
- * response ahead of the handler, so that Node.js would have to send every body as a stream.
+ * Adds CORS headers to every answer, errors included. Hono's own makes the response ahead of the handler,
+ * so that Node.js would have to send every body as a stream.
  */
 export function cors(origins: string[]) {
   const allowsAny = origins.includes('*')
 
-  return createMiddleware(async (c, next) => {
+  return createMiddleware((c, next) => {
     const origin = c.req.header('origin')
     if (!allowsAny) c.header('vary', 'Origin')
-    if (origin === undefined) return next()
-
-    if (allowsAny || origins.includes(origin)) {
+    if (origin !== undefined && (allowsAny || origins.includes(origin))) {
       c.header('access-control-allow-origin', allowsAny ? '*' : origin)
       c.header('access-control-expose-headers', EXPOSED)
       if (!allowsAny) c.header('access-control-allow-credentials', 'true')
     }
-    if (c.req.method !== 'OPTIONS') return next()
-    return c.body(null, 204, {
-      'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
-      'access-control-allow-headers':
-        c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type',
-      'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
-      vary: 'Origin, Access-Control-Request-Headers',
-    })
+    return next()
+  })
+}
+
+/** The answer to a request that is a preflight. */
+export function preflightResponse(c: Context): Response | undefined {
+  if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
+  return c.body(null, 204, {
+    'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
+    'access-control-allow-headers':
+      c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type',
+    'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
+    vary: 'Origin, Access-Control-Request-Headers',
   })
 }

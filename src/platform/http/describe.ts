@@ -46,8 +46,11 @@ export const describeUnder =
   (description: Description): MiddlewareHandler =>
     noted<MiddlewareHandler>((_, next) => next(), { description: { ...description, tag } })
 
-/** The route of ours that the request matched, if any. A program's own counts once it uses our middleware. */
+/** The route of ours that the request matched, if any. A program's own counts once it uses `requireOwner`. */
 export const ownRouteOf = (c: Context) => matchedRoutes(c).find(notesOf)
 
 /** `/users/:id` as OpenAPI writes it: `/users/{id}`. */
 export const templateOf = (path: string) => path.replace(/:(\w+)/g, '{$1}')
+
+export const needingToken = <Middleware extends object>(middleware: Middleware) =>
+  noted(middleware, { needsToken: true })

@@ -1,13 +1,13 @@
 import type { Problem } from '../errors.ts'
 
-/** What the common middleware leaves on a request's context. */
+/** What the common middleware leaves on a request's context, under names that a host program will not have taken. */
 export interface HttpEnv {
   Variables: {
-    requestId: string
     /** The start of every absolute URL, with no final slash. */
-    base: string
-    /** For the access log: who asked, once that is known, and why they were refused. */
-    userId?: string
+    apiBase: string
+    /** For the access log: the request's id, who asked, and why they were refused. */
+    logId: string
+    logUser?: string
     problem?: Problem
   }
 }

@@ -1,7 +1,8 @@
-import type { ErrorHandler, Hono, NotFoundHandler } from 'hono'
+import type { ErrorHandler, Hono, MiddlewareHandler, NotFoundHandler } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { Problem } from '../errors.ts'
 import type { Logger } from '../logger.ts'
+import { preflightResponse } from './cors.ts'
 import { problemResponse } from './problem-details.ts'
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
@@ -13,7 +14,7 @@ export const answerError =
     if (error instanceof Problem) return problemResponse(c, error)
     // From a route that a program has added.
     if (error instanceof HTTPException) return error.getResponse()
-    const id = c.get('requestId') ?? 'none'
+    const id = c.get('logId') ?? 'none'
     // Only the stack: a driver's error also carries the values of the row at fault.
     logger.error({ id, stack: error.stack }, 'request failed')
     return problemResponse(
@@ -22,21 +23,20 @@ export const answerError =
     )
   }
 
-/** 405 if the path has routes for other methods, and otherwise 404. */
-export const answerNotFound =
-  ({ router }: Hono): NotFoundHandler =>
-  (c) => {
-    const allowed = METHODS.filter((method) =>
-      router.match(method, c.req.path)[0].some(([[, route]]) => route.method === method),
-    )
-    if (allowed.length === 0)
-      return problemResponse(
-        c,
-        new Problem('not_found', 'There is no such route. /openapi.json lists them all.'),
-      )
-    const allow = allowed.join(', ').replace('GET', 'GET, HEAD')
-    return problemResponse(
-      c,
-      new Problem('method_not_allowed', `Use one of these methods here: ${allow}.`, { headers: { allow } }),
-    )
+function whyUnmatched({ router }: Hono, path: string): Problem {
+  const allowed = METHODS.filter((method) =>
+    router.match(method, path)[0].some(([[, route]]) => route.method === method),
+  )
+  if (allowed.length === 0)
+    return new Problem('not_found', 'There is no such route. /openapi.json lists them all.')
+  const allow = allowed.join(', ').replace('GET', 'GET, HEAD')
+  return new Problem('method_not_allowed', `Use one of these methods here: ${allow}.`, { headers: { allow } })
+}
+
+/** Answers what matches no route, after the `common` middleware: a preflight, a wrong method or a wrong path. */
+export const answerUnmatched =
+  (app: Hono, common: MiddlewareHandler): NotFoundHandler =>
+  async (c) => {
+    await common(c, async () => {})
+    return preflightResponse(c) ?? problemResponse(c, whyUnmatched(app, c.req.path))
   }

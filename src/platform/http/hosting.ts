@@ -1,25 +1,21 @@
-import type { Context, Hono, MiddlewareHandler } from 'hono'
-import { matchedRoutes } from 'hono/route'
+// A program may add routes to the app, replace its error handler, or mount it in another.
+
+import type { Hono, MiddlewareHandler } from 'hono'
 import { Problem } from '../errors.ts'
-import { chain } from './chain.ts'
 import { ownRouteOf } from './describe.ts'
 import { problemResponse } from './problem-details.ts'
 
-/**
- * A program may add routes to the app, or mount it in another. These steps pass over that program's own
- * routes: its pages must not get our Content-Security-Policy, nor its data our CORS. Use it last.
- */
-export function onOwnRoutes(...steps: MiddlewareHandler[]): MiddlewareHandler {
-  const common = chain(steps)
+/** Passes over that program's own routes: its pages must not get our Content-Security-Policy, nor its data our CORS. */
+export const onOwnRoutes =
+  (middleware: MiddlewareHandler): MiddlewareHandler =>
+  (c, next) =>
+    ownRouteOf(c) ? middleware(c, next) : next()
 
-  function isForeign(c: Context): boolean {
-    if (ownRouteOf(c)) return false
-    const later = matchedRoutes(c).slice(c.req.routeIndex + 1)
-    // A preflight matches none of our routes, and is ours unless the program has one for it.
-    return later.some(({ method }) => c.req.method !== 'OPTIONS' || method === 'OPTIONS')
-  }
-
-  return (c, next) => (isForeign(c) ? next() : common(c, next))
+/** Hono drops the headers that middleware has set when a handler makes its own `Response`. This puts them back. */
+export const keepHeaders: MiddlewareHandler = async (c, next) => {
+  const set = [...c.newResponse(null).headers]
+  await next()
+  for (const [name, value] of set) if (!c.res.headers.has(name)) c.header(name, value)
 }
 
 /** An error handler that the program sets hears of every error but our refusals, which stay as they are. */

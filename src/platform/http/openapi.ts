@@ -39,7 +39,7 @@ export function openApiRoutes(app: { routes: RouterRoute[] }) {
     }),
     async (c) => {
       document ??= buildDocument(operationsOf(app.routes))
-      return c.json({ ...(await document), servers: [{ url: c.get('base') }] })
+      return c.json({ ...(await document), servers: [{ url: c.get('apiBase') }] })
     },
   )
 }

@@ -31,7 +31,7 @@ export function problemDetails(problem: Problem, base?: string) {
 
 /** Answers with a problem, and leaves it for the access log. */
 export function problemResponse(c: Context, problem: Problem): Response {
-  const { body, status, headers } = problemDetails(problem, c.get('base'))
+  const { body, status, headers } = problemDetails(problem, c.get('apiBase'))
   c.set('problem', problem)
   return c.body(body, status, headers)
 }

@@ -11,7 +11,7 @@ export function requestId() {
   return createMiddleware<HttpEnv>((c, next) => {
     const given = c.req.header('x-request-id')
     const id = given && GIVEN_ID.test(given) ? given : prefix + ++count
-    c.set('requestId', id)
+    c.set('logId', id)
     c.header('x-request-id', id)
     return next()
   })

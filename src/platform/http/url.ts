@@ -24,11 +24,11 @@ export function pathUnder(publicUrl?: string): (request: Request) => string {
   }
 }
 
-/** Sets `base` to the address that the client asked for, and refuses a URL that could be misread. */
+/** Sets `apiBase` to the address that the client asked for, and refuses a URL that could be misread. */
 export const readUrl = ({ publicUrl, trustedProxies }: AddressSettings) =>
   createMiddleware<HttpEnv>((c, next) => {
     const base = publicUrl ?? originOf(c, trustedProxies)
-    c.set('base', base)
+    c.set('apiBase', base)
     if (base.startsWith('https:')) c.header('strict-transport-security', 'max-age=31536000')
     assertWellEncoded(c.req.url)
     // `DELETE /todos/${id}` with an empty id must not become "delete everything".

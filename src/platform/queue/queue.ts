@@ -4,8 +4,12 @@ import type { Database } from '../database/tables.ts'
 import { reasonOf, SetupError } from '../errors.ts'
 
 const SCHEMA = 'pgboss'
+const QUEUES_LOCK = 7_433_003
 const MAINTENANCE_SECONDS = 10
 const KEEP_FINISHED_SECONDS = 600
+
+const run = (db: Database, text: string, values: unknown[] = []) =>
+  db.executeQuery(CompiledQuery.raw(text, values))
 
 /** Runs pg-boss's SQL on our pool. Some of it opens a transaction, which a failure would leave open. */
 function onPool(db: Database, report: (error: unknown) => void): PgBoss.Db {
@@ -14,7 +18,7 @@ function onPool(db: Database, report: (error: unknown) => void): PgBoss.Db {
       db
         .connection()
         .execute((connection) =>
-          connection.executeQuery(CompiledQuery.raw(text, values ?? [])).catch(async (error) => {
+          run(connection, text, values).catch(async (error) => {
             await sql`rollback`.execute(connection).catch(() => {})
             throw error
           }),
@@ -73,7 +77,15 @@ export async function openQueue(
 
   try {
     await boss.start()
-    for (const queue of queues) await boss.createQueue(queue.name, queue)
+    // Instances take turns, since two that create a queue together deadlock.
+    await db.transaction().execute(async (trx) => {
+      await sql`select pg_advisory_xact_lock(${QUEUES_LOCK})`.execute(trx)
+      const within = new Boss({
+        db: { executeSql: (text, values) => run(trx, text, values) },
+        schema: SCHEMA,
+      })
+      for (const queue of queues) await within.createQueue(queue.name, queue)
+    })
     return boss
   } catch (error) {
     await closeQueue(boss)

@@ -159,6 +159,17 @@ test("one user's webhooks share a slice, and a hanging one does not stop their o
   receiver.hangUp()
 })
 
+test('one delivery that hangs holds up no later one of its webhook', async () => {
+  const { server, user, receiver } = await setUp()
+  receiver.answer = ({ event }) => (event.data.title === 'Hangs' ? undefined : 204)
+  for (const [count, title] of ['Hangs', 'Later'].entries()) {
+    await user.addTodo({ title })
+    await server.clock.advance(500)
+    await expect.poll(() => receiver.requests.length).toBe(count + 1)
+  }
+  receiver.hangUp()
+})
+
 test('the metrics give the depth and age of the queue, and failures', async () => {
   const { server, user, receiver, work } = await setUp({}, { SIDETRACKED_METRICS_PORT: '0' })
   receiver.answer = () => 500
