@@ -25,7 +25,7 @@ function variableName(key: string): string {
  */
 export function loadConfig(env: Environment, { needsKeys = true } = {}) {
   const report: Report = { faults: [], warnings: [] }
-  const reader = createReader(env, report, { spell: variableName })
+  const reader = createReader(withoutServiceLinks(env, report), report, { spell: variableName })
 
   const host = reader.read('host', text) ?? '127.0.0.1'
   // `set NODE_ENV=production && …` on Windows keeps the space.
@@ -37,7 +37,7 @@ export function loadConfig(env: Environment, { needsKeys = true } = {}) {
     ...auth.settings,
     proxy: readProxy(env, report),
     ...readServing(reader, host),
-    ...readDatabase(reader, env),
+    ...readDatabase(reader, env, report),
     ...readHttp(reader),
     web: reader.read('web', flag) ?? true,
     workQueue: reader.read('workQueue', flag) ?? true,
@@ -60,4 +60,17 @@ function warnOfUnknownNames(reader: Reader, report: Report): void {
   for (const name of reader.unread()) {
     if (name.startsWith('SIDETRACKED_')) report.warnings.push(`${name}: is not a setting; check its spelling`)
   }
+}
+
+/** Kubernetes sets such variables for each Service, and so for any whose name starts with "sidetracked". */
+function withoutServiceLinks(env: Environment, report: Report): Environment {
+  const isLink = (name: string) =>
+    /^SIDETRACKED_(\w+_)?(SERVICE_(HOST|PORT(_\w+)?)|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)$/.test(name) ||
+    (/^SIDETRACKED_(\w+_)?PORT$/.test(name) && /^(tcp|udp|sctp):\/\//.test(env[name] ?? ''))
+  if (isLink('SIDETRACKED_METRICS_PORT')) {
+    report.warnings.push(
+      'SIDETRACKED_METRICS_PORT: is the address of a Kubernetes Service, so no metrics are served; set it to a port, or set enableServiceLinks to false',
+    )
+  }
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !isLink(name)))
 }

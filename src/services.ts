@@ -17,6 +17,8 @@ import { withUndo } from './platform/undo.ts'
 import { openDatabase } from './server/database.ts'
 import { workInBackground } from './server/worker/background.ts'
 
+/** The built-in worker has a share of the pool, as a user does. No user's id holds a line break. */
+const WORKER = '\nworker'
 const WATCH_TIMEOUT_SECONDS = 2
 
 export type Services = Awaited<ReturnType<typeof openServices>>
@@ -28,9 +30,9 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     const providers = config.providers.map((settings) => createProvider(settings, { clock, logger, fetch }))
     undo(() => closeProviders(providers))
 
-    const { url, pool, close } = await openDatabase(config, { exclusive: true, logger })
+    const { url, pool, close } = await openDatabase(config, { exclusive: true, logger, clock })
     undo(close)
-    const { db } = pool
+    const { db, dbFor } = pool
 
     const watchPool = openPool(
       url,
@@ -45,22 +47,29 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     const rateLimit =
       config.rateLimit > 0 ? await createRateLimit(config.rateLimit, config.redisUrl, logger) : undefined
     undo(() => rateLimit?.close())
-    const hub = createHub(db, clock)
+    const hub = createHub(pool, clock)
     undo(hub.close)
     const attempts = { delivered: 0, failed: 0 }
     if (config.workQueue) {
       undo(
         await workInBackground(
-          { pool, clock, logger, attempts, webhookAllow: config.webhookAllow },
+          {
+            db: pool.dbFor(WORKER),
+            bulkDb: pool.bulkDb,
+            clock,
+            logger,
+            attempts,
+            webhookAllow: config.webhookAllow,
+          },
           workDelayMs,
         ),
       )
     }
 
     const verifier = createVerifier(providers, clock)
-    const directory = createDirectory(db, clock, revocations)
+    const directory = createDirectory(dbFor, clock, revocations)
     const sessions = config.web
-      ? createSessions({ db, clock, fetch, providers, verifier, revocations })
+      ? createSessions({ pool, clock, fetch, providers, verifier, revocations })
       : undefined
     const guards = createGuards({ verifier, sessions, revocations, rateLimit, directory })
     const write = createWriter(pool, clock, config.maxTodos, webhookListener)
@@ -70,6 +79,9 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       logger,
       pool,
       db,
+      dbFor,
+      /** Not from the pool, so that a busy one cannot fail a probe. */
+      probeDb: watchPool.db,
       providers,
       verifier,
       sessions,

@@ -14,6 +14,7 @@ import { limitRate, type RateLimit } from './rate-limit.ts'
 import type { Revocations } from './revocation/watcher.ts'
 import type { Sessions } from './sessions/sessions.ts'
 import type { ApiEnv, Principal } from './tokens/principal.ts'
+import { holdBody } from './users/allowance.ts'
 import type { Directory } from './users/directory.ts'
 
 interface Services {
@@ -35,6 +36,7 @@ export function createGuards({ verifier, sessions, revocations, rateLimit, direc
     ...(rateLimit ? [limitRate(rateLimit)] : []),
     requireScope(verifier),
     upsertUser(directory),
+    holdBody(),
   ]
 
   return {

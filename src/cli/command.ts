@@ -1,10 +1,8 @@
-import { existsSync, statSync } from 'node:fs'
 import { type Config, loadConfig } from '../config.ts'
+import { connectionAdvice } from '../platform/database/advice.ts'
 import { codeOf, Problem, reasonOf, SetupError } from '../platform/errors.ts'
 import type { Logger } from '../platform/logger.ts'
-import { parseEnvFile } from '../platform/settings/env-file.ts'
-import type { Environment } from '../platform/settings/reader.ts'
-import { readTextFile } from '../platform/settings/text-file.ts'
+import { readEnvironment } from './environment.ts'
 
 export interface Command {
   help: string
@@ -27,24 +25,13 @@ export async function runCommand({ help, run }: Command, args: string[]): Promis
 }
 
 function databaseFault(problem: Problem): string {
-  const reason = reasonOf(problem)
-  const advice = reason.includes('startup parameter')
-    ? 'behind PgBouncer, set SIDETRACKED_PGBOUNCER=true'
-    : 'check DATABASE_URL'
-  return `Cannot use the database (${reason}); ${advice}.`
+  return `Cannot use the database (${reasonOf(problem)}); ${connectionAdvice(problem)}.`
 }
 
 /** A stray argument is not repeated, since it is often a token or a database address. */
 function usageFault(error: Error): string {
   const isStray = codeOf(error) === 'ERR_PARSE_ARGS_UNEXPECTED_POSITIONAL'
   return isStray ? 'Unexpected argument. Settings come from the environment and from .env.' : error.message
-}
-
-/** The environment, over `.env` in the working directory. An empty variable counts as unset. */
-export function readEnvironment(): Environment {
-  const hasFile = existsSync('.env') && !statSync('.env').isDirectory()
-  const file = hasFile ? parseEnvFile(readTextFile('.env')) : {}
-  return { ...file, ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== '')) }
 }
 
 /** Reads the settings, and prints their warnings to stderr. */
@@ -61,6 +48,7 @@ export const stderrLogger: Logger = { debug() {}, info() {}, warn: toStderr, err
 
 /** npm passes Ctrl-C on to a program that has just had it from the terminal; that is one signal, not two. */
 const SIGNAL_ECHO_MS = 50
+const PARENT_POLL_MS = 200
 
 /** Resolves at SIGTERM or SIGINT. */
 export function stopSignal({ secondExits }: { secondExits: boolean }): Promise<void> {
@@ -72,5 +60,9 @@ export function stopSignal({ secondExits }: { secondExits: boolean }): Promise<v
       resolve()
     }
     process.on('SIGTERM', onSignal).on('SIGINT', onSignal)
+    // npm passes a signal to the shell that it runs a script in, and some shells die without passing it on.
+    const shell = process.ppid
+    if (process.env.npm_lifecycle_event === 'start')
+      setInterval(() => process.ppid !== shell && resolve(), PARENT_POLL_MS).unref()
   })
 }

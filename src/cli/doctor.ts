@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
 import { loadConfig } from '../config.ts'
-import { readEnvironment } from './command.ts'
 import { examineSetUp } from './diagnosis/doctor.ts'
+import { readEnvironment } from './environment.ts'
 
 export const help = `Usage: sidetracked doctor
 

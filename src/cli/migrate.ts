@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util'
+import { fillSearchWords } from '../features/todos/search-words.ts'
 import { withDatabase } from '../platform/database/locate.ts'
 import { migrate } from '../platform/database/migrate.ts'
 import { installQueue } from '../server/database.ts'
@@ -13,6 +14,7 @@ export async function run(args: string[]): Promise<undefined> {
   const applied = await withDatabase(readConfig({ needsKeys: false }), stderrLogger, async (db, url) => {
     const names = await migrate(url)
     await installQueue(db)
+    await fillSearchWords(db)
     return names
   })
   console.log(applied.map((name) => `Applied ${name}`).join('\n') || 'The database is up to date.')

@@ -6,7 +6,8 @@ import { reasonOf, SetupError } from '../platform/errors.ts'
 import { integer } from '../platform/settings/values.ts'
 import { createLogger } from '../server/log.ts'
 import { DATABASE_VARIABLE, type Started } from '../server/processes.ts'
-import { readConfig, readEnvironment, stopSignal } from './command.ts'
+import { readConfig, stopSignal } from './command.ts'
+import { readEnvironment } from './environment.ts'
 
 export const help = `Usage: sidetracked serve [--port N]
 

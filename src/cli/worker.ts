@@ -21,10 +21,17 @@ export async function run(args: string[]): Promise<undefined> {
   const stopRequested = stopSignal({ secondExits: true })
 
   const { close } = await withUndo(async (undo) => {
-    const { pool, close } = await openDatabase(config, { exclusive: false, logger })
+    const { pool, close } = await openDatabase(config, { exclusive: false, logger, clock })
     undo(close)
     const attempts = { delivered: 0, failed: 0 }
-    const worker = await startWorker({ pool, clock, logger, attempts, webhookAllow: config.webhookAllow })
+    const worker = await startWorker({
+      db: pool.db,
+      bulkDb: pool.bulkDb,
+      clock,
+      logger,
+      attempts,
+      webhookAllow: config.webhookAllow,
+    })
     undo(worker.close)
     const registry = new Registry()
     addQueueMetrics(registry, { db: pool.db, clock, attempts })

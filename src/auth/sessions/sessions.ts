@@ -2,9 +2,10 @@ import type { Context } from 'hono'
 import { LRUCache } from 'lru-cache'
 import { backOffMs } from '../../platform/back-off.ts'
 import type { Clock } from '../../platform/clock.ts'
-import type { Database } from '../../platform/database/tables.ts'
+import type { Pool } from '../../platform/database/pool.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
+import { createLanes } from '../../platform/lanes.ts'
 import { checkSubject } from '../checks/claims.ts'
 import { isFailure } from '../checks/finding.ts'
 import type { Verifier } from '../checks/verifier.ts'
@@ -13,7 +14,6 @@ import type { Revocations } from '../revocation/watcher.ts'
 import { type ApiEnv, type Principal, principalOf } from '../tokens/principal.ts'
 import { decodeToken } from '../tokens/token.ts'
 import { assertSameOrigin, sessionCookie } from './cookies.ts'
-import { createLanes } from './lanes.ts'
 import type { OidcClient } from './oidc.ts'
 import { isSecret } from './secret.ts'
 import { offersSignIn } from './sign-in-provider.ts'
@@ -21,12 +21,12 @@ import { deleteSession, readSession, type Session, updateSession } from './store
 
 const REFRESH_AHEAD_SECONDS = 5
 /** Each refresh holds a database connection, so a provider that hangs must not get the whole pool. */
-const REFRESH_LIMITS = { atOnce: 4, waiting: 64 }
+const REFRESH_LIMITS = { atOnce: 4, waiting: 64, detail: 'Too many sign-ins are being renewed.' }
 
 const MAX_PAUSED_SESSIONS = 10_000
 
 interface Services {
-  db: Database
+  pool: Pool
   clock: Clock
   fetch: Fetch
   providers: Provider[]
@@ -48,10 +48,15 @@ function withIdentity(principal: Principal, { identity }: Session): Principal {
 }
 
 /** The cookie as one more carrier of a token: what it holds is judged like any other, on every request. */
-export function createSessions({ db, clock, fetch, providers, verifier, revocations }: Services) {
+export function createSessions({ pool, clock, fetch, providers, verifier, revocations }: Services) {
   const signInProvider = providers.find(offersSignIn)
   const refreshing = new Map<string, Promise<Session | undefined>>()
-  const inLane = createLanes(REFRESH_LIMITS)
+  const inLane = createLanes({
+    ...REFRESH_LIMITS,
+    atOnce: Math.max(Math.min(REFRESH_LIMITS.atOnce, pool.size - 1), 1),
+  })
+  // Whose a cookie is shows only once it has been read.
+  const dbOf = (secret: string) => pool.dbFor(`\ncookie ${secret}`)
   // By session, since a provider that fails for one user may well answer for the others.
   const paused = new LRUCache<string, { failures: number; until: number; error: unknown }>({
     max: MAX_PAUSED_SESSIONS,
@@ -85,7 +90,7 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
 
   /** Under the row's lock, since a provider may accept each refresh token only once. */
   function refresh(secret: string, stale: Session): Promise<Session | undefined> {
-    return db.transaction().execute(async (trx) => {
+    return pool.db.transaction().execute(async (trx) => {
       const session = await readSession(trx, secret, clock.now(), { lock: true })
       if (!session?.refreshToken || session.token !== stale.token) return session
       const grant = await (await oidcClient()).refresh(session.refreshToken)
@@ -112,7 +117,7 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
   }
 
   async function freshSession(secret: string): Promise<Session> {
-    const session = isSecret(secret) && (await readSession(db, secret, clock.now()))
+    const session = isSecret(secret) && (await readSession(dbOf(secret), secret, clock.now()))
     if (!session) throw signedOut()
     const signedIn = livePrincipal(session)
     const secondsLeft = signedIn.expiresAt - clock.now() / 1000
@@ -135,7 +140,7 @@ export function createSessions({ db, clock, fetch, providers, verifier, revocati
 
   async function end(c: Context<ApiEnv>): Promise<Session | undefined> {
     const secret = sessionCookie.read(c)
-    const session = secret ? await deleteSession(db, secret) : undefined
+    const session = secret ? await deleteSession(dbOf(secret), secret) : undefined
     const refreshToken = session?.provider === signInProvider?.name && session?.refreshToken
     if (refreshToken) await (await oidcClient()).revoke(refreshToken).catch(() => {})
     return session

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../platform/clock.ts'
-import type { Database } from '../../platform/database/tables.ts'
+import type { DatabaseFor } from '../../platform/database/pool.ts'
 import type { Revocations } from '../revocation/watcher.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { ensureUser, isUpToDate, type User } from './queries.ts'
@@ -14,7 +14,11 @@ type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; l
 export type Directory = ReturnType<typeof createDirectory>
 
 /** Creates users on first sight, and remembers who exists so that most requests need not ask. */
-export function createDirectory(db: Database, clock: Clock, revocations: Pick<Revocations, 'lastErasure'>) {
+export function createDirectory(
+  dbFor: DatabaseFor,
+  clock: Clock,
+  revocations: Pick<Revocations, 'lastErasure'>,
+) {
   const cache = new LRUCache<string, Known>({
     max: MAX_CACHED_USERS,
     maxSize: MAX_CACHED_CHARACTERS,
@@ -23,7 +27,9 @@ export function createDirectory(db: Database, clock: Clock, revocations: Pick<Re
 
   async function load(principal: Principal): Promise<User> {
     const lastErasure = revocations.lastErasure()
-    const user = await ensureUser(db, principal, new Date(clock.now()))
+    // An id that may be another provider's user's must not spend their share.
+    const party = principal.isBorrowed ? `\nborrowed ${principal.id}` : principal.id
+    const user = await ensureUser(dbFor(party), principal, new Date(clock.now()))
     const { name, email } = user
     cache.set(user.id, {
       name,

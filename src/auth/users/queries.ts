@@ -24,6 +24,17 @@ export const subjectConflict = () =>
     'This user id belongs to an account of another provider. Sign in through that one.',
   )
 
+/** While a long write holds the row, a later request brings the news again. */
+function updateUser(db: Database, { id, name, email }: Principal, now: Date): Promise<User | undefined> {
+  const ifFree = db.selectFrom('users').select('id').where('id', '=', id).forNoKeyUpdate().skipLocked()
+  return db
+    .updateTable('users')
+    .set({ name, email, updated_at: now })
+    .where('id', '=', ifFree)
+    .returning(USER_COLUMNS)
+    .executeTakeFirst()
+}
+
 /** Returns the principal's user, created or updated if need be. */
 export async function ensureUser(db: Database, principal: Principal, now: Date): Promise<User> {
   const { id, provider, name = null, email = null } = principal
@@ -33,8 +44,8 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
     .where('id', '=', id)
     .where('provider', '=', provider)
     .executeTakeFirst()
-  if (found && isUpToDate(found, principal)) return found
-  if (!found && principal.isBorrowed) throw subjectConflict()
+  if (found) return isUpToDate(found, principal) ? found : ((await updateUser(db, principal, now)) ?? found)
+  if (principal.isBorrowed) throw subjectConflict()
 
   const saved = await db
     .insertInto('users')
@@ -45,8 +56,6 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
         .doUpdateSet({
           name: sql`coalesce(excluded.name, users.name)`,
           email: sql`coalesce(excluded.email, users.email)`,
-          // Losing a race to create the user is no change.
-          ...(found && { updated_at: now }),
         })
         .where('users.provider', '=', provider),
     )

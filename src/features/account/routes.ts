@@ -60,7 +60,7 @@ export function accountRoutes({ pool, clock, directory, requireUser, requireOwne
       }),
       requireOwner,
       async (c) => {
-        await eraseUser(pool.bulkDb, c.var.principal, new Date(clock.now()))
+        await eraseUser(pool, c.var.principal, new Date(clock.now()))
         directory.forget(c.var.principal.id)
         return c.body(null, 204)
       },

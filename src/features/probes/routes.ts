@@ -5,33 +5,39 @@ import type { KeyState } from '../../auth/keys/source.ts'
 import type { Provider } from '../../auth/providers/provider.ts'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 
 const readinessSchema = z
   .object({
     ready: z.boolean(),
     database: z.enum(['ok', 'unavailable']),
+    reason: z.string().optional().meta({ description: 'Why it is not ready.' }),
     providers: z.record(z.string(), z.enum(['ok', 'stale', 'unavailable'])),
   })
   .meta({ id: 'Readiness' })
 
 interface Services {
-  db: Database
+  probeDb: Database
   providers: Provider[]
   revocations: Revocations
 }
 
 const describe = describeUnder('Server')
 
-export function probeRoutes({ db, providers, revocations }: Services, isStopping: () => boolean) {
+export function probeRoutes({ probeDb, providers, revocations }: Services, isStopping: () => boolean) {
   // Anyone may ask, so concurrent askers share one query.
-  let probe: Promise<boolean> | undefined
-  function databaseAnswers(): Promise<boolean> {
-    probe ??= sql`select 1`
-      .execute(db)
+  let probe: Promise<string | undefined> | undefined
+
+  /** A write that changes nothing, which a standby refuses as it would any other. */
+  function databaseFault(): Promise<string | undefined> {
+    probe ??= probeDb
+      .deleteFrom('timeline')
+      .where(sql<boolean>`false`)
+      .execute()
       .then(
-        () => true,
-        () => false,
+        () => (revocations.isCurrent() ? undefined : 'Revocations cannot be read from the database.'),
+        (error) => (error instanceof Problem ? error.message : 'The database refuses a write.'),
       )
       .finally(() => {
         probe = undefined
@@ -60,15 +66,19 @@ export function probeRoutes({ db, providers, revocations }: Services, isStopping
         },
       }),
       async (c) => {
-        const database = revocations.isCurrent() && (await databaseAnswers()) ? 'ok' : 'unavailable'
+        const fault = await databaseFault()
         const states = Object.fromEntries(providers.map((provider) => [provider.name, keyState(provider)]))
         // One provider's outage must not take the server away from the users of the others.
         const hasKeys = providers.some(({ sources }) =>
           sources.some((source) => source.state() !== 'unavailable'),
         )
-        const ready = database === 'ok' && hasKeys && !isStopping()
-        if (!ready) c.header('retry-after', '2')
-        return c.json({ ready, database, providers: states }, ready ? 200 : 503)
+        const reason =
+          fault ??
+          (hasKeys ? undefined : 'No provider has keys.') ??
+          (isStopping() ? 'The server is stopping.' : undefined)
+        if (reason) c.header('retry-after', '2')
+        const database = fault ? 'unavailable' : 'ok'
+        return c.json({ ready: !reason, database, reason, providers: states }, reason ? 503 : 200)
       },
     )
 }

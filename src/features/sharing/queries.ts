@@ -5,6 +5,33 @@ import type { Edit } from '../todos/edit.ts'
 import { getTodo, type Role, todoNotFound } from '../todos/queries.ts'
 
 const MAX_RECIPIENTS = 100
+/** Bounds how long one write can hold its recipients' feeds. */
+const MAX_GIVEN = 10_000
+/** Several times that, so that no one owner can fill it. */
+const MAX_RECEIVED = 50_000
+
+async function assertRoom({ trx, ownerId }: Edit, userId: string): Promise<void> {
+  const holds = (column: 'owner_id' | 'user_id', id: string, count: number) =>
+    trx
+      .selectFrom('shares')
+      .select(column)
+      .where(column, '=', id)
+      .offset(count - 1)
+      .limit(1)
+      .executeTakeFirst()
+  if (await holds('owner_id', ownerId, MAX_GIVEN)) {
+    throw new Problem(
+      'conflict',
+      `An account gives at most ${MAX_GIVEN} shares, those in the trash included. Withdraw some first.`,
+    )
+  }
+  if (await holds('user_id', userId, MAX_RECEIVED)) {
+    throw new Problem(
+      'conflict',
+      `That user has ${MAX_RECEIVED} todos shared with them, which is the most. They can give some up.`,
+    )
+  }
+}
 
 /** Works for a todo in the trash too, so that its owner can withdraw a share before restoring it. */
 export async function listShares(db: Database, ownerId: string, todoId: string) {
@@ -34,9 +61,10 @@ export async function share(edit: Edit, todoId: string, userId: string, role: Ro
       `A todo can be shared with at most ${MAX_RECIPIENTS} people. Remove someone first.`,
     )
   }
+  if (!own) await assertRoom(edit, userId)
   await edit.trx
     .insertInto('shares')
-    .values({ todo_id: todoId, user_id: userId, role })
+    .values({ todo_id: todoId, owner_id: edit.ownerId, user_id: userId, role })
     .onConflict((conflict) => conflict.columns(['todo_id', 'user_id']).doUpdateSet({ role }))
     .execute()
   await edit.announce({ type: 'todo.shared', todoIds: [todoId], share: { userId, role } })

@@ -24,7 +24,7 @@ function recipientOf(request: HonoRequest, caller: Principal): string {
   throw invalid([{ field: 'userId', message: 'is too long for a user id, or holds a control character' }])
 }
 
-export function sharingRoutes({ db, write, requireUser, requireOwner }: TodoServices) {
+export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoServices) {
   return new Hono<ApiEnv>()
     .put(
       '/todos/:todoId/shares/:userId',
@@ -55,7 +55,7 @@ export function sharingRoutes({ db, write, requireUser, requireOwner }: TodoServ
         responses: { 200: { description: 'All its shares.', schema: z.array(shareSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listShares(db, c.var.principal.id, todoIdOf(c.req))),
+      async (c) => c.json(await listShares(dbFor(c.var.principal.id), c.var.principal.id, todoIdOf(c.req))),
     )
     .delete(
       '/todos/:todoId/shares/:userId',
@@ -65,7 +65,7 @@ export function sharingRoutes({ db, write, requireUser, requireOwner }: TodoServ
         responses: { 204: { description: 'That user does not have the todo.' } },
       }),
       requireUser,
-      ownerOr('viewer', db),
+      ownerOr('viewer', dbFor),
       async (c) => {
         const { principal } = c.var
         await write(
@@ -87,8 +87,10 @@ export function sharingRoutes({ db, write, requireUser, requireOwner }: TodoServ
       validQuery(listQuery),
       (c) => {
         const query = c.req.valid('query')
-        const todos = filtered(sharedTodos(db, c.var.principal.id), query)
-        return pageResponse(c, query, { path: '/shared', ordering: ORDERINGS[query.sort] }, todos)
+        const { id } = c.var.principal
+        return pageResponse(c, query, { path: '/shared', ordering: ORDERINGS[query.sort] }, dbFor(id), (db) =>
+          filtered(sharedTodos(db, id), query),
+        )
       },
     )
 }

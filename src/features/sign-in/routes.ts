@@ -14,6 +14,7 @@ import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { unwrapToken } from '../../auth/tokens/token.ts'
 import type { Directory } from '../../auth/users/directory.ts'
 import type { Clock } from '../../platform/clock.ts'
+import type { DatabaseFor } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
@@ -55,6 +56,7 @@ const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
 
 interface Services extends Guards {
   db: Database
+  dbFor: DatabaseFor
   clock: Clock
   verifier: Verifier
   revocations: Revocations
@@ -62,7 +64,16 @@ interface Services extends Guards {
   sessions?: Sessions
 }
 
-export function signInRoutes({ db, clock, verifier, revocations, directory, sessions, holderOf }: Services) {
+export function signInRoutes({
+  db,
+  dbFor,
+  clock,
+  verifier,
+  revocations,
+  directory,
+  sessions,
+  holderOf,
+}: Services) {
   const routes = new Hono<ApiEnv>()
   if (!sessions) return routes
 
@@ -79,9 +90,9 @@ export function signInRoutes({ db, clock, verifier, revocations, directory, sess
     })
     // Not revoked at the provider, where the old grant and the new one may be the same.
     const previous = sessionCookie.read(c)
-    if (previous) await deleteSession(db, previous)
+    if (previous) await deleteSession(dbFor(principal.id), previous)
     const session = { ...grant, provider: principal.provider, signedInAt: principal.issuedAt }
-    sessionCookie.set(c, await createSession(db, principal.id, session, clock.now()))
+    sessionCookie.set(c, await createSession(dbFor(principal.id), principal.id, session, clock.now()))
   }
 
   return routes

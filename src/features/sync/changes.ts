@@ -1,12 +1,14 @@
 import { sql } from 'kysely'
 import { z } from 'zod'
 import type { Principal } from '../../auth/tokens/principal.ts'
+import { LAST_BREAK } from '../../platform/database/history.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
 import { todosJson } from '../todos/json.ts'
+import { fieldsWithin, fitPage } from '../todos/page-size.ts'
 import type { Role } from '../todos/queries.ts'
-import { TODO_ROW, type TodoRow } from '../todos/row.ts'
+import type { ListedRow } from '../todos/row.ts'
 
 /**
  * The last change that a client has, and the head of the feed when its first sync began. Removals from
@@ -16,7 +18,7 @@ const position = z.tuple([z.int().min(0), z.int().min(0)])
 
 export interface Changes {
   userId: string
-  todos: TodoRow[]
+  todos: ListedRow[]
   removed: string[]
   /** The caller's role in each of `todos` that is someone else's. */
   roles: Record<string, Role>
@@ -26,10 +28,14 @@ export interface Changes {
   head: number
 }
 
-type Row = { head: number; floor: number; seq: number | null; todo_id: string; role: Role | null } & (
-  | TodoRow
-  | { id: null }
-)
+type Row = {
+  head: number
+  floor: number
+  broke_at: number
+  seq: number | null
+  todo_id: string
+  role: Role | null
+} & (Required<ListedRow> | { id: null; fields: null })
 
 /** Reads the feed and its changes in one statement, and so from one snapshot. */
 export async function readChanges(
@@ -41,8 +47,9 @@ export async function readChanges(
   const scope = `${userId}\n/changes`
   const [after, start] = since === undefined ? [0, undefined] : decodeCursor(scope, since, position)
   const { rows } = await sql<Row>`
-    select head, floor, page.* from feeds left join lateral (
-      select seq, changes.todo_id, shares.role, ${sql.join(TODO_ROW)}
+    select head, floor, broke_at, page.* from feeds cross join ${LAST_BREAK} last (broke_at) left join lateral (
+      select seq, changes.todo_id, shares.role, todos.id, todos.owner_id as owner,
+        ${sql.raw(fieldsWithin('seq'))} as fields
       from (
         select * from changes
         where user_id = ${userId} and seq > ${after} and head > ${after}
@@ -58,25 +65,29 @@ export async function readChanges(
       and coalesce((select provider = ${provider} from users where id = ${userId}), ${!isBorrowed})
     order by seq`.execute(db)
 
-  const { head, floor } = rows[0] ?? { head: 0, floor: 0 }
+  const { head, floor, broke_at } = rows[0] ?? { head: 0, floor: 0, broke_at: 0 }
+  // A cursor from after a break says so by starting there, even if the feed has been quiet since.
+  const latest = Math.max(head, broke_at)
   const known = Math.max(after, start ?? 0)
   // A cursor from beyond the head is of an erased account, or of changes that a restore has undone.
-  if (known > 0 && (known < floor || known > head)) {
+  if (known > 0 && (known < Math.max(floor, broke_at) || known > latest)) {
     throw new Problem(
       'cursor_expired',
       'The history no longer reaches this cursor. Sync again without "since", and replace your copy.',
     )
   }
 
-  const more = rows.length > limit
-  const page = rows.slice(0, limit).filter(({ seq }) => seq !== null)
+  const { page, more } = fitPage(
+    rows.filter(({ seq }) => seq !== null),
+    limit,
+  )
   const todos = page.filter((row) => row.id !== null)
   return {
     userId,
     todos,
     removed: page.filter((row) => row.id === null).map((row) => row.todo_id),
     roles: Object.fromEntries(todos.flatMap(({ id, role }) => (role ? [[id, role]] : []))),
-    cursor: encodeCursor(scope, more ? [page.at(-1)?.seq, start ?? head] : [head, 0]),
+    cursor: encodeCursor(scope, more ? [page.at(-1)?.seq, start ?? latest] : [latest, 0]),
     more,
     head,
   }

@@ -4,6 +4,7 @@ import { type Changes, changesJson } from './changes.ts'
 import type { Hub } from './hub.ts'
 
 const HEARTBEAT_MS = 15_000
+const HEARTBEAT = ': heartbeat\n\n'
 const RECONNECT_MS = 2000
 
 export interface StreamOptions {
@@ -12,8 +13,8 @@ export interface StreamOptions {
   userId: string
   base: string
   first: Changes
-  /** Admits the caller afresh, and reads the page after a cursor. */
-  read(cursor: string): Promise<Changes>
+  /** Admits the caller afresh, and reads the page after a cursor if there is news. */
+  read(cursor: string, hasNews: boolean): Promise<Changes | undefined>
   /** Throws once the caller's token has expired or is revoked. Runs after every poll, so it is cheap. */
   assertAllowed(): void
 }
@@ -77,11 +78,14 @@ export function eventStream({
         wake = resolve
       })
     if (isOver) return
+    const reading = read(cursor, hasNews)
     hasNews = false
-    const changes = await read(cursor)
+    const changes = await reading
+    if (!changes) return send(HEARTBEAT)
     ;({ cursor, head } = changes)
-    hasNews ||= changes.more
-    send(changes.todos.length + changes.removed.length > 0 ? eventOf(changes) : ': heartbeat\n\n')
+    // A poll that came meanwhile compared against the old head; the next one will tell if more is new.
+    hasNews = changes.more
+    send(changes.todos.length + changes.removed.length > 0 ? eventOf(changes) : HEARTBEAT)
   }
 
   return new ReadableStream(

@@ -1,7 +1,8 @@
 import { sql } from 'kysely'
 import { type Clock, repeat } from '../../platform/clock.ts'
-import type { Database } from '../../platform/database/tables.ts'
+import type { Pool } from '../../platform/database/pool.ts'
 import { Problem } from '../../platform/errors.ts'
+import { createLanes } from '../../platform/lanes.ts'
 
 const POLL_MS = 250
 const MAX_STREAMS_PER_USER = 20
@@ -19,7 +20,7 @@ export type Hub = ReturnType<typeof createHub>
  * Watches the feeds of all connected users with one query. It polls, since a NOTIFY in the writing
  * transaction would make every commit in the database wait its turn.
  */
-export function createHub(db: Database, clock: Clock) {
+export function createHub({ db, shareSize }: Pool, clock: Clock) {
   const byUser = new Map<string, Set<Subscriber>>()
   let total = 0
   let isClosed = false
@@ -68,6 +69,9 @@ export function createHub(db: Database, clock: Clock) {
     },
 
     size: () => total,
+
+    /** One edit can wake every stream. They read a few at a time, and leave the pool to requests. */
+    inLane: createLanes({ atOnce: shareSize + 1, waiting: 2 * MAX_STREAMS }),
 
     close(): Promise<void> {
       isClosed = true

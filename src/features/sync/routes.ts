@@ -2,9 +2,9 @@ import { Hono } from 'hono'
 import { z } from 'zod'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { heldJson } from '../../auth/users/allowance.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { rawJson } from '../../platform/http/json.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import type { TodoServices } from '../todos/dependencies.ts'
 import { role, todoSchema } from '../todos/schema.ts'
@@ -42,7 +42,7 @@ interface Services extends TodoServices {
   revocations: Revocations
 }
 
-export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf }: Services) {
+export function syncRoutes({ dbFor, clock, hub, revocations, requireOwner, holderOf }: Services) {
   return new Hono<ApiEnv>()
     .get(
       '/changes',
@@ -57,7 +57,13 @@ export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf
       validQuery(z.object({ since, limit: z.number().int().min(1).max(500).default(200) })),
       async (c) => {
         const { since, limit } = c.req.valid('query')
-        return rawJson(c, changesJson(c.var.apiBase, await readChanges(db, c.var.principal, since, limit)))
+        return heldJson(
+          c,
+          changesJson(
+            c.var.apiBase,
+            await readChanges(dbFor(c.var.principal.id), c.var.principal, since, limit),
+          ),
+        )
       },
     )
     .get(
@@ -79,13 +85,14 @@ export function syncRoutes({ db, clock, hub, revocations, requireOwner, holderOf
       async (c) => {
         const { principal, apiBase: base } = c.var
         const since = c.req.header('last-event-id') || c.req.valid('query').since
-        const first = await readChanges(db, principal, since, EVENT_PAGE_SIZE)
+        const first = await readChanges(dbFor(c.var.principal.id), principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
-        async function read(cursor: string) {
-          await holderOf(c)
-          return readChanges(db, principal, cursor, EVENT_PAGE_SIZE)
-        }
+        const read = (cursor: string, hasNews: boolean) =>
+          hub.inLane(async () => {
+            await holderOf(c)
+            return hasNews ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE) : undefined
+          })
         function assertAllowed(): void {
           if (clock.now() / 1000 >= principal.expiresAt)
             throw new Problem('token_expired', 'The token expired. Connect again with a new one.')

@@ -1,5 +1,7 @@
 import type { Context, HonoRequest } from 'hono'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { assertAllowance, hold } from '../../auth/users/allowance.ts'
+import { Problem } from '../../platform/errors.ts'
 import type { ResponseSpec } from '../../platform/http/describe.ts'
 import { rawJson } from '../../platform/http/json.ts'
 import { changedSince, type Precondition } from './edits.ts'
@@ -27,6 +29,7 @@ export const todoAnswer = (base: string, row: TodoRow, status: 200 | 201 = 200):
 
 export function todoResponse(c: Context<ApiEnv>, row: TodoRow, status?: 200 | 201): Response {
   const answer = todoAnswer(c.get('apiBase'), row, status)
+  hold(c, answer.body.length)
   return rawJson(c, answer.body, answer.status, answer.headers)
 }
 
@@ -35,7 +38,13 @@ const lists = (header: string, version: number) =>
 
 // RFC 9110 section 13.1: If-Match compares strongly, If-None-Match weakly.
 function ifMatch(request: HonoRequest, version: number): boolean {
-  return lists(request.header('if-match') ?? '*', version)
+  const header = request.header('if-match') ?? '*'
+  if (lists(header, version)) return true
+  if (!lists(header.replaceAll('W/', ''), version)) return false
+  throw new Problem(
+    'precondition_failed',
+    `If-Match has the weak tag W/${etagOf(version)}, which never matches; a proxy that compresses makes those. Send ${etagOf(version)}.`,
+  )
 }
 
 function ifNoneMatch(request: HonoRequest, version: number): boolean {
@@ -47,6 +56,7 @@ export function preconditionOf(request: HonoRequest): Precondition {
 }
 
 export function readResponse(c: Context<ApiEnv>, row: TodoRow): Response {
+  assertAllowance(c)
   if (!ifMatch(c.req, row.version)) throw changedSince(row.version)
   return ifNoneMatch(c.req, row.version)
     ? todoResponse(c, row)

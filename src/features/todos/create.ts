@@ -1,5 +1,6 @@
 import type { Principal } from '../../auth/tokens/principal.ts'
 import { CLOCK_MICROS } from '../../platform/database/clock.ts'
+import { LOCK_WAIT_MS, LockBusy } from '../../platform/database/locks.ts'
 import { prepared } from '../../platform/database/prepared.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { NEXT_HEAD } from './record.ts'
@@ -15,6 +16,7 @@ const insert = prepared<TodoRow>(
   'create_todo',
   `with owner as (
      update users set todo_count = todo_count + 1 where id = $1 and provider = $2 and todo_count < $3 and webhook_count = 0
+       and (select set_config('lock_timeout', '${LOCK_WAIT_MS}', true)) is not null
      returning id, ${CLOCK_MICROS} as micros
    ), feed as (
      insert into feeds (user_id, head, floor) select id, micros + 1, micros from owner
@@ -28,7 +30,7 @@ const insert = prepared<TodoRow>(
 
 /**
  * The writer's whole path as one statement, for its commonest case: a new todo of a user with no webhook.
- * Returns nothing, having changed nothing, when the case is not that simple.
+ * Returns nothing, having changed nothing, when the case is not that simple or a lock is taken.
  */
 export async function createAtOnce(
   db: Database,
@@ -38,5 +40,8 @@ export async function createAtOnce(
   maxTodos: number,
 ): Promise<TodoRow | undefined> {
   const values = Object.values(newRow(owner.id, input, now))
-  return (await insert(db, [owner.id, owner.provider, maxTodos, ...values]))[0]
+  const rows = await insert(db, [owner.id, owner.provider, maxTodos, ...values]).catch((error) =>
+    error instanceof LockBusy ? [] : Promise.reject(error),
+  )
+  return rows[0]
 }

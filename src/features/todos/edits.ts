@@ -1,8 +1,9 @@
 import { sql } from 'kysely'
+import { VERSION_FLOOR } from '../../platform/database/history.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Edit } from './edit.ts'
 import { getTodo, ownTodos, type TodoSelection, TRASH_DAYS, trashHorizon } from './queries.ts'
-import { columnsOf, fieldsOf, newRow, TODO_ROW, type TodoRow } from './row.ts'
+import { changesNothing, columnsOf, fieldsOf, newRow, TODO_ROW, type TodoRow } from './row.ts'
 import type { TodoInput, TodoPatch } from './schema.ts'
 
 /** Decides whether a write may go ahead on a todo of this version. */
@@ -14,7 +15,10 @@ export const changedSince = (version: number) =>
     `The todo is now at version ${version}. Read it again, and redo the change on that.`,
   )
 
-const nextVersion = ({ now }: Edit) => ({ version: sql<number>`version + 1`, updated_at: now })
+const nextVersion = ({ now }: Edit) => ({
+  version: sql<number>`greatest(version + 1, ${VERSION_FLOOR})`,
+  updated_at: now,
+})
 
 async function currentTodo(edit: Edit, id: string, holds: Precondition): Promise<TodoRow> {
   const row = await getTodo(edit.trx, edit, id, 'editor')
@@ -39,7 +43,10 @@ export async function updateTodo(
   patch: TodoPatch,
   holds: Precondition,
 ): Promise<TodoRow> {
-  const current = fieldsOf(await currentTodo(edit, id, holds))
+  const before = await currentTodo(edit, id, holds)
+  const current = fieldsOf(before)
+  // An event for it would come back as another such edit, wherever two systems sync both ways.
+  if (changesNothing(current, patch)) return before
   const completedAt = current.completedAt ? new Date(current.completedAt) : edit.now
   const row = await edit.trx
     .updateTable('todos')

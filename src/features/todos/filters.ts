@@ -1,12 +1,17 @@
 import { sql } from 'kysely'
 import { z } from 'zod'
 import { storableText } from '../../platform/http/validate.ts'
+import { isTimeZone, offsetAt, offsetIn, startOfDay } from '../../platform/time-zone.ts'
 import { dayOrInstant, instantOf, isDay } from './due.ts'
-import { fold } from './fold.ts'
+import { fold, unaccent } from './fold.ts'
 import type { TodoSelection } from './queries.ts'
 import { priority, tag } from './schema.ts'
 
-const LAST_MS_OF_A_DAY = 86_400_000 - 1
+const DAY_MS = 86_400_000
+const [FIRST_MS, LAST_MS] = [Date.parse('0001-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')]
+const MAX_WORDS = 32
+
+const wordsOf = (search: string) => [...new Set(unaccent(fold(search)).match(/\S+/g))]
 
 export const filterQuery = z.object({
   completed: z.boolean().optional(),
@@ -14,6 +19,15 @@ export const filterQuery = z.object({
   priority: z.array(priority).max(4).optional().meta({ description: 'Has one of these priorities.' }),
   dueBefore: dayOrInstant.optional(),
   dueAfter: dayOrInstant.optional(),
+  due: z.enum(['none', 'any']).optional().meta({ description: 'Has no due date, or any.' }),
+  timeZone: storableText(64)
+    .refine(isTimeZone, 'must be an IANA time zone, such as Pacific/Auckland')
+    .optional()
+    .meta({ description: 'The zone of calendar days in `dueBefore` and `dueAfter`.' }),
+  search: storableText(1024)
+    .refine((search) => wordsOf(search).length <= MAX_WORDS, `must hold at most ${MAX_WORDS} words`)
+    .optional()
+    .meta({ description: 'Every word is in the title, notes or tags, in any order, case or accent.' }),
   q: storableText(1024).optional().meta({ description: 'Text in the title or notes, in any case.' }),
 })
 
@@ -21,25 +35,55 @@ export type Filters = z.infer<typeof filterQuery>
 
 /** For deleting, where a misspelt or empty filter must not come to mean "everything". */
 export const strictFilterQuery = z.strictObject(filterQuery.shape).superRefine((filters, context) => {
+  if (filters.timeZone && !filters.dueBefore && !filters.dueAfter)
+    context.addIssue({
+      code: 'custom',
+      path: ['timeZone'],
+      message: 'filters nothing without dueBefore or dueAfter',
+    })
   for (const [name, value] of Object.entries(filters)) {
-    if (String(value).trim() === '')
+    if (name === 'search' ? wordsOf(String(value)).length === 0 : String(value).trim() === '')
       context.addIssue({ code: 'custom', path: [name], message: 'must not be empty' })
   }
 })
 
+/**
+ * A bound in two forms: as an instant, and as the time on the wall, to compare with a todo's due day.
+ * A day is a bound from its first instant, or with `isEnd` from its last.
+ */
+function boundOf(text: string, timeZone: string | undefined, isEnd: boolean) {
+  const storable = (ms: number) => new Date(Math.min(Math.max(ms, FIRST_MS), LAST_MS))
+  const ms = instantOf(text).getTime()
+  if (!isDay(text))
+    return {
+      instant: storable(ms),
+      wall: storable(ms + (timeZone ? offsetAt(timeZone, ms) : offsetIn(text))),
+    }
+  const [day, less] = isEnd ? [ms + DAY_MS, 1] : [ms, 0]
+  return {
+    instant: storable((timeZone ? startOfDay(timeZone, day) : day) - less),
+    wall: storable(day - less),
+  }
+}
+
+function dueBeyond(side: '<' | '>', text: string, timeZone?: string) {
+  const { instant, wall } = boundOf(text, timeZone, side === '>')
+  return sql<boolean>`todos.due_at ${sql.raw(side)} case when todos.due_is_day then ${wall}::timestamptz else ${instant}::timestamptz end`
+}
+
 export function filtered(
   all: TodoSelection,
-  { completed, tag, priority, dueBefore, dueAfter, q }: Filters,
+  { completed, tag, priority, dueBefore, dueAfter, due, timeZone, search, q }: Filters,
 ): TodoSelection {
   let todos = all
   if (completed !== undefined) todos = todos.where('todos.completed_at', completed ? 'is not' : 'is', null)
   if (tag?.length) todos = todos.where('todos.tags', '@>', sql.val(tag))
   if (priority?.length) todos = todos.where('todos.priority', 'in', priority)
-  if (dueBefore) todos = todos.where('todos.due_at', '<', instantOf(dueBefore))
-  if (dueAfter) {
-    const end = instantOf(dueAfter).getTime() + (isDay(dueAfter) ? LAST_MS_OF_A_DAY : 0)
-    todos = todos.where('todos.due_at', '>', new Date(end))
-  }
+  if (due) todos = todos.where('todos.due_at', due === 'any' ? 'is not' : 'is', null)
+  if (dueBefore) todos = todos.where(dueBeyond('<', dueBefore, timeZone))
+  if (dueAfter) todos = todos.where(dueBeyond('>', dueAfter, timeZone))
+  for (const word of search ? wordsOf(search) : [])
+    todos = todos.where(sql<boolean>`strpos(coalesce(todos.search_words, todos.search_text), ${word}) > 0`)
   if (q) todos = todos.where(sql<boolean>`strpos(todos.search_text, ${fold(q)}) > 0`)
   return todos
 }

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto'
 import type { Context, HonoRequest } from 'hono'
 import { sql } from 'kysely'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { assertAllowance, hold } from '../../auth/users/allowance.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { JSON_HEADERS, rawJson } from '../../platform/http/json.ts'
@@ -35,7 +36,13 @@ export async function writeOnce(
   content: unknown,
   work: Work,
 ): Promise<Response> {
-  const { body, status, headers } = await write(c.get('principal'), once(c.req, content, work))
+  const keyed = once(c.req, content, work)
+  const { body, status, headers } = await write(c.get('principal'), (edit) => {
+    // In its turn, when the answers before it have been counted.
+    assertAllowance(c)
+    return keyed(edit)
+  })
+  hold(c, body.length)
   return rawJson(c, body, status, headers)
 }
 

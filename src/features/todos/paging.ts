@@ -2,19 +2,24 @@ import type { Context } from 'hono'
 import { sql } from 'kysely'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { heldJson } from '../../auth/users/allowance.ts'
 import { userUrl } from '../../auth/users/ids.ts'
 import { prepared } from '../../platform/database/prepared.ts'
 import type { Database } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
 import type { ResponseSpec } from '../../platform/http/describe.ts'
 import { queryOf } from '../../platform/http/form.ts'
-import { rawJson } from '../../platform/http/json.ts'
 import { filterQuery } from './filters.ts'
 import { todosJson } from './json.ts'
 import { ORDERINGS, type Ordering, sort } from './orderings.ts'
+import { fieldsWithin, fitPage } from './page-size.ts'
 import type { TodoSelection } from './queries.ts'
-import { FIELDS_JSON, fieldsOf, type ListedRow, TODO_ROW } from './row.ts'
+import { fieldsOf, type ListedRow } from './row.ts'
 import { todoSchema } from './schema.ts'
+
+/** With the other headers, it has to fit a proxy's buffer and a client's limit. */
+const MAX_LINK_LENGTH = 12_000
 
 export const pageQuery = z.object({
   limit: z.number().int().min(1).max(200).default(50),
@@ -34,15 +39,27 @@ export type Position = [unknown, string]
 
 export const positionOf = (row: ListedRow, { field }: Ordering): Position => [fieldsOf(row)[field], row.id]
 
-export function selectPage(todos: TodoSelection, ordering: Ordering, limit: number, after?: Position) {
-  const key = sql.raw(ordering.key)
-  const page = todos
-    .select(TODO_ROW)
-    .orderBy(key, ordering.direction)
-    .orderBy('todos.id', ordering.direction)
-    .limit(limit)
-  const beyond = sql.raw(ordering.direction === 'asc' ? '>' : '<')
-  return after ? page.where(sql<boolean>`(${key}, todos.id) ${beyond} (${after[0]}, ${after[1]})`) : page
+/** One page in this order, and whether there is another. */
+export async function readPage(
+  db: Database,
+  todos: TodoSelection,
+  { key, direction }: Ordering,
+  limit: number,
+  after?: Position,
+) {
+  const order = `${key} ${direction}, todos.id ${direction}`
+  const beyond =
+    after &&
+    sql<boolean>`(${sql.raw(key)}, todos.id) ${sql.raw(direction === 'asc' ? '>' : '<')} (${after[0]}, ${after[1]})`
+  const first = (beyond ? todos.where(beyond) : todos)
+    .selectAll('todos')
+    .orderBy(sql.raw(order))
+    .limit(limit + 1)
+  const { rows } = await sql<ListedRow>`
+    select id, owner_id as owner, ${sql.raw(fieldsWithin(order))} as fields from ${first} todos order by ${sql.raw(order)}`.execute(
+    db,
+  )
+  return fitPage(rows, limit)
 }
 
 type PageQuery = z.infer<typeof pageQuery>
@@ -61,36 +78,48 @@ export async function pageResponse(
   c: Context<ApiEnv>,
   { cursor, limit }: PageQuery,
   listing: Listing,
-  todos: TodoSelection,
+  db: Database,
+  select: (db: Database) => TodoSelection,
 ): Promise<Response> {
   const { ordering } = listing
   const after =
     cursor === undefined
       ? undefined
       : decodeCursor(scopeOf(c, listing), cursor, z.tuple([ordering.position, z.guid()]))
-  return rowsResponse(c, limit, listing, await selectPage(todos, ordering, limit + 1, after).execute())
+  return linkedResponse(c, listing, await readPage(db, select(db), ordering, limit, after))
 }
 
 const oldestTodos = prepared<ListedRow>(
   'oldest_todos',
-  `select id, ${FIELDS_JSON} as fields from todos
+  `select id, ${fieldsWithin('created_at, id')} as fields from todos
    where owner_id = $1 and deleted_at is null order by created_at, id limit $2`,
 )
 
 /** The same for the commonest request of all: the start of one's own list, as it comes. */
 export async function firstPageResponse(c: Context<ApiEnv>, limit: number, db: Database): Promise<Response> {
   const rows = await oldestTodos(db, [c.get('principal').id, limit + 1])
-  return rowsResponse(c, limit, { path: '/todos', ordering: ORDERINGS.createdAt }, rows)
+  return linkedResponse(c, { path: '/todos', ordering: ORDERINGS.createdAt }, fitPage(rows, limit))
 }
 
-/** A row beyond the limit shows that there is a next page. */
-function rowsResponse(c: Context<ApiEnv>, limit: number, listing: Listing, rows: ListedRow[]): Response {
+function linkedResponse(
+  c: Context<ApiEnv>,
+  listing: Listing,
+  { page, more }: { page: ListedRow[]; more: boolean },
+): Response {
   const [base, { id }] = [c.get('apiBase'), c.get('principal')]
-  const last = rows.length > limit ? rows.at(-2) : undefined
-  if (!last) return rawJson(c, todosJson(base, rows, id))
+  const last = more ? page.at(-1) : undefined
+  if (!last) return heldJson(c, todosJson(base, page, id))
 
-  const next = new URLSearchParams(queryOf(c.req.url))
+  const given = [...new URLSearchParams(queryOf(c.req.url))]
+  const next = new URLSearchParams(
+    given.filter(([name]) => Object.hasOwn(listQuery.shape, name.replace(/\[\]$/, ''))),
+  )
   next.set('cursor', encodeCursor(scopeOf(c, listing), positionOf(last, listing.ordering)))
   const link = `<${userUrl(base, id)}${listing.path}?${next}>; rel="next"`
-  return rawJson(c, todosJson(base, rows.slice(0, -1), id), 200, { link })
+  if (link.length > MAX_LINK_LENGTH)
+    throw new Problem(
+      'bad_request',
+      'The filters are too long for a link to the next page. Use fewer or shorter ones.',
+    )
+  return heldJson(c, todosJson(base, page, id), { link })
 }

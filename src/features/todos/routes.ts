@@ -1,5 +1,6 @@
 import { type Context, Hono } from 'hono'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { assertAllowance } from '../../auth/users/allowance.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { applyBatch, batchInput, batchResults } from './batch.ts'
@@ -24,10 +25,11 @@ import { DEFAULTS, type TodoPatch, todoInput, todoPatch } from './schema.ts'
 const describe = describeUnder('Todos')
 const TRASHED = { 204: { description: 'In the trash.' } }
 
-export function todoRoutes({ db, write, requireUser, requireOwner }: TodoServices) {
+export function todoRoutes({ dbFor, write, requireUser, requireOwner }: TodoServices) {
   async function update(c: Context<ApiEnv>, patch: TodoPatch): Promise<Response> {
     const { principal } = c.var
     const id = todoIdOf(c.req)
+    assertAllowance(c)
     return todoResponse(
       c,
       await write(
@@ -48,9 +50,11 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         const query = c.req.valid('query')
         const { limit, sort, ...narrowing } = query
         if (sort === 'createdAt' && Object.keys(narrowing).length === 0)
-          return firstPageResponse(c, limit, db)
-        const todos = filtered(ownTodos(db, c.var.principal.id), query)
-        return pageResponse(c, query, { path: '/todos', ordering: ORDERINGS[sort] }, todos)
+          return firstPageResponse(c, limit, dbFor(c.get('principal').id))
+        const { id } = c.var.principal
+        return pageResponse(c, query, { path: '/todos', ordering: ORDERINGS[sort] }, dbFor(id), (db) =>
+          filtered(ownTodos(db, id), query),
+        )
       },
     )
     .post(
@@ -117,8 +121,8 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         responses: { 200: TODO_RESPONSE, 304: { description: 'Not changed.' } },
       }),
       requireUser,
-      ownerOr('viewer', db),
-      async (c) => readResponse(c, await getTodo(db, reachOf(c), todoIdOf(c.req))),
+      ownerOr('viewer', dbFor),
+      async (c) => readResponse(c, await getTodo(dbFor(c.var.principal.id), reachOf(c), todoIdOf(c.req))),
     )
     .put(
       '/:todoId',
@@ -129,7 +133,7 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         responses: { 200: TODO_RESPONSE },
       }),
       requireUser,
-      ownerOr('editor', db),
+      ownerOr('editor', dbFor),
       validBody(todoInput),
       (c) => update(c, { ...DEFAULTS, ...c.req.valid('json') }),
     )
@@ -142,7 +146,7 @@ export function todoRoutes({ db, write, requireUser, requireOwner }: TodoService
         responses: { 200: TODO_RESPONSE },
       }),
       requireUser,
-      ownerOr('editor', db),
+      ownerOr('editor', dbFor),
       validBody(todoPatch, DEFAULTS),
       (c) => update(c, c.req.valid('json')),
     )

@@ -4,10 +4,15 @@ import { type Insertable, sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
 import type { Tables } from '../../platform/database/tables.ts'
 import { instantOf, isDay } from './due.ts'
-import { fold } from './fold.ts'
-import { DEFAULTS, type Todo, type TodoFields, type TodoInput } from './schema.ts'
+import { fold, unaccent } from './fold.ts'
+import { DEFAULTS, type Todo, type TodoFields, type TodoInput, type TodoPatch, todoFields } from './schema.ts'
 
 export type StoredFields = Omit<Todo, 'id' | 'url' | 'owner'>
+
+export function searchColumnsOf({ title, notes, tags }: Pick<TodoFields, 'title' | 'notes' | 'tags'>) {
+  const folded = fold(`${title}\n${notes}`)
+  return { search_text: folded, search_words: unaccent(`${folded}\n${fold(tags.join('\n'))}`) }
+}
 
 /** From what a user decides to the columns that hold it. */
 export function columnsOf(
@@ -17,14 +22,27 @@ export function columnsOf(
   return {
     title,
     notes,
-    search_text: fold(`${title}\n${notes}`),
+    ...searchColumnsOf({ title, notes, tags }),
     completed_at: completed ? completedAt : null,
     due_at: due === null ? null : instantOf(due),
     due_is_day: due !== null && isDay(due),
     priority,
-    tags,
+    tags: [...new Set(tags)],
     sort_order: order,
   }
+}
+
+/** Whether a patch would leave a todo as it is. */
+export function changesNothing(current: TodoFields, patch: TodoPatch): boolean {
+  const asStored = ({ due, tags, ...rest }: TodoFields) => ({
+    ...rest,
+    tags: patch.tags ? [...new Set(tags)] : tags,
+    due: due && (isDay(due) ? due : instantOf(due).toISOString()),
+  })
+  const next = asStored({ ...current, ...patch })
+  return todoFields
+    .keyof()
+    .options.every((name) => JSON.stringify(next[name]) === JSON.stringify(current[name]))
 }
 
 /** Every column of a todo that is made now. */
@@ -67,6 +85,9 @@ const members = Object.entries(JSON_OF).map(
 
 // concat() skips a null, so "deletedAt" appears only in the trash.
 export const FIELDS_JSON = `concat(${members.join(', ')}, ',"deletedAt":' || ${instant('deleted_at')})`
+
+/** How much text a row holds, without fetching it. Escaping can make its JSON six times that. */
+export const TEXT_BYTES = `octet_length(todos.title) + octet_length(todos.notes) + octet_length(array_to_string(todos.tags, ''))`
 
 /** What to select or return to get a `TodoRow`. */
 export const TODO_ROW = [

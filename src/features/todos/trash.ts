@@ -15,7 +15,7 @@ const PURGE_OWNERS = 100
 
 const describe = describeUnder('Todos')
 
-export function trashRoutes({ db, clock, write, requireOwner }: TodoServices) {
+export function trashRoutes({ dbFor, clock, write, requireOwner }: TodoServices) {
   return new Hono<ApiEnv>()
     .get(
       '/',
@@ -27,8 +27,14 @@ export function trashRoutes({ db, clock, write, requireOwner }: TodoServices) {
       requireOwner,
       validQuery(pageQuery),
       (c) => {
-        const todos = trashedTodos(db, c.var.principal.id, clock.now())
-        return pageResponse(c, c.req.valid('query'), { path: '/trash', ordering: LAST_DELETED_FIRST }, todos)
+        const { id } = c.var.principal
+        return pageResponse(
+          c,
+          c.req.valid('query'),
+          { path: '/trash', ordering: LAST_DELETED_FIRST },
+          dbFor(id),
+          (db) => trashedTodos(db, id, clock.now()),
+        )
       },
     )
     .post(

@@ -2,6 +2,7 @@ import type { Principal } from '../../auth/tokens/principal.ts'
 import { forbidden } from '../../auth/users/ids.ts'
 import { ensureUser } from '../../auth/users/queries.ts'
 import type { Clock } from '../../platform/clock.ts'
+import { waitForLocks } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
@@ -24,9 +25,9 @@ export type Writer = ReturnType<typeof createWriter>
 
 /**
  * The one path of every change to a todo: lock the owner, do the work, record the changes, commit.
- * A transaction locks one owner and then, at once and in order, the feeds; so none can deadlock.
+ * A transaction locks one owner and then the feeds. One that finds a lock taken starts over a little later.
  */
-export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: number, listener: WriteListener) {
+export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listener: WriteListener) {
   const inTurn = createTurns()
 
   async function lockOwner(
@@ -64,8 +65,10 @@ export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: numbe
     actor: Principal,
     ownerId: string,
     work: (edit: Edit) => Promise<T>,
+    isBulk: boolean,
   ): Promise<T> {
     const before = await lockOwner(trx, actor, ownerId)
+    if (isBulk) await waitForLocks(trx)
     const after = { ...before }
     const now = new Date(clock.now())
     const changed: Changed = { todos: [], shares: [] }
@@ -87,23 +90,27 @@ export function createWriter({ db, bulkDb }: Pool, clock: Clock, maxTodos: numbe
 
     const result = await work({ trx, actorId: actor.id, ownerId, now, announce, withdraw, count })
     if (before.webhooks > 0 && changed.todos.length > 0) await listener.onChanged(trx, ownerId, changed.todos)
-    await recordChanges(trx, ownerId, changed, now)
     await keepCounts(trx, ownerId, before, after)
+    await recordChanges(trx, ownerId, changed, now)
     return result
   }
 
   const on =
-    (database: Database) =>
+    (isBulk: boolean) =>
     <T>(actor: Principal, work: (edit: Edit) => Promise<T>, ownerId = actor.id): Promise<T> =>
-      inTurn(ownerId, () => database.transaction().execute((trx) => edit(trx, actor, ownerId, work)))
-  const write = on(db)
+      inTurn(ownerId, () =>
+        pool.transact(actor.id, (trx) => edit(trx, actor, ownerId, work, isBulk), { isBulk }),
+      )
+  const write = on(false)
 
   async function create(owner: Principal, input: TodoInput): Promise<TodoRow> {
-    const row = await inTurn(owner.id, () => createAtOnce(db, owner, input, new Date(clock.now()), maxTodos))
+    const row = await inTurn(owner.id, () =>
+      createAtOnce(pool.dbFor(owner.id), owner, input, new Date(clock.now()), maxTodos),
+    )
     return row ?? write(owner, (edit) => createTodo(edit, input))
   }
 
-  return Object.assign(write, { bulk: on(bulkDb), create })
+  return Object.assign(write, { bulk: on(true), create })
 }
 
 export const tooManyTodos = (maxTodos: number) =>

@@ -10,6 +10,7 @@ import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { Sessions } from '../../auth/sessions/sessions.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import type { Clock } from '../../platform/clock.ts'
+import type { DatabaseFor } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
@@ -20,6 +21,7 @@ const describe = describeUnder('Tokens')
 interface Services extends Guards {
   config: { revocationDays: number }
   db: Database
+  dbFor: DatabaseFor
   clock: Clock
   providers: Provider[]
   verifier: Verifier
@@ -30,6 +32,7 @@ interface Services extends Guards {
 export function revocationRoutes({
   config,
   db,
+  dbFor,
   clock,
   requireToken,
   providers,
@@ -60,7 +63,12 @@ export function revocationRoutes({
       async (c) => {
         // A session would otherwise be refreshed once the revoked token's entry has gone.
         if (!verifier.findToken(c.req)) await sessions?.end(c)
-        await revokeToken(db, c.var.principal, clock.now() / 1000, config.revocationDays)
+        await revokeToken(
+          dbFor(c.var.principal.id),
+          c.var.principal,
+          clock.now() / 1000,
+          config.revocationDays,
+        )
         await revocations.refresh()
         return c.body(null, 204)
       },

@@ -1,8 +1,8 @@
 import type { Database } from '../../platform/database/tables.ts'
 import { ORDERINGS } from '../todos/orderings.ts'
-import { positionOf, selectPage } from '../todos/paging.ts'
+import { positionOf, readPage } from '../todos/paging.ts'
 import { ownTodos } from '../todos/queries.ts'
-import type { TodoRow } from '../todos/row.ts'
+import type { ListedRow } from '../todos/row.ts'
 import { FORMAT, FORMAT_VERSION } from './format.ts'
 
 const PAGE_SIZE = 200
@@ -16,14 +16,11 @@ export async function exportTodos(
   owner: string,
   now: Date,
 ): Promise<ReadableStream<Uint8Array>> {
-  const pageAfter = (last?: TodoRow) =>
-    selectPage(
-      ownTodos(db, owner),
-      ORDERINGS.createdAt,
-      PAGE_SIZE,
-      last && positionOf(last, ORDERINGS.createdAt),
-    ).execute()
-  const lines = (rows: TodoRow[]) => rows.map(({ id, fields }) => `\n{"id":"${id}",${fields}}`).join(',')
+  async function pageAfter(last?: ListedRow): Promise<ListedRow[]> {
+    const after = last && positionOf(last, ORDERINGS.createdAt)
+    return (await readPage(db, ownTodos(db, owner), ORDERINGS.createdAt, PAGE_SIZE, after)).page
+  }
+  const lines = (rows: ListedRow[]) => rows.map(({ id, fields }) => `\n{"id":"${id}",${fields}}`).join(',')
 
   // Read before answering, so that an outage is a 503 and not a file cut short.
   const first = await pageAfter()

@@ -1,11 +1,14 @@
 import { type Context, Hono } from 'hono'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
+import { assertAllowance, hold } from '../../auth/users/allowance.ts'
+import type { Pool } from '../../platform/database/pool.ts'
 import { Problem } from '../../platform/errors.ts'
 import { bodyChunks } from '../../platform/http/body-bytes.ts'
 import { contentTypeOf } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { rawJson } from '../../platform/http/json.ts'
+import { createLanes } from '../../platform/lanes.ts'
 import type { TodoServices } from '../todos/dependencies.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
 import { tooManyTodos } from '../todos/writer.ts'
@@ -15,17 +18,20 @@ import { importTodos } from './import.ts'
 import { createExportParser, decodeChunks } from './parse.ts'
 import { openSpool } from './spool.ts'
 
-const MAX_IMPORTS = 4
+/** An upload holds no connection, so many may be under way, however slow. */
+const MAX_IMPORTS = 32
+const EXPORT_HOLDS_BYTES = 2 * 1024 * 1024
 const MAX_IMPORTS_PER_USER = 2
 
 const tallySchema = z.object({ imported: z.int(), restored: z.int(), skipped: z.int() })
 
 const describe = describeUnder('Sync')
 
-type Services = TodoServices & { config: { maxTodos: number; maxImportMib: number } }
+type Services = TodoServices & { pool: Pool; config: { maxTodos: number; maxImportMib: number } }
 
-export function transferRoutes({ config, db, clock, write, requireOwner }: Services) {
+export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner }: Services) {
   const importers: string[] = []
+  const inLane = createLanes({ atOnce: pool.shareSize, waiting: MAX_IMPORTS })
 
   async function runImport(c: Context<ApiEnv>): Promise<Response> {
     // The media type is not checked: people send a file however their tool labels it.
@@ -44,10 +50,13 @@ export function transferRoutes({ config, db, clock, write, requireOwner }: Servi
         }
       }
       parser.end()
-      return await writeOnce(c, write.bulk, await spool.finish(), async (edit) => ({
-        status: 200,
-        body: JSON.stringify(await importTodos(edit, spool.batches())),
-      }))
+      const content = await spool.finish()
+      return await inLane(() =>
+        writeOnce(c, write.bulk, content, async (edit) => ({
+          status: 200,
+          body: JSON.stringify(await importTodos(edit, spool.batches())),
+        })),
+      )
     } finally {
       await spool.close()
     }
@@ -62,10 +71,14 @@ export function transferRoutes({ config, db, clock, write, requireOwner }: Servi
         responses: { 200: { description: 'A file that import reads.', schema: exportSchema } },
       }),
       requireOwner,
-      async (c) =>
-        rawJson(c, await exportTodos(db, c.var.principal.id, new Date(clock.now())), 200, {
+      async (c) => {
+        assertAllowance(c)
+        hold(c, EXPORT_HOLDS_BYTES)
+        const { id } = c.var.principal
+        return rawJson(c, await exportTodos(dbFor(id), id, new Date(clock.now())), 200, {
           'content-disposition': 'attachment; filename="sidetracked.json"',
-        }),
+        })
+      },
     )
     .post(
       '/import',

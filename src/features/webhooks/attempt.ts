@@ -37,7 +37,7 @@ interface Services {
 export function createAttempter({ db, clock, logger, webhookAllow, attempts }: Services) {
   const guard = createAddressGuard(webhookAllow)
 
-  /** Notes whether the webhook is failing, and says whether this outcome has disabled it. */
+  /** Notes whether the webhook is failing or asks for a pause, and says whether this outcome has disabled it. */
   async function judgeWebhook(
     trx: Database,
     delivery: Delivery,
@@ -45,7 +45,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
     now: Date,
   ): Promise<boolean> {
     const reason = whyDisable(delivery, outcome, now)
-    if (!reason && !!outcome.error === !!delivery.failing_since) return false
+    if (!reason && !outcome.waitSeconds && !!outcome.error === !!delivery.failing_since) return false
     // A long write may hold the row. The next attempt will then tell the same.
     const id = delivery.webhook_id
     if (!(await tryLockWebhook(trx, id))) return false
@@ -53,7 +53,12 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
     else
       await trx
         .updateTable('webhooks')
-        .set({ failing_since: outcome.error ? now : null })
+        .set({
+          failing_since: outcome.error ? (delivery.failing_since ?? now) : null,
+          paused_until: outcome.waitSeconds
+            ? new Date(now.getTime() + outcome.waitSeconds * 1000)
+            : undefined,
+        })
         .where('id', '=', id)
         .execute()
     return !!reason
@@ -64,7 +69,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
     const now = new Date(clock.now())
     const isDisabled = await judgeWebhook(trx, delivery, outcome, now)
     const pause = outcome.error && !isDisabled ? RETRY_SECONDS[delivery.attempts] : undefined
-    const seconds = pause && pause * (1 + Math.random() / 10)
+    const seconds = pause && Math.max(pause * (1 + Math.random() / 10), outcome.waitSeconds ?? 0)
     await trx
       .updateTable('deliveries')
       .set({

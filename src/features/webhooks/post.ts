@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import type { LookupAddress } from 'node:dns'
-import { request as httpRequest } from 'node:http'
+import { request as httpRequest, type IncomingMessage } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import type { Clock } from '../../platform/clock.ts'
 import { codeOf } from '../../platform/errors.ts'
@@ -8,6 +8,7 @@ import { type AddressGuard, ForbiddenAddress } from './address.ts'
 
 const SECRET_PREFIX = 'whsec_'
 const TIMEOUT_SECONDS = 10
+const MAX_WAIT_SECONDS = 3600
 const MAX_HEADER_BYTES = 16 * 1024
 
 export const newWebhookSecret = () => SECRET_PREFIX + randomBytes(32).toString('base64')
@@ -16,23 +17,27 @@ export interface Message {
   id: string
   url: string
   secret: string
+  credentials: string | null
   payload: string
 }
 
-/** No `error` means that the receiver took it. Nothing that the receiver wrote is kept but its status. */
+/** No `error` means that the receiver took it. Nothing that the receiver wrote is kept but its status and that wait. */
 export interface Outcome {
   status?: number
   error?: string
+  /** How long the receiver asks to be left alone. */
+  waitSeconds?: number
 }
 
 /** Standard Webhooks: the id, the time of this attempt and the body are signed together. */
-function signedHeaders({ id, secret, payload }: Message, nowMs: number) {
+function signedHeaders({ id, secret, credentials, payload }: Message, nowMs: number) {
   const timestamp = Math.floor(nowMs / 1000)
   const key = Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64')
   return {
     'content-type': 'application/json',
     'content-length': Buffer.byteLength(payload),
     'user-agent': 'sidetracked',
+    ...(credentials && { authorization: credentials }),
     'webhook-id': id,
     'webhook-timestamp': timestamp,
     'webhook-signature': `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${payload}`).digest('base64')}`,
@@ -50,7 +55,7 @@ export async function post(message: Message, guard: AddressGuard, clock: Clock):
   })
   const answered = guard(message.url)
     .then((addresses) => send(message, addresses, clock.now(), stop.signal))
-    .then(outcomeOfStatus, outcomeOfError)
+    .then((response) => outcomeOf(response, clock.now()), outcomeOfError)
   try {
     return await Promise.race([answered, late])
   } finally {
@@ -65,7 +70,7 @@ function send(
   addresses: LookupAddress[],
   nowMs: number,
   signal: AbortSignal,
-): Promise<number> {
+): Promise<IncomingMessage> {
   signal.throwIfAborted()
   return new Promise((resolve, reject) => {
     const request = (message.url.startsWith('https:') ? httpsRequest : httpRequest)(message.url, {
@@ -77,7 +82,7 @@ function send(
       lookup: (_, { all }, answer) =>
         all ? answer(null, addresses) : answer(null, addresses[0]?.address ?? '', addresses[0]?.family),
     })
-    request.on('response', (response) => resolve(response.on('error', () => {}).statusCode ?? 0))
+    request.on('response', (response) => resolve(response.on('error', () => {})))
     request
       .on('error', reject)
       .on('close', () => reject(new Error('closed')))
@@ -85,10 +90,17 @@ function send(
   })
 }
 
-function outcomeOfStatus(status: number): Outcome {
+/** RFC 9110 section 10.2.3: seconds, or a date. */
+function waitIn(retryAfter: string, nowMs: number): number | undefined {
+  const seconds = /^\d+$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - nowMs) / 1000
+  return seconds > 0 ? Math.min(seconds, MAX_WAIT_SECONDS) : undefined
+}
+
+function outcomeOf({ statusCode: status = 0, headers }: IncomingMessage, nowMs: number): Outcome {
   if (status >= 200 && status < 300) return { status }
   return {
     status,
+    waitSeconds: status === 429 || status === 503 ? waitIn(headers['retry-after'] ?? '', nowMs) : undefined,
     error: `The receiver answered ${status}${status >= 300 && status < 400 ? '; redirects are not followed' : ''}.`,
   }
 }

@@ -3,6 +3,7 @@ import { v7 as uuidv7 } from 'uuid'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
+import { unescapeBytes } from '../../platform/text.ts'
 import type { Edit } from '../todos/edit.ts'
 import { todoUrl } from '../todos/json.ts'
 import { EVENT_TYPES } from './events.ts'
@@ -66,6 +67,17 @@ async function recount({ trx, actorId }: Edit, by: number): Promise<number> {
   return webhook_count
 }
 
+/** A user name and password leave the URL, which is shown, for a header's value, which never is. */
+function splitCredentials(address: string): { url: string; credentials: string | null } {
+  const url = new URL(address)
+  const pair =
+    url.username || url.password
+      ? Buffer.from(unescapeBytes(`${url.username}:${url.password}`), 'latin1')
+      : undefined
+  url.username = url.password = ''
+  return { url: url.href, credentials: pair ? `Basic ${pair.toString('base64')}` : null }
+}
+
 export async function createWebhook(edit: Edit, { url, events, timeZone }: WebhookInput, base: string) {
   const { trx, actorId, now } = edit
   if ((await recount(edit, 1)) > MAX_WEBHOOKS)
@@ -75,7 +87,7 @@ export async function createWebhook(edit: Edit, { url, events, timeZone }: Webho
     .values({
       id: uuidv7(),
       user_id: actorId,
-      url: new URL(url).href,
+      ...splitCredentials(url),
       events: EVENT_TYPES.filter((type) => events?.includes(type) ?? true),
       time_zone: await zoneNamed(trx, timeZone),
       secret: newWebhookSecret(),

@@ -33,7 +33,7 @@ function hookIdOf(request: HonoRequest): string {
 
 export function webhookRoutes({
   config,
-  db,
+  dbFor,
   clock,
   write,
   requireOwner,
@@ -90,7 +90,7 @@ export function webhookRoutes({
         responses: { 200: { description: 'All of them.', schema: z.array(webhookSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listWebhooks(db, c.var.principal.id)),
+      async (c) => c.json(await listWebhooks(dbFor(c.var.principal.id), c.var.principal.id)),
     )
     .get(
       '/:hookId',
@@ -100,7 +100,7 @@ export function webhookRoutes({
         responses: { 200: { description: 'The webhook.', schema: webhookSchema } },
       }),
       requireOwner,
-      async (c) => c.json(await getWebhook(db, c.var.principal.id, hookIdOf(c.req))),
+      async (c) => c.json(await getWebhook(dbFor(c.var.principal.id), c.var.principal.id, hookIdOf(c.req))),
     )
     .delete(
       '/:hookId',
@@ -125,6 +125,13 @@ export function webhookRoutes({
       requireOwner,
       validQuery(pageQuery.pick({ limit: true })),
       async (c) =>
-        c.json(await listDeliveries(db, c.var.principal.id, hookIdOf(c.req), c.req.valid('query').limit)),
+        c.json(
+          await listDeliveries(
+            dbFor(c.var.principal.id),
+            c.var.principal.id,
+            hookIdOf(c.req),
+            c.req.valid('query').limit,
+          ),
+        ),
     )
 }

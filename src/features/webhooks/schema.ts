@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { isWebAddress } from '../../platform/address.ts'
 import { storableText } from '../../platform/http/validate.ts'
 import { EVENT_TYPES } from './events.ts'
 
@@ -11,7 +10,7 @@ const instant = z.iso.datetime()
 export const webhookInput = z
   .strictObject({
     url: storableText(MAX_URL_LENGTH)
-      .refine(isWebAddress, 'must be an http or https address with no user name or password')
+      .refine((url) => /^https?:$/.test(URL.parse(url)?.protocol ?? ''), 'must be an http or https address')
       .meta({ maxLength: MAX_URL_LENGTH, example: 'https://example.com/hooks/todos' }),
     events: z
       .array(eventType)

@@ -1,7 +1,9 @@
 import { readdir, readFile } from 'node:fs/promises'
 import type pg from 'pg'
 import { reasonOf, SetupError } from '../errors.ts'
+import { connectionAdvice } from './advice.ts'
 import { connectClient } from './client.ts'
+import { SET_LOCAL } from './session.ts'
 
 const FOLDER = new URL('../../../db/', import.meta.url)
 const MIGRATION_LOCK = 7_433_001
@@ -30,7 +32,7 @@ async function withPending(
   const client = await connect(url)
   try {
     await assertSupported(client)
-    await client.query('begin isolation level read committed')
+    await client.query(`begin isolation level read committed; ${SET_LOCAL}`)
     await client.query('select pg_advisory_xact_lock($1)', [MIGRATION_LOCK])
     const pending = await pendingOf(client, known)
     await finish(client, pending)
@@ -48,9 +50,7 @@ async function connect(url: string): Promise<pg.Client> {
   try {
     return await connectClient(url)
   } catch (error) {
-    throw new SetupError(
-      `Cannot connect to the database (${reasonOf(error)}); check DATABASE_URL and that it is running.`,
-    )
+    throw new SetupError(`Cannot connect to the database (${reasonOf(error)}); ${connectionAdvice(error)}.`)
   }
 }
 
@@ -73,13 +73,12 @@ async function pendingOf(client: pg.Client, known: string[]): Promise<string[]> 
   // Asked first, because "create table if not exists" needs the right to create even when it does nothing.
   const table = await client.query(`select from pg_class where oid = to_regclass('migrations')`)
   if (table.rowCount === 0) {
+    await assertAlone(client)
     await client.query(
       'create table migrations (name text primary key, applied_at timestamptz not null default now())',
     )
   }
-  const applied = (await client.query<{ name: string }>('select name from migrations')).rows.map(
-    (row) => row.name,
-  )
+  const applied = await appliedIn(client, known)
   const unknown = applied.find((name) => !known.includes(name))
   if (unknown) {
     throw new SetupError(
@@ -87,4 +86,25 @@ async function pendingOf(client: pg.Client, known: string[]): Promise<string[]> 
     )
   }
   return known.filter((name) => !applied.includes(name))
+}
+
+/** There is one queue in a database, and two deployments would take each other's jobs from it. */
+async function assertAlone(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ schema: string }>(`
+    select relnamespace::regnamespace::text as schema from pg_class
+    where relkind = 'r' and relname in ('migrations', 'todos', 'feeds', 'idempotency_keys') group by 1 having count(*) = 4`)
+  if (!rows[0]) return
+  throw new SetupError(
+    `This database already holds a Sidetracked in the schema ${rows[0].schema}, and two would share one queue; put that schema on the search_path, or use another database.`,
+  )
+}
+
+async function appliedIn(client: pg.Client, known: string[]): Promise<string[]> {
+  const { rows, fields } = await client.query<{ name: string }>('select * from migrations')
+  const applied = rows.map(({ name }) => name)
+  const hasOurColumns = fields.map(({ name }) => name).join() === 'name,applied_at'
+  if (hasOurColumns && (applied.length === 0 || known.some((name) => applied.includes(name)))) return applied
+  throw new SetupError(
+    `The database's table "migrations" belongs to another application; give Sidetracked a database of its own, or a search_path with only its own schema.`,
+  )
 }

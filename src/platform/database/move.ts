@@ -1,8 +1,10 @@
 import type pg from 'pg'
 import { reasonOf, SetupError } from '../errors.ts'
 import { withUndo } from '../undo.ts'
+import { connectionAdvice } from './advice.ts'
 import { connectClient } from './client.ts'
 import { migrate } from './migrate.ts'
+import { SET_LOCAL } from './session.ts'
 
 const BATCH_ROWS = 500
 
@@ -20,14 +22,13 @@ export async function moveDatabase(sourceUrl: string, targetUrl: string): Promis
   const { counts, close } = await withUndo(async (undo) => {
     const source = await connect(sourceUrl, undo)
     const target = await connect(targetUrl, undo)
-    await source.query(`begin isolation level repeatable read read only;
-      set local datestyle = iso; set local extra_float_digits = 3`)
+    await source.query(`begin isolation level repeatable read read only; ${SET_LOCAL}`)
     const tables = parentsFirst(await tablesOf(source))
 
     // Asked before migrating too, so that a database in use is refused as it stands.
     await assertEmpty(target, tables)
     await migrate(targetUrl)
-    await target.query(`begin isolation level read committed; set local statement_timeout = 0;
+    await target.query(`begin isolation level read committed; ${SET_LOCAL}; set local statement_timeout = 0;
       lock table ${tables.map(({ name }) => name)} in exclusive mode`)
     await assertEmpty(target, tables)
 
@@ -38,9 +39,7 @@ export async function moveDatabase(sourceUrl: string, targetUrl: string): Promis
   }).catch((error) => {
     throw error instanceof SetupError
       ? error
-      : new SetupError(
-          `Cannot move the data (${reasonOf(error)}); check DATABASE_URL and that it is running.`,
-        )
+      : new SetupError(`Cannot move the data (${reasonOf(error)}); ${connectionAdvice(error)}.`)
   })
   await close()
   return counts
@@ -60,7 +59,7 @@ async function tablesOf(client: pg.Client): Promise<Table[]> {
       array(select confrelid::regclass::text from pg_constraint
             where conrelid = t.oid and contype = 'f' and confrelid <> t.oid) as parents
     from pg_class t
-    where relkind = 'r' and relnamespace = current_schema()::regnamespace and relname <> 'migrations'
+    where relkind = 'r' and relnamespace = current_schema()::regnamespace and relname not in ('migrations', 'timeline')
     order by relname`)
   return rows
 }

@@ -1,14 +1,20 @@
 import { type Driver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
 import pg from 'pg'
 import { Problem, reasonOf } from '../errors.ts'
+import { createGate, type Gate } from '../lanes.ts'
 import type { Logger } from '../logger.ts'
-import { Connection, databaseUnavailable } from './connection.ts'
+import { Connection, type ConnectionOptions, databaseUnavailable } from './connection.ts'
+import { LOCK_WAIT_MS, retryingLocks } from './locks.ts'
+import { SET_SESSION } from './session.ts'
 import type { Database } from './tables.ts'
 
 const CONNECT_TIMEOUT_MS = 5000
 const IDLE_MS = 60_000
 /** How many times longer a statement may take that changes a whole account. */
 const BULK_FACTOR = 12
+
+/** What part of the pool one user may hold. */
+const SHARE = 1 / 3
 
 export interface PoolSettings {
   size: number
@@ -19,12 +25,16 @@ export interface PoolSettings {
   isBehindPooler: boolean
 }
 
+export type DatabaseFor = (party: string) => Database
+
 export type Pool = ReturnType<typeof openPool>
 
+/** `onConnect` runs on each new connection, before anything else does. */
 export function openPool(
   url: string,
   { size, queue, statementTimeoutSeconds, isBehindPooler }: PoolSettings,
   logger: Logger,
+  onConnect?: (connection: Connection) => Promise<void>,
 ) {
   const timeoutMs = statementTimeoutSeconds * 1000
   // Counters stay far below 2^53, so they need not arrive as text.
@@ -45,24 +55,76 @@ export function openPool(
   // A connection lost while in use fails its next query; without a listener it would end the process.
   pool.on('connect', (client) => client.on('error', () => {}))
 
-  async function connect(timeoutMs: number): Promise<Connection> {
+  const prepared = new WeakSet<pg.PoolClient>()
+  const shareSize = Math.max(Math.floor(size * SHARE), 1)
+  const gates = new Map<string, Gate>()
+
+  async function prepare(connection: Connection): Promise<void> {
+    if (!isBehindPooler) await connection.executeQuery({ sql: SET_SESSION, parameters: [] })
+    await onConnect?.(connection)
+  }
+
+  async function connect(options: Omit<ConnectionOptions, 'isBehindPooler'>): Promise<Connection> {
     if (pool.waitingCount - pool.idleCount >= queue)
       throw new Problem('overloaded', 'The server is past its capacity. Try again shortly.')
+    const client = await pool.connect().catch((error) => Promise.reject(databaseUnavailable(error)))
+    if (!prepared.has(client)) {
+      const first = new Connection(client, { timeoutMs, lockWaitMs: 0, isBehindPooler })
+      await prepare(first).catch((error) => {
+        first.release({ isBroken: true })
+        throw error
+      })
+      prepared.add(client)
+    }
+    return new Connection(client, { ...options, isBehindPooler })
+  }
+
+  /** Past its share, a party waits in a line of its own, which keeps no one else from the pool. */
+  async function connectFor(party: string, timeoutMs: number, lockWaitMs: number): Promise<Connection> {
+    const gate =
+      gates.get(party) ??
+      createGate({
+        atOnce: shareSize,
+        waiting: queue,
+        patienceMs: timeoutMs,
+        detail: 'Too many of your requests are waiting.',
+      })
+    gates.set(party, gate)
+    await gate.enter()
+
+    function onRelease(): void {
+      gate.leave()
+      if (gate.isEmpty()) gates.delete(party)
+    }
     try {
-      return new Connection(await pool.connect(), timeoutMs, !isBehindPooler)
+      return await connect({ timeoutMs, lockWaitMs, onRelease })
     } catch (error) {
-      throw databaseUnavailable(error)
+      // When the database is away, all who wait hear so at once, not one timeout after another.
+      gate.refuseWaiting(error)
+      onRelease()
+      throw error
     }
   }
 
   return {
-    db: kyselyOn(() => connect(timeoutMs)),
+    /** For the server's own work. What a user asks for goes through `dbFor`. */
+    db: kyselyOn(() => connect({ timeoutMs, lockWaitMs: 0 })),
     /** The same pool, for transactions whose statements may touch all of a user's todos. */
-    bulkDb: kyselyOn(() => connect(timeoutMs * BULK_FACTOR)),
+    bulkDb: kyselyOn(() => connect({ timeoutMs: timeoutMs * BULK_FACTOR, lockWaitMs: 0 })),
+    /** The pool as far as one party, such as a user, may hold it. */
+    dbFor: (party: string) => kyselyOn(() => connectFor(party, timeoutMs, 0)),
+    /** A party's transaction, which holds no connection while another has the locks that it needs. */
+    transact<T>(party: string, work: (trx: Database) => Promise<T>, { isBulk = false } = {}): Promise<T> {
+      const limitMs = isBulk ? timeoutMs * BULK_FACTOR : timeoutMs
+      const db = kyselyOn(() => connectFor(party, limitMs, LOCK_WAIT_MS))
+      return retryingLocks(limitMs, () => db.transaction().execute(work))
+    },
+    size,
+    shareSize,
     usage: () => ({
       busy: pool.totalCount - pool.idleCount,
       idle: pool.idleCount,
-      waiting: pool.waitingCount,
+      waiting: [...gates.values()].reduce((sum, gate) => sum + gate.waiting(), pool.waitingCount),
     }),
     close: () => pool.end(),
   }

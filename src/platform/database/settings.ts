@@ -1,16 +1,51 @@
 import { resolve } from 'node:path'
 import { defaultDataDir } from '../settings/default-data-dir.ts'
-import type { Environment, Reader } from '../settings/reader.ts'
+import type { Environment, Reader, Report } from '../settings/reader.ts'
 import { flag, integer, text } from '../settings/values.ts'
 
-const databaseUrl = text.regex(
-  /^postgres(ql)?:\/\//,
-  'must look like postgres://user:password@host:5432/name',
-)
+const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full', 'no-verify']
 
-export function readDatabase(reader: Reader, env: Environment) {
+/** An unescaped # / or ? ends the password early, so that the rest is read as a host or lost. */
+function hasBrokenPassword(text: string): boolean {
+  const url = URL.parse(text) ?? URL.parse(text.replace('@/', '@socket/'))
+  return !url || url.hash.includes('@') || (!url.username && url.port !== '' && url.pathname.includes('@'))
+}
+
+const databaseUrl = text
+  .regex(/^postgres(ql)?:\/\//, {
+    message: 'must look like postgres://user:password@host:5432/name',
+    abort: true,
+  })
+  .refine(
+    (url) => !hasBrokenPassword(url),
+    'is not a valid address; in a password, write # as %23, / as %2F, ? as %3F and @ as %40',
+  )
+
+/** Adds the PGSSL* settings, most of which the driver does not read. Every mode that asks for TLS verifies. */
+function withTls(url: string, env: Environment, report: Report): string {
+  const [address = '', query = ''] = url.split(/\?(.*)/s)
+  const parameters = new URLSearchParams(query)
+  const mode = parameters.get('sslmode') ?? (parameters.has('ssl') ? undefined : env.PGSSLMODE || undefined)
+  if (mode === undefined || mode === 'allow') return url
+  if (!SSL_MODES.includes(mode)) {
+    const where = parameters.has('sslmode') ? 'DATABASE_URL: sslmode' : 'PGSSLMODE:'
+    report.faults.push(`${where} must be one of ${SSL_MODES.join(', ')}`)
+  }
+
+  const isVerified = ['prefer', 'require', 'verify-ca'].includes(mode) && !parameters.has('uselibpqcompat')
+  parameters.set('sslmode', isVerified ? 'verify-full' : mode)
+  for (const name of mode === 'disable' ? [] : ['sslrootcert', 'sslcert', 'sslkey']) {
+    const file = parameters.get(name) ?? env[`PG${name.toUpperCase()}`]
+    if (file && file !== 'system') parameters.set(name, file)
+    else parameters.delete(name)
+  }
+  return `${address}?${parameters}`
+}
+
+export function readDatabase(reader: Reader, env: Environment, report: Report) {
+  const url = reader.readSecret('databaseUrl', databaseUrl)
   return {
-    databaseUrl: reader.readSecret('databaseUrl', databaseUrl),
+    databaseUrl: url && withTls(url, env, report),
     pool: {
       size: reader.read('poolSize', integer(1, 1000)) ?? 10,
       queue: reader.read('poolQueue', integer(1, 100_000)) ?? 512,

@@ -36,6 +36,7 @@ export interface Tables {
     updated_at: Date
     deleted_at: Date | null
     search_text: string
+    search_words: string | null
     imported_from: string | null
   }
   sessions: {
@@ -54,6 +55,8 @@ export interface Tables {
     secret: string
     todos_url: string
     created_at: Date
+    credentials: string | null
+    paused_until: Date | null
     backlog: Generated<number>
     failing_since: Date | null
     disabled_at: Date | null
@@ -83,8 +86,11 @@ export interface Tables {
   shares: {
     todo_id: string
     user_id: string
+    owner_id: string
     role: 'viewer' | 'editor'
   }
+  breaks: { at: number; version_floor: number }
+  timeline: { is_only: Generated<boolean>; id: string }
   feeds: {
     user_id: string
     head: number

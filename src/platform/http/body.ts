@@ -1,7 +1,7 @@
 import type { HonoRequest } from 'hono'
 import type { z } from 'zod'
 import { Problem } from '../errors.ts'
-import { isJsonObject, jsonFaultPosition } from '../text.ts'
+import { isJsonObject, jsonFaultPosition, unescapeBytes } from '../text.ts'
 import { bodyBytes } from './body-bytes.ts'
 import { contentTypeOf, strictDecoder } from './charset.ts'
 import { parseFields } from './form.ts'
@@ -88,6 +88,3 @@ function parseForm(text: string, charset: string, schema: z.ZodType): unknown {
     return field.replace(/%[\x20-\x7e]+/g, (run) => decode(Buffer.from(unescapeBytes(run), 'latin1')))
   })
 }
-
-const unescapeBytes = (run: string) =>
-  run.replace(/%(..)/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))

@@ -1,8 +1,10 @@
 import type { Context } from 'hono'
 import { createMiddleware } from 'hono/factory'
+import { Problem } from '../errors.ts'
 
 const EXPOSED =
   'Content-Disposition, ETag, Idempotent-Replayed, Link, Location, RateLimit, RateLimit-Policy, Retry-After, WWW-Authenticate, X-Request-Id'
+const MAX_ASKED_LENGTH = 1024
 const PREFLIGHT_CACHE_SECONDS = '7200'
 
 /**
@@ -27,10 +29,17 @@ export function cors(origins: string[]) {
 /** The answer to a request that is a preflight. */
 export function preflightResponse(c: Context): Response | undefined {
   if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
+  const asked = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type'
+  // A proxy takes an answer whose headers overflow its buffer for a failure of the server.
+  if (asked.length > MAX_ASKED_LENGTH) {
+    throw new Problem(
+      'headers_too_large',
+      `Access-Control-Request-Headers may hold up to ${MAX_ASKED_LENGTH} characters.`,
+    )
+  }
   return c.body(null, 204, {
     'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
-    'access-control-allow-headers':
-      c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type',
+    'access-control-allow-headers': asked,
     'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
     vary: 'Origin, Access-Control-Request-Headers',
   })

@@ -8,7 +8,10 @@ const QUOTED = /[ \t]*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|`([^`]*)`)/sy
 const BARE = /(?![ \t]*["'`])[^\n]*/y
 
 /** Reads NAME=value lines much as a shell would, but expands nothing. Any other line is refused. */
-export function parseEnvFile(content: string): Record<string, string> {
+export function parseEnvFile(
+  content: string,
+  onEntry?: (name: string, value: string, line: number) => void,
+): Record<string, string> {
   const entries: [string, string][] = []
   let position = 0
 
@@ -28,9 +31,11 @@ export function parseEnvFile(content: string): Record<string, string> {
       ?.trim()
   }
 
+  const lineAt = (start: number) => content.slice(0, start).split('\n').length
+
   /** Names the line without repeating it, since it may hold a secret. */
   function refuse(start: number, reason: string): never {
-    throw new SetupError(`Line ${content.slice(0, start).split('\n').length} of .env ${reason}.`)
+    throw new SetupError(`Line ${lineAt(start)} of .env ${reason}.`)
   }
 
   while (position < content.length) {
@@ -41,6 +46,7 @@ export function parseEnvFile(content: string): Record<string, string> {
     if (value === undefined || !take(BLANK))
       refuse(start, 'opens a quote that does not close at the end of the value')
     entries.push([name, value])
+    onEntry?.(name, value, lineAt(start))
   }
   return Object.fromEntries(entries)
 }

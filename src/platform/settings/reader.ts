@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { isAbsolute, join } from 'node:path'
 import type { z } from 'zod'
 import { reasonOf } from '../errors.ts'
-import { readTextFile } from './text-file.ts'
+import { decodeAnyText, readTextFile } from './text-file.ts'
 import { text } from './values.ts'
 
 export type Environment = Record<string, string | undefined>
@@ -46,14 +46,22 @@ export function createReader(
 
   const read = <T>(key: string, schema: z.ZodType<T>) => parse(key, raw(key), schema)
 
-  /** Reads the file that the value names, less its final line ending, or with `trim` all outer white space. */
-  function readFile<T>(key: string, schema: z.ZodType<T>, { trim = false } = {}): T | undefined {
+  /**
+   * Reads the file that the value names, less its final line ending, or with `trim` all outer white space.
+   * `isProse` is for one that people edit: its lines keep their numbers, and it may be in Windows-1252.
+   */
+  function readFile<T>(
+    key: string,
+    schema: z.ZodType<T>,
+    { trim = false, isProse = false } = {},
+  ): T | undefined {
     const name = read(key, text)
     if (name === undefined) return undefined
     const path = isAbsolute(name) ? name : join(folder, name)
     // The value is not repeated, since it may be the secret itself.
     if (!existsSync(path)) return fault(key, 'must be the path of a file that exists and can be read')
     try {
+      if (isProse) return parse(key, readTextFile(path, decodeAnyText), schema)
       const content = trim ? readTextFile(path).trim() : readTextFile(path).replace(/\n$/, '')
       if (content !== content.trim()) {
         warn(key, `${path} starts or ends with a space or a blank line, which counts as part of the value`)

@@ -1,7 +1,6 @@
 import { BlockList, isIP } from 'node:net'
 import { z } from 'zod'
 import { isWebAddress } from '../address.ts'
-import { jsonFaultPosition } from '../text.ts'
 
 // Each schema takes the text of an environment variable, or the same value as JSON would give it.
 
@@ -37,13 +36,35 @@ export const webAddress = text.refine(isWebAddress, {
   abort: true,
 })
 
+/** Whether a text could be the start of some JSON. */
+function startsJson(start: string): boolean {
+  try {
+    JSON.parse(start)
+    return true
+  } catch (error) {
+    const position = /at position (\d+)/.exec(String(error))?.[1]
+    return position ? Number(position) >= start.length : String(error).includes('end of JSON')
+  }
+}
+
+/** Found by halving, since for many faults `JSON.parse` gives no position. */
+function jsonFaultLine(json: string): number {
+  let [good, bad] = [0, json.length + 1]
+  while (bad - good > 1) {
+    const middle = Math.floor((good + bad) / 2)
+    if (startsJson(json.slice(0, middle))) good = middle
+    else bad = middle
+  }
+  return json.slice(0, good).split('\n').length
+}
+
 export const json = z.unknown().transform((value, context): unknown => {
   try {
     return typeof value === 'string' ? JSON.parse(value) : value
-  } catch (error) {
+  } catch {
     context.addIssue({
       code: 'custom',
-      message: `is not valid JSON${jsonFaultPosition(error)}; it allows no comments or trailing commas`,
+      message: `is not valid JSON at line ${jsonFaultLine(String(value))}; it allows no comments or trailing commas`,
     })
     return z.NEVER
   }

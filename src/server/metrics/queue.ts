@@ -1,8 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Counter, Gauge, type Registry } from 'prom-client'
 import type { Attempts } from '../../features/webhooks/attempt.ts'
 import { measureBacklog } from '../../features/webhooks/deliveries.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
+
+const PATIENCE_MS = 500
 
 /** The gauges describe the one queue that all processes share; `attempts` are this process's own. */
 export function addQueueMetrics(
@@ -10,8 +13,21 @@ export function addQueueMetrics(
   { db, clock, attempts }: { db: Database; clock: Clock; attempts: Attempts },
 ): void {
   const shared = { registers: [registry], aggregator: 'max' as const }
-  // While the database is away, the other metrics must still be served.
-  const read = () => measureBacklog(db, clock.now()).catch(() => undefined)
+  type Depth = Awaited<ReturnType<typeof measureBacklog>> | undefined
+  let reading: Promise<Depth> | undefined
+
+  /** While the database is away or silent, the other metrics must still be served. One query runs at a time. */
+  function read(): Promise<Depth> {
+    reading ??= Promise.race([
+      measureBacklog(db, clock.now())
+        .catch(() => undefined)
+        .finally(() => {
+          reading = undefined
+        }),
+      sleep(PATIENCE_MS, undefined, { ref: false }),
+    ])
+    return reading
+  }
 
   new Gauge({
     ...shared,
@@ -31,7 +47,7 @@ export function addQueueMetrics(
     help: 'How long the oldest ready delivery has waited for a worker.',
     async collect() {
       const depth = await read()
-      if (depth) this.set(depth.age)
+      this.set(depth?.age ?? Number.NaN)
     },
   })
   new Counter({

@@ -3,7 +3,7 @@ import { type Attempts, createAttempter } from '../../features/webhooks/attempt.
 import { createDispatcher } from '../../features/webhooks/dispatcher.ts'
 import { fireReminders } from '../../features/webhooks/reminders.ts'
 import { type Clock, repeat } from '../../platform/clock.ts'
-import type { Pool } from '../../platform/database/pool.ts'
+import type { Database } from '../../platform/database/tables.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Logger } from '../../platform/logger.ts'
 import { closeQueue, openQueue } from '../../platform/queue/queue.ts'
@@ -20,7 +20,8 @@ const PURGE_EVERY_SECONDS = 600
 const RETIRED_QUEUE = 'delivery'
 
 export interface WorkerServices {
-  pool: Pool
+  db: Database
+  bulkDb: Database
   clock: Clock
   logger: Logger
   webhookAllow?: BlockList
@@ -32,7 +33,7 @@ export interface WorkerServices {
  * Works the queue: deliveries, reminders and the purge. Any number may run, on any hosts. Closing one
  * finishes the deliveries under way.
  */
-export function startWorker({ pool: { db, bulkDb }, clock, logger, webhookAllow, attempts }: WorkerServices) {
+export function startWorker({ db, bulkDb, clock, logger, webhookAllow, attempts }: WorkerServices) {
   let last: { reason: string; at: number } | undefined
   /** An outage fails every poll in the same way, which is logged once a minute. */
   function report(error: unknown): void {

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest'
 import { userKey } from '../../../src/auth/revocation/keys.ts'
-import { createLanes } from '../../../src/auth/sessions/lanes.ts'
+import { createLanes } from '../../../src/platform/lanes.ts'
 import { openTab, secondInstance, startSignIn, TODOS } from './browser.ts'
 
 afterEach(() => void vi.useRealTimers())

@@ -1,0 +1,75 @@
+// Bounds the memory that one user's requests hold: bodies on their way in, and answers not yet read.
+
+import type { HttpBindings } from '@hono/node-server'
+import type { Context } from 'hono'
+import { createMiddleware } from 'hono/factory'
+import { Problem } from '../../platform/errors.ts'
+import { rawJson } from '../../platform/http/json.ts'
+import { accessOf } from '../checks/scope.ts'
+import type { ApiEnv } from '../tokens/principal.ts'
+
+const MIB = 1024 * 1024
+const MAX_HELD_BYTES = 32 * MIB
+/** So little is bounded by the rate limit. */
+const SMALL_BYTES = 8192
+
+/** Less than a body may have, since some clients declare the length of none. */
+const UNKNOWN_BYTES = MIB / 8
+
+/** For the process, as memory is. */
+const heldByUser = new Map<string, number>()
+
+export function assertAllowance(c: Context<ApiEnv>): void {
+  if ((heldByUser.get(c.get('principal').id) ?? 0) < MAX_HELD_BYTES) return
+  throw new Problem(
+    'rate_limited',
+    `${MAX_HELD_BYTES / MIB} MiB of your requests and unread answers are under way. Read those, or send fewer at a time.`,
+    { headers: { 'retry-after': '1' } },
+  )
+}
+
+function count(userId: string, bytes: number): void {
+  const total = (heldByUser.get(userId) ?? 0) + bytes
+  if (total > 0) heldByUser.set(userId, total)
+  else heldByUser.delete(userId)
+}
+
+/** Counts bytes against the caller until the answer has been sent. Without a socket, there is no telling when that is. */
+export function hold(c: Context<ApiEnv>, bytes: number): void {
+  const { incoming, outgoing } = (c.env ?? {}) as Partial<HttpBindings>
+  if (bytes <= SMALL_BYTES || !incoming || !outgoing || incoming.socket.destroyed) return
+  const { id } = c.get('principal')
+  // A pipelined answer that never gets its turn hears nothing of the connection's end.
+  const ends = incoming.httpVersionMajor === 1 ? [outgoing, incoming.socket.setMaxListeners(0)] : [outgoing]
+  function release(): void {
+    for (const end of ends) end.off('close', release)
+    if (!isReleased) count(id, -bytes)
+    isReleased = true
+  }
+  let isReleased = false
+  count(id, bytes)
+  for (const end of ends) end.on('close', release)
+}
+
+/** Answers a read with JSON that may be large. */
+export function heldJson(c: Context<ApiEnv>, text: string, headers?: Record<string, string>): Response {
+  if (text.length > SMALL_BYTES) assertAllowance(c)
+  hold(c, text.length)
+  return rawJson(c, text, 200, headers)
+}
+
+/** Counts a request's body. An import is read as a stream, so it counts as the largest other. */
+export const holdBody = () =>
+  createMiddleware<ApiEnv>((c, next) => {
+    if (accessOf(c.req.method) === 'read') return next()
+    const declared = c.req.header('content-length')
+    const bytes =
+      declared === undefined
+        ? c.req.header('content-type')
+          ? UNKNOWN_BYTES
+          : 0
+        : Math.min(Number(declared), MIB)
+    if (bytes > SMALL_BYTES) assertAllowance(c)
+    hold(c, bytes)
+    return next()
+  })

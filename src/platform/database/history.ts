@@ -1,0 +1,46 @@
+// A failover or a restore can undo commits that clients have seen. Each such break is recorded, so that
+// sync cursors from before it expire, and no todo gets a version for the second time.
+
+import { sql } from 'kysely'
+import { Problem } from '../errors.ts'
+import { isJsonObject } from '../text.ts'
+import { CLOCK_MICROS } from './clock.ts'
+import type { Database } from './tables.ts'
+
+// Seconds since 2026 stay above the versions that edits reach, and fit an integer.
+const INSERT_BREAK = `
+  insert into breaks (at, version_floor)
+  select ${CLOCK_MICROS}, greatest(
+    date_part('epoch', now() - '2026-01-01Z')::int, (select max(version_floor) + 10000 from breaks))`
+
+const HAS_NEW_TIMELINE = `
+  select id from (select case when not pg_is_in_recovery() then left(pg_walfile_name(pg_current_wal_lsn()), 8) end) now (id)
+  where id <> coalesce((select id from timeline), '00000001') and current_setting('transaction_read_only') = 'off'`
+
+const NOTE_TIMELINE = `
+  with changed as (
+    insert into timeline (id) values ($1) on conflict (is_only) do update set id = $1 where timeline.id <> $1 returning id
+  ) ${INSERT_BREAK} from changed`
+
+/** When the last break was, as an expression; 0 if there has been none. */
+export const LAST_BREAK = sql<number>`(select coalesce(max(at), 0) from breaks)`
+
+/** The least next version of a todo. The minute allows for a difference between our clock and the database's. */
+export const VERSION_FLOOR = sql<number | null>`(
+  select max(version_floor) from breaks where to_timestamp(at / 1e6) + interval '1 minute' > todos.updated_at)`
+
+export async function recordBreak(db: Database): Promise<void> {
+  await sql.raw(INSERT_BREAK).execute(db)
+}
+
+type Run = (sql: string, parameters: unknown[]) => Promise<{ rows: unknown[] }>
+
+/** Records a break if PostgreSQL is on another timeline than when a server last looked. */
+export async function watchTimeline(run: Run): Promise<void> {
+  // An outage is a Problem. Any other error means that this service does not show its timeline.
+  const { rows } = await run(HAS_NEW_TIMELINE, []).catch((error) =>
+    error instanceof Problem ? Promise.reject(error) : { rows: [] },
+  )
+  const [row] = rows
+  if (isJsonObject(row)) await run(NOTE_TIMELINE, [row.id])
+}
