@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import { expect, test } from 'vitest'
 import { auth } from '../../src/auth/index.ts'
-import { sharedServer } from '../support/server.ts'
+import { sharedServer, startServer } from '../support/server.ts'
 import { SECRET, sign } from '../support/tokens.ts'
 
 const PROXIED = 'cf-access-jwt-assertion'
@@ -25,7 +25,7 @@ test.for([
     403,
     403,
   ],
-  ['a form over plain http', 'POST', { origin: 'null', ...FORM }, 403, 200],
+  ['a form over plain http', 'POST', { origin: 'null', 'upgrade-insecure-requests': '1', ...FORM }, 403, 403],
   ["a script's bare POST", 'POST', { ...from('cross-site', 'cors'), ...ORIGIN }, 403, 200],
   ['a link', 'GET', from('cross-site', 'navigate'), 403, 200],
   ["a script's JSON", 'POST', { ...from('cross-site', 'cors'), ...ORIGIN, ...JSON_TYPE }, 200, 200],
@@ -42,4 +42,12 @@ test.for([
     const { status } = await server.app.request('/users/me/todos', init)
     expect(status === 403, tokenHeader).toBe(statuses[index] === 403)
   }
+})
+
+test("a script's form with cookies is refused, unless its origin is named", async () => {
+  const named = await startServer({ SIDETRACKED_CORS_ORIGINS: ORIGIN.origin })
+  const headers = { ...from('cross-site', 'cors'), ...ORIGIN, ...FORM, cookie: 'proxy=1' }
+  const post = async (server) =>
+    (await (await server.user()).request('POST', '/users/me/todos', { headers, body: 'title=A' })).status
+  expect([await post(servers.authorization), await post(named)]).toEqual([403, 201])
 })

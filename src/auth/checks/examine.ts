@@ -23,7 +23,7 @@ export async function examine(
   clock: Clock,
   thorough = false,
 ): Promise<Finding[]> {
-  const findings = [checkAlgorithm(token, provider), checkType(token), checkIssuer(token, provider)]
+  const findings = [checkAlgorithm(token, provider), checkType(token, provider), checkIssuer(token, provider)]
   if (!thorough && findings.some(isFailure)) return findings
 
   const source = sourceFor(token, provider)

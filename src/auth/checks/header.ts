@@ -14,7 +14,7 @@ const GRAPH_AUDIENCES = [
 ]
 
 /** RFC 8725 sections 3.11 and 3.12: another kind of JWT must not pass for an access token. */
-export function checkType({ header, claims }: Token): Finding {
+export function checkType({ header, claims }: Token, { requiredClaims }: Provider): Finding {
   const { typ } = header
   const finding = { check: 'type', expected: 'JWT, at+jwt or none', received: typ }
   const refuse = (detail: string, advice?: string): Finding => ({
@@ -35,12 +35,13 @@ export function checkType({ header, claims }: Token): Finding {
   }
   // Logout tokens and other security events (RFC 8417) need not have a "typ".
   if (isEventMap(claims.events)) return refuse('This is a logout or event token. Send an access token.')
-  if (KIND_CLAIMS.some((name) => isRefreshKind(claims[name]))) {
+  if (claims.typ === 'Offline' || KIND_CLAIMS.some((name) => isRefreshKind(claims[name]))) {
     return refuse(
       'This is a refresh token, which is only for the provider. Trade it for an access token, and send that.',
     )
   }
-  if (claims.type === 'id-token') return refuse(ID_TOKEN.detail, ID_TOKEN.advice)
+  if (claims.type === 'id-token' && requiredClaims.type !== 'id-token')
+    return refuse(ID_TOKEN.detail, ID_TOKEN.advice)
   if (claims.sts === 'pending') {
     return refuse(
       'The sign-in behind this token is not finished ("sts" is "pending"). Complete its remaining steps first.',
@@ -54,8 +55,7 @@ export function checkType({ header, claims }: Token): Finding {
   return finding
 }
 
-const isRefreshKind = (kind: unknown) =>
-  typeof kind === 'string' && /^(refresh([-_]?token)?|offline)$/i.test(kind)
+const isRefreshKind = (kind: unknown) => typeof kind === 'string' && /^refresh([-_]?token)?$/i.test(kind)
 const membersOf = (value: unknown) => (typeof value === 'object' && value !== null ? Object.keys(value) : [])
 const isEventMap = (events: unknown) => membersOf(events).some((name) => /^(https?|urn):/.test(name))
 const isKeyBound = (cnf: unknown) => membersOf(cnf).length > 0

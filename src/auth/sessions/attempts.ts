@@ -1,49 +1,55 @@
+// The sign-ins that a browser has begun. Each has a cookie of its own, since tabs may begin at the same moment.
+// The newest is also kept under the bare name, which is where an older instance looks for it.
+
 import type { Context } from 'hono'
+import { getCookie } from 'hono/cookie'
 import { Problem } from '../../platform/errors.ts'
 import type { ApiEnv } from '../tokens/principal.ts'
-import { signInCookie } from './cookies.ts'
+import { SIGN_IN_COOKIE, signInCookie } from './cookies.ts'
 import { isSecret, stateOf } from './secret.ts'
 
-// The sign-ins that a browser has begun, one for each tab, in one cookie and newest first.
-
 const MAX_ATTEMPTS = 5
-/** A browser keeps no cookie over 4096 bytes, and a proxy's buffer for headers is often no larger. */
-const MAX_ENCODED_LENGTH = 2500
+/** With every other header, they have to fit a proxy's buffer. */
+const MAX_LENGTH_IN_ALL = 3000
 
 interface Attempt {
   secret: string
   returnTo: string
 }
 
-function attemptsOf(c: Context<ApiEnv>): Attempt[] {
-  const words = signInCookie.read(c)?.split(' ', 2 * MAX_ATTEMPTS) ?? []
-  return words.flatMap((secret, index) =>
-    index % 2 === 0 && isSecret(secret) ? [{ secret, returnTo: words[index + 1] ?? '' }] : [],
-  )
-}
+const suffixOf = (state: string) => `-${state.slice(0, 8)}`
 
-function keep(c: Context<ApiEnv>, attempts: Attempt[]): void {
-  const value = attempts.map(({ secret, returnTo }) => `${secret} ${returnTo}`).join(' ')
-  const isTooMuch = attempts.length > MAX_ATTEMPTS || encodeURIComponent(value).length > MAX_ENCODED_LENGTH
-  if (isTooMuch && attempts.length > 1) keep(c, attempts.slice(0, -1))
-  else if (value) signInCookie.set(c, value)
-  else signInCookie.clear(c)
+export function beginAttempt(c: Context<ApiEnv>, { secret, returnTo }: Attempt): void {
+  const value = `${secret} ${returnTo}`
+  let length = value.length
+  // A browser lists its cookies oldest first.
+  const earlier = Object.entries(getCookie(c)).flatMap(([name, kept]) => {
+    const suffix = new RegExp(`${SIGN_IN_COOKIE}(-[\\w-]{8})$`).exec(name)?.[1]
+    return suffix ? [{ suffix, kept }] : []
+  })
+  for (const [index, { suffix, kept }] of earlier
+    .reverse()
+    .slice(0, 2 * MAX_ATTEMPTS)
+    .entries()) {
+    length += kept.length
+    if (index + 1 >= MAX_ATTEMPTS || length > MAX_LENGTH_IN_ALL) signInCookie(suffix).clear(c)
+  }
+  for (const suffix of [suffixOf(stateOf(secret)), '']) signInCookie(suffix).set(c, value)
 }
-
-export const beginAttempt = (c: Context<ApiEnv>, attempt: Attempt) => keep(c, [attempt, ...attemptsOf(c)])
 
 /** The sign-in that the provider's answer belongs to. */
 export function findAttempt(c: Context<ApiEnv>): Attempt {
-  const attempt = attemptsOf(c).find(({ secret }) => stateOf(secret) === c.req.query('state'))
-  if (attempt) return attempt
+  const state = c.req.query('state') ?? ''
+  for (const suffix of [suffixOf(state), '']) {
+    const [secret = '', returnTo = ''] = signInCookie(suffix).read(c)?.split(' ') ?? []
+    if (isSecret(secret) && stateOf(secret) === state) return { secret, returnTo }
+  }
   throw new Problem(
     'bad_request',
     'This browser began no such sign-in in the last 10 minutes. Start it again.',
   )
 }
 
-export const endAttempt = (c: Context<ApiEnv>, { secret }: Attempt) =>
-  keep(
-    c,
-    attemptsOf(c).filter((one) => one.secret !== secret),
-  )
+export function endAttempt(c: Context<ApiEnv>, { secret }: Attempt): void {
+  for (const suffix of [suffixOf(stateOf(secret)), '']) signInCookie(suffix).clear(c)
+}

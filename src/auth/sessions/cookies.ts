@@ -20,8 +20,10 @@ function cookie(name: string, sameSite: 'Strict' | 'Lax', maxAge: number) {
 
 export const sessionCookie = cookie('sidetracked', 'Strict', SESSION_SECONDS)
 
+export const SIGN_IN_COOKIE = 'sidetracked-sign-in'
+
 /** Ties a sign-in to the browser that began it. Lax, since the way back starts at the provider's site. */
-export const signInCookie = cookie('sidetracked-sign-in', 'Lax', 600)
+export const signInCookie = (suffix = '') => cookie(`${SIGN_IN_COOKIE}${suffix}`, 'Lax', 600)
 
 /**
  * Refuses a request that another origin's page made, which SameSite does not do for a sibling host or

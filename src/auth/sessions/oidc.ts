@@ -72,7 +72,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
       }
       const tokens = await oidc
         .authorizationCodeGrant(config, callback, checks, tokenParameters(provider, config.serverMetadata()))
-        .catch((error) => Promise.reject(signInFailure(error, provider)))
+        .catch((error) => signInFailure(error, provider).then((problem) => Promise.reject(problem)))
       const claims = tokens.claims()
       return {
         token: tokenOf(tokens) ?? tokens.access_token,
@@ -98,7 +98,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
         const token = tokenOf(tokens)
         return { ...(token && { token }), refreshToken: tokens.refresh_token ?? refreshToken }
       } catch (error) {
-        const problem = passingFailure(error, provider)
+        const problem = await passingFailure(error, provider)
         if (problem) throw problem
         return undefined
       }
@@ -108,14 +108,14 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
       await oidc.tokenRevocation(await configuration(), refreshToken)
     },
 
-    /** It names no address to return to: a provider would refuse the whole request unless that were registered. */
-    async endSessionUrl(idToken?: string): Promise<string | undefined> {
+    /** A provider refuses an address to return to unless it is registered, so only Cognito, which needs one, is given `home`. */
+    async endSessionUrl(home: string, idToken?: string): Promise<string | undefined> {
       const config = await configuration()
       if (!config.serverMetadata().end_session_endpoint) return undefined
-      return oidc.buildEndSessionUrl(
-        config,
-        idToken && idToken.length <= MAX_HINT_LENGTH ? { id_token_hint: idToken } : {},
-      ).href
+      const isCognito = new URL(provider.issuers[0]).hostname.startsWith('cognito-idp.')
+      const hint: Record<string, string> =
+        idToken && idToken.length <= MAX_HINT_LENGTH ? { id_token_hint: idToken } : {}
+      return oidc.buildEndSessionUrl(config, isCognito ? { logout_uri: home } : hint).href
     },
   }
 }

@@ -104,14 +104,18 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
   /** After a failure, the same answer is given for a growing while, without asking the provider. */
   async function refreshOrWait(secret: string, stale: Session): Promise<Session | undefined> {
     const pause = paused.get(secret)
-    if (pause && pause.until > clock.now()) throw pause.error
+    if (pause && pause.until > clock.now()) return pause.error ? Promise.reject(pause.error) : stale
+    const failures = (pause?.failures ?? 0) + 1
+    const wait = (failures: number, error?: unknown) =>
+      paused.set(secret, { failures, until: failures && clock.now() + backOffMs(failures), error })
     try {
       const session = await inLane(() => refresh(secret, stale))
-      paused.delete(secret)
+      // A provider may renew the grant and give no token that can be used. It gets one more try at once.
+      if (session?.refreshToken && session.token === stale.token) wait(pause ? failures : 0)
+      else paused.delete(secret)
       return session
     } catch (error) {
-      const failures = (pause?.failures ?? 0) + 1
-      paused.set(secret, { failures, until: clock.now() + backOffMs(failures), error })
+      wait(failures, error)
       throw error
     }
   }
@@ -157,7 +161,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       assertSameOrigin(c)
       return freshSession(secret).then(async (session) => ({
         ...withIdentity(await verifier.verify(session.token), session),
-        displayName: session.identity?.name,
+        displayName: session.identity?.name ?? session.identity?.alias,
       }))
     },
 
@@ -168,7 +172,9 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     async endEverywhere(c: Context<ApiEnv>): Promise<string | undefined> {
       const session = await end(c)
       if (!signInProvider) return undefined
-      return (await oidcClient()).endSessionUrl(session?.idToken).catch(() => undefined)
+      return (await oidcClient())
+        .endSessionUrl(`${c.get('apiBase')}/`, session?.idToken)
+        .catch(() => undefined)
     },
   }
 }

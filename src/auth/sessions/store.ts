@@ -1,6 +1,7 @@
 import { compactDecrypt } from 'jose/jwe/compact/decrypt'
 import { CompactEncrypt } from 'jose/jwe/compact/encrypt'
 import type { Database } from '../../platform/database/tables.ts'
+import type { Person } from './names.ts'
 import { derive, deriveText, newSecret } from './secret.ts'
 
 export const SESSION_SECONDS = 30 * 86_400
@@ -14,7 +15,7 @@ export interface Grant {
   /** For signing out at the provider. */
   idToken?: string
   /** From the ID token, since an access token often lacks them. */
-  identity?: { sub: string; sid?: string; name?: string; email?: string }
+  identity?: { sub: string; sid?: string } & Person
 }
 
 export interface Session extends Grant {

@@ -15,6 +15,7 @@ export function scopesOf(
   if (scopeClaims) return scopesIn(claims, scopeClaims)
   const granted = scopesIn(claims, ['scope', 'scp'])
   // "permissions" is all that the user may do. A client that was granted some of it must not get the rest.
-  const isNarrowed = granted.some((scope) => readScopes.includes(scope) || writeScopes.includes(scope))
-  return isNarrowed ? granted : [...granted, ...scopesIn(claims, ['permissions'])]
+  const permissions = scopesIn(claims, ['permissions'])
+  const known = new Set([...readScopes, ...writeScopes, ...permissions])
+  return granted.some((scope) => known.has(scope)) ? granted : [...granted, ...permissions]
 }

@@ -63,12 +63,12 @@ async function tryClient(
       redirect_uri,
     })
     .catch((error) => error)
-  const denial = denialIn(error)
+  const denial = await denialIn(error)
   const fault = denial && settingFault(denial, provider)
   if (denial && fault) return { level: 'FAIL', text: `${wordsOf(denial)}. ${fault.advice}` }
   if (denial?.error === 'invalid_grant')
     return { level: 'ok', text: `the provider does not object to the client ${quote(provider.clientId)}` }
-  if (isOutage(error))
+  if (isOutage(error, denial))
     return {
       level: 'FAIL',
       text: `its token endpoint does not answer (${reasonOf(error)}). Check ${provider.label('discoveryUrl')}.`,
@@ -108,7 +108,10 @@ async function tryRequest(
     description: answer.get('error_description') ?? '',
   }
   if (NEEDS_A_PERSON.test(denial.error))
-    return { level: 'ok', text: 'the provider knows that redirect URI, and refuses no audience or scope' }
+    return {
+      level: 'ok',
+      text: `the provider knows that redirect URI. It may ignore an audience that it does not know: only "sidetracked explain" on a token shows that`,
+    }
   const fault = settingFault(denial, provider)
   return { level: fault ? 'FAIL' : 'warn', text: `${wordsOf(denial)}. ${fault?.advice ?? ''}`.trim() }
 }

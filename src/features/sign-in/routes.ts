@@ -82,12 +82,14 @@ export function signInRoutes({
     const principal = await verifier.verify(grant.token)
     revocations.assertLive(principal)
     verifier.authorize(principal, 'read')
-    const person = describePerson({ ...grant.identity }, principal.claims)
-    await directory.load({
+    const person = grant.identity ?? describePerson(principal.claims)
+    const known = {
       ...principal,
       name: principal.name ?? person.name,
       email: principal.email ?? person.email,
-    })
+    }
+    if ((await directory.load(known)).name === null && person.alias)
+      await directory.load({ ...known, name: person.alias })
     // Not revoked at the provider, where the old grant and the new one may be the same.
     const previous = sessionCookie.read(c)
     if (previous) await deleteSession(dbFor(principal.id), previous)
@@ -111,7 +113,7 @@ export function signInRoutes({
         const user = principal
           ? {
               id: principal.id,
-              name: principal.name ?? principal.displayName ?? describePerson(principal.claims).name,
+              name: principal.name ?? principal.displayName ?? describePerson(principal.claims).alias,
             }
           : null
         return c.json({ user, signIn: sessions.offersSignIn })

@@ -21,6 +21,7 @@ export function cors(origins: string[]) {
       c.header('access-control-allow-origin', allowsAny ? '*' : origin)
       c.header('access-control-expose-headers', EXPOSED)
       if (!allowsAny) c.header('access-control-allow-credentials', 'true')
+      c.set('isNamedOrigin', !allowsAny)
     }
     return next()
   })

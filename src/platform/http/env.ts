@@ -5,6 +5,8 @@ export interface HttpEnv {
   Variables: {
     /** The start of every absolute URL, with no final slash. */
     apiBase: string
+    /** Whether the operator has named the request's origin as one that may send credentials. */
+    isNamedOrigin?: boolean
     /** For the access log: the request's id, who asked, and why they were refused. */
     logId: string
     logUser?: string

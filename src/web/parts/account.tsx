@@ -44,7 +44,8 @@ export function Account({ store, unsent, hasProvider, onClose, onLeave }: Props)
     const { url } = await call<{ url: string }>('POST', '/auth/logout?redirect=false')
     store.close()
     await clearAll()
-    location.assign(url)
+    if (url !== `${ROOT}/`) location.assign(url)
+    else onLeave('You are signed out here. The provider cannot be told, so sign out on its own site too.')
   }
 
   return (

@@ -3,7 +3,7 @@ import { ROOT, send } from '../data/api.ts'
 import { Brand, Failure, useRequest } from './pieces.tsx'
 
 const setUp = (cause: string, settings: string) =>
-  `${cause}. Whoever runs the server should check ${settings}; "sidetracked doctor" says more.`
+  `${cause}. Whoever runs the server should check ${settings}; its log says more.`
 
 // The address brings only a code, so that a link cannot put words of its own on this page.
 const FAILURES = new Map([
@@ -40,6 +40,10 @@ const FAILURES = new Map([
   [
     'insufficient_scope',
     setUp('Your account lacks a scope or role that this app needs', 'SIDETRACKED_READ_SCOPE'),
+  ],
+  [
+    'claim_invalid',
+    setUp('Your account lacks a claim or role that this app needs', 'SIDETRACKED_REQUIRED_CLAIMS'),
   ],
   ['keys_unavailable', 'The identity provider is not answering. Please try again shortly.'],
   ['database_unavailable', 'The server cannot reach its database. Please try again shortly.'],

@@ -91,16 +91,19 @@ describe('scopes', () => {
     )
   })
 
-  test("that a client was granted are not widened by the user's permissions", async () => {
-    const user = await (await startServer(SCOPES)).user({
-      scope: 'openid todos:read',
-      permissions: ['todos:read', 'todos:write'],
-    })
-    expect([outcome(await user.get('/users/me')), outcome(await user.delete('/users/me'))]).toEqual([
-      '200',
-      '403 insufficient_scope',
-    ])
-  })
+  test.for([SCOPES, { SIDETRACKED_WRITE_SCOPE: 'todos:write' }])(
+    "that a client was granted are not widened by the user's permissions",
+    async (env) => {
+      const user = await (await startServer(env)).user({
+        scope: 'openid todos:read',
+        permissions: ['todos:read', 'todos:write'],
+      })
+      expect([outcome(await user.get('/users/me')), outcome(await user.delete('/users/me'))]).toEqual([
+        '200',
+        '403 insufficient_scope',
+      ])
+    },
+  )
 
   test('come only from the claims that a setting names, if it does', async () => {
     const server = await startServer({ ...SCOPES, SIDETRACKED_SCOPE_CLAIMS: 'roles, realm_access.roles' })

@@ -18,6 +18,7 @@ test.for([
   [400, 'invalid_request'],
   [403, 'invalid_grant'],
   [400, 'access_denied'],
+  [400, undefined],
 ])('a refresh that gets %i %s signs out, after one call', async ([status, error]) => {
   const { idp, server, signIn } = await startStandIn()
   const tab = await signIn()
@@ -36,6 +37,8 @@ test.for([
   [401, 'access_denied'],
   [400, 'temporarily_unavailable'],
   [500, 'server_error'],
+  [403, 'forbidden'],
+  [404, 'not_found'],
 ])('a refresh that gets %i %s is a 503 with back-off, for that session alone', async ([status, error]) => {
   const { idp, server, signIn } = await startStandIn()
   const [tab, other] = [await signIn(), await signIn()]
@@ -89,7 +92,7 @@ test('a refresh with no ID token keeps the new refresh token', async () => {
   expect(await tab.read()).toBe('200')
   idp.reply = (tokens) => ({ ...tokens, access_token: 'ya29.c.opaque', id_token: undefined })
   await server.clock.advance(PAST_EXPIRY_MS)
-  expect([await tab.read(), await tab.read()]).toEqual(['401 token_expired', '401 token_expired'])
+  for (let count = 0; count < 4; count++) expect(await tab.read()).toBe('401 token_expired')
   expect(idp.calls.map((call) => call.refresh_token)).toEqual([undefined, 'refresh-1', 'refresh-2'])
 })
 
@@ -133,6 +136,19 @@ test('a failed sign-in names its cause to the page, and the setting to the log',
       'client_refused',
       'CLIENT_SECRET',
     ],
+    [
+      'code=c',
+      [400, { error: 'invalid_request', error_description: 'client_secret is missing.' }],
+      'client_refused',
+      'CLIENT_SECRET',
+    ],
+    [
+      'code=c',
+      [400, { error: 'invalid_grant', error_description: 'Incorrect redirect_uri' }],
+      'redirect_refused',
+      'PUBLIC_URL',
+    ],
+    ['code=c', [400, { error: 'odd', error_description: { toString: 1 } }], 'sign_in_failed'],
     ['error=invalid_target', [], 'audience_refused', 'AUDIENCE'],
     ['error=access_denied&error_description=Service not found: todos', [], 'audience_refused', 'AUDIENCE'],
     ['error=invalid_scope', [], 'scope_refused', 'SIGN_IN_SCOPE'],
@@ -156,4 +172,11 @@ test('with no end_session_endpoint, signing out leads to the page', async () => 
     `${server.url}/`,
     '401 token_missing',
   ])
+})
+
+test('an email does not replace a stored name', async () => {
+  const { server, signIn } = await startStandIn({ claims: { email: 'z@a.test' } })
+  await signIn()
+  await server.database.query(`update users set name = 'Zoë Z'`)
+  expect((await (await signIn()).get('/users/me')).body.name).toBe('Zoë Z')
 })

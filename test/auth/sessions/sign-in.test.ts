@@ -101,9 +101,9 @@ test('two tabs that begin to sign in both finish, and the cookie stays small how
   const tab = openTab(server)
   const begin = async (to) => (await tab.get(`/auth/login?returnTo=${to}`)).location
   for (let count = 0; count < 8; count++) await begin('a/'.repeat(400))
-  expect(tab.cookies.get('sidetracked-sign-in').length).toBeLessThan(2600)
+  expect(tab.cookies.size).toBeLessThanOrEqual(4)
 
-  for (const [index, address] of [await begin('0'), await begin('1')].entries()) {
+  for (const [index, address] of (await Promise.all(['0', '1'].map(begin))).entries()) {
     const visit = provider.newBrowser()
     const { url } = await visit((await visit(address)).url, { login: 'user1' })
     expect([(await tab.get(url)).location, await tab.read()]).toEqual([`${server.url}/${index}`, '200'])
