@@ -98,7 +98,7 @@ test('whatever can be stored comes back as it was sent', () => {
   const todo = fc.record({
     title: text,
     notes: text,
-    tags: fc.array(text),
+    tags: fc.uniqueArray(text),
     order: fc.double({ noNaN: true, noDefaultInfinity: true }).map((order) => order + 0),
     due: fc
       .date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true })

@@ -83,6 +83,8 @@ describe.for(RELEASES)('the release %s', (release) => {
       )
     }
 
+    const owner = exchanges[0].request.headers
+    expect((await server.client().get('/users/me/todos?search=HOME+zoe', owner)).body).toHaveLength(1)
     const { request, headers } = exchanges.find(({ status }) => status === 304)
     const matching = { authorization: request.headers.authorization, 'if-match': headers.etag }
     expect((await server.client().patch(request.path, { title: 'Edited' }, matching)).status).toBe(200)

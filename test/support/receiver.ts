@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest'
 
 /** A webhook receiver on loopback, for one test. `answer` gives each request's status, or nothing to hang. */
 export async function startReceiver(answer = () => 204) {
-  const receiver = { url: '', requests: [], answer, hangUp: () => server.closeAllConnections() }
+  const receiver = { url: '', requests: [], headers: {}, answer, hangUp: () => server.closeAllConnections() }
   const server = createServer(async (request, response) => {
     const body = await text(request).catch(() => undefined)
     if (body === undefined) return
@@ -13,7 +13,9 @@ export async function startReceiver(answer = () => 204) {
     receiver.requests.push(received)
     const status = await receiver.answer(received)
     if (status)
-      response.writeHead(status, { location: '/elsewhere' }).end(status === 204 ? undefined : 'private words')
+      response
+        .writeHead(status, { location: '/elsewhere', ...receiver.headers })
+        .end(status === 204 ? undefined : 'private words')
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => server.close().closeAllConnections())

@@ -13,9 +13,9 @@ const INSERT_BREAK = `
   select ${CLOCK_MICROS}, greatest(
     date_part('epoch', now() - '2026-01-01Z')::int, (select max(version_floor) + 10000 from breaks))`
 
-const HAS_NEW_TIMELINE = `
-  select id from (select case when not pg_is_in_recovery() then left(pg_walfile_name(pg_current_wal_lsn()), 8) end) now (id)
-  where id <> coalesce((select id from timeline), '00000001') and current_setting('transaction_read_only') = 'off'`
+const TIMELINES = `
+  select case when not pg_is_in_recovery() then left(pg_walfile_name(pg_current_wal_lsn()), 8) end as current,
+    coalesce((select id from timeline), '00000001') as known, current_setting('transaction_read_only') = 'off' as writable`
 
 const NOTE_TIMELINE = `
   with changed as (
@@ -35,12 +35,18 @@ export async function recordBreak(db: Database): Promise<void> {
 
 type Run = (sql: string, parameters: unknown[]) => Promise<{ rows: unknown[] }>
 
-/** Records a break if PostgreSQL is on another timeline than when a server last looked. */
-export async function watchTimeline(run: Run): Promise<void> {
+/**
+ * Records a break if PostgreSQL is on another timeline than when a server last looked. Resolves with false
+ * for a standby, which has to be looked at again: its connections outlast its promotion.
+ */
+export async function watchTimeline(run: Run): Promise<boolean> {
   // An outage is a Problem. Any other error means that this service does not show its timeline.
-  const { rows } = await run(HAS_NEW_TIMELINE, []).catch((error) =>
+  const { rows } = await run(TIMELINES, []).catch((error) =>
     error instanceof Problem ? Promise.reject(error) : { rows: [] },
   )
   const [row] = rows
-  if (isJsonObject(row)) await run(NOTE_TIMELINE, [row.id])
+  if (!isJsonObject(row)) return true
+  if (!row.writable) return false
+  if (row.current !== row.known) await run(NOTE_TIMELINE, [row.current])
+  return true
 }

@@ -29,12 +29,12 @@ export type DatabaseFor = (party: string) => Database
 
 export type Pool = ReturnType<typeof openPool>
 
-/** `onConnect` runs on each new connection, before anything else does. */
+/** `onConnect` runs on each new connection, before anything else does, and again at each use until it gives true. */
 export function openPool(
   url: string,
   { size, queue, statementTimeoutSeconds, isBehindPooler }: PoolSettings,
   logger: Logger,
-  onConnect?: (connection: Connection) => Promise<void>,
+  onConnect?: (connection: Connection) => Promise<boolean>,
 ) {
   const timeoutMs = statementTimeoutSeconds * 1000
   // Counters stay far below 2^53, so they need not arrive as text.
@@ -59,9 +59,9 @@ export function openPool(
   const shareSize = Math.max(Math.floor(size * SHARE), 1)
   const gates = new Map<string, Gate>()
 
-  async function prepare(connection: Connection): Promise<void> {
+  async function prepare(connection: Connection): Promise<boolean> {
     if (!isBehindPooler) await connection.executeQuery({ sql: SET_SESSION, parameters: [] })
-    await onConnect?.(connection)
+    return onConnect?.(connection) ?? true
   }
 
   async function connect(options: Omit<ConnectionOptions, 'isBehindPooler'>): Promise<Connection> {
@@ -70,11 +70,11 @@ export function openPool(
     const client = await pool.connect().catch((error) => Promise.reject(databaseUnavailable(error)))
     if (!prepared.has(client)) {
       const first = new Connection(client, { timeoutMs, lockWaitMs: 0, isBehindPooler })
-      await prepare(first).catch((error) => {
+      const isDone = await prepare(first).catch((error) => {
         first.release({ isBroken: true })
         throw error
       })
-      prepared.add(client)
+      if (isDone) prepared.add(client)
     }
     return new Connection(client, { ...options, isBehindPooler })
   }

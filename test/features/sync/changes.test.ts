@@ -12,7 +12,7 @@ const changes = (user, cursor = '') => user.get(`/users/me/changes${cursor && `?
 async function holdSlowEdits({ database }, timing) {
   await database.query(`
     create function hold() returns trigger language plpgsql
-      as 'begin perform pg_advisory_xact_lock_shared(7); return null; end';
+      as 'begin set local lock_timeout = 0; perform pg_advisory_xact_lock_shared(7); return null; end';
     create constraint trigger hold after update on todos initially ${timing}
       for each row when (new.title = 'Slow') execute function hold()`)
   const holder = new pg.Client(database.url)

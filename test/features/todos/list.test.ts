@@ -39,6 +39,20 @@ describe('filters', async () => {
     ['dueAfter=2027-03-01', 'c'],
     ['dueAfter=9999-12-31', ''],
     ['tag=x&completed=false', 'a'],
+    ['dueBefore=2027-03-01T00:00:00-08:00', ''],
+    ['dueBefore=2027-03-01T00:00:01-08:00', 'a'],
+    ['dueAfter=2027-03-01T23:00:00-08:00', 'c'],
+    ['dueBefore=2027-03-01T08:00:00Z&timeZone=America/Los_Angeles', ''],
+    ['dueBefore=2027-03-01&timeZone=Pacific/Honolulu', 'b'],
+    ['dueAfter=2027-02-28&timeZone=Pacific/Honolulu', 'ac'],
+    ['dueBefore=0001-01-01&dueAfter=9999-12-31&timeZone=Asia/Tokyo', ''],
+    ['due=none', 'd'],
+    ['due=any', 'abc'],
+    ['search=ecole VISIT', 'a'],
+    ['search=y école', 'a'],
+    ['search=strasse 100 ΟΔΌΣ', 'c'],
+    ['search=visit 100', ''],
+    ['q=ecole', ''],
     ['q=école', 'a'],
     ['q=e\u0301cole', 'a'],
     ['q=牛奶', 'b'],
@@ -53,12 +67,17 @@ describe('filters', async () => {
     expect(keysOf(await user.all(`${TODOS}?limit=1&${query}`))).toBe(expected)
   })
 
-  test.for(['completed=maybe', 'priority=top', 'dueAfter=soon', 'sort=title', 'q=%00'])(
-    '%s is a 422',
-    async (query) => {
-      expect(outcome(await user.get(`${TODOS}?${query}`))).toBe('422 validation_failed')
-    },
-  )
+  test.for([
+    'completed=maybe',
+    'priority=top',
+    'dueAfter=soon',
+    'sort=title',
+    'timeZone=Mars',
+    'due=soon',
+    'q=%00',
+  ])('%s is a 422', async (query) => {
+    expect(outcome(await user.get(`${TODOS}?${query}`))).toBe('422 validation_failed')
+  })
 
   test('choose what a DELETE moves to the trash, and an empty one is refused', async () => {
     const own = await userWith(Object.values(TITLES))

@@ -47,7 +47,7 @@ describe('an ETag', () => {
     await race(user, (client, n) =>
       client.patch(path, [{ notes: 'n' }, { order: 1 }, { priority: 'low' }][n] ?? {}),
     )
-    expect((await user.get(path)).body).toMatchObject({ notes: 'n', order: 1, priority: 'low', version: 21 })
+    expect((await user.get(path)).body).toMatchObject({ notes: 'n', order: 1, priority: 'low', version: 4 })
   })
 })
 

@@ -39,6 +39,40 @@ test('a failure is retried under one id, first within 10 s and then for about a 
   expect(JSON.stringify(listed)).not.toContain('private words')
 })
 
+test.for([
+  ['600', 600],
+  ['99999999999', 3600],
+])('a 429 with Retry-After: %s pauses the whole webhook for %i seconds', async ([header, seconds]) => {
+  const { server, user, receiver, work } = await setUp()
+  Object.assign(receiver, { answer: () => 429, headers: { 'retry-after': header } })
+  await user.addTodo()
+  await work()
+  receiver.answer = () => 204
+  await user.addTodo()
+  await server.clock.advance((seconds - 5) * 1000)
+  expect(
+    await server.database.query('select from deliveries where taken_at is not null or attempts > 0'),
+  ).toHaveLength(1)
+  await server.clock.advance(5000)
+  await expect.poll(() => receiver.requests.length).toBe(3)
+})
+
+test('credentials in the URL are sent as a header, and never shown or logged', async () => {
+  const { server, user, receiver, hook, work } = await setUp()
+  await user.delete(`${WEBHOOKS}/${hook.id}`)
+  const created = await user.post(WEBHOOKS, { url: receiver.url.replace('//', '//zo%C3%AB:hunter%402@') })
+  await user.addTodo()
+  await work()
+  const encoded = Buffer.from('zoë:hunter@2').toString('base64')
+  expect([created.body.url, receiver.requests[0].headers.authorization]).toEqual([
+    receiver.url,
+    `Basic ${encoded}`,
+  ])
+  expect(created.text + (await user.get(WEBHOOKS)).text + JSON.stringify(server.logs)).not.toMatch(
+    new RegExp(`hunter|${encoded}`),
+  )
+})
+
 test('a redirect is a failure, and is not followed', async () => {
   const { user, receiver, work, deliveries } = await setUp()
   receiver.answer = () => 307

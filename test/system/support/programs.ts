@@ -96,9 +96,9 @@ export async function startNginx(port, upstreamPorts) {
   const site = (downPort = undefined) =>
     readFileSync(NGINX_SAMPLE, 'utf8')
       .replace('listen 80;', `listen 127.0.0.1:${port};`)
-      .replace(/:300([12]);/g, (_, number) => {
+      .replace(/:300([12])/g, (_, number) => {
         const upstream = upstreamPorts[number - 1]
-        return `:${upstream}${upstream === downPort ? ' down' : ''};`
+        return `:${upstream}${upstream === downPort ? ' down' : ''}`
       })
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (use) => `${use}_temp_path ${use};`,
@@ -106,7 +106,7 @@ export async function startNginx(port, upstreamPorts) {
   const nginx = await startProgram('nginx', ['-p', './', '-c', 'nginx.conf', '-e', 'stderr'], port, {
     'site.conf': site(),
     'nginx.conf': `daemon off; pid nginx.pid; error_log stderr notice; events {}
-      http { access_log off; ${temporary.join(' ')} include site.conf; }`,
+      http { access_log off; gzip on; gzip_types application/json; gzip_min_length 1; ${temporary.join(' ')} include site.conf; }`,
   })
   const retiredWorkers = () => nginx.log().split('gracefully shutting down').length
 

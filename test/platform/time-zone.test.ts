@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest'
+import { startOfDay } from '../../src/platform/time-zone.ts'
+
+test.for([
+  ['Europe/Berlin', '2027-03-28', '2027-03-27T23:00:00.000Z'],
+  ['Europe/Berlin', '2027-03-29', '2027-03-28T22:00:00.000Z'],
+  ['Asia/Kathmandu', '2027-03-01', '2027-02-28T18:15:00.000Z'],
+  // The clocks skip midnight, and then repeat it.
+  ['America/Havana', '2024-03-10', '2024-03-10T05:00:00.000Z'],
+  ['America/Havana', '2024-11-03', '2024-11-03T04:00:00.000Z'],
+])('in %s, %s starts at %s', ([zone, day, start]) => {
+  expect(new Date(startOfDay(zone, Date.parse(day))).toISOString()).toBe(start)
+})
