@@ -27,7 +27,7 @@ COPY db db
 USER 1000:1000
 EXPOSE 3000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-  CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT || 3000}/health_check`).then((response) => process.exit(response.ok ? 0 : 1))"]
+  CMD ["node", "/app/dist/cli/health-check.js"]
 # No npm or shell in between, so SIGTERM reaches the server.
 ENTRYPOINT ["node", "/app/dist/cli/main.js"]
 CMD ["serve"]

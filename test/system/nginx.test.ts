@@ -74,3 +74,15 @@ test('event streams, a 32 KB token and a large import pass through', async () =>
   expect([outcome(imported), imported.body?.imported]).toEqual(['200', 500])
   expect((await user.get('/users/me/export')).body.todos).toHaveLength(501)
 })
+
+test('long echoes and gzip in the http block break nothing', async () => {
+  const user = await userAt((await startSite(TRUSTING)).url)
+  const q = '名'.repeat(1000)
+  const [todo] = [await user.addTodo({ title: q }), await user.addTodo({ title: q })]
+  const headers = { origin: 'https://app.test', 'access-control-request-headers': 'a'.repeat(5000) }
+  for (let count = 0; count < 2; count++) {
+    expect((await user.request('OPTIONS', todo.url, { headers })).status).toBe(431)
+    expect(await user.all(`/users/me/todos?limit=1&q=${encodeURIComponent(q)}`)).toHaveLength(2)
+  }
+  expect((await user.get(todo.url, { 'accept-encoding': 'gzip' })).headers.get('etag')).toBe('"1"')
+})
