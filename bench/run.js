@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs, promisify } from 'node:util'
+import { bystander } from './bystander.js'
 import { memoryOverTokens } from './memory.js'
 import { openStage, pathOf, USERS, withServer } from './stage.js'
 
@@ -12,7 +13,7 @@ const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '3' },
     seconds: { type: 'string', default: '4' },
-    loads: { type: 'string', default: 'list,profile,create,unseen,log,memory' },
+    loads: { type: 'string', default: 'list,profile,create,unseen,log,memory,bystander' },
   },
 })
 const WARM_UP_SECONDS = 2
@@ -156,6 +157,7 @@ try {
   if (LOADS.length > 0) report(await measure(stage))
   if (flags.loads.includes('log')) console.log(await logCost(stage))
   if (flags.loads.includes('memory')) console.log(await memoryOverTokens(stage, CONTENDERS.Sidetracked))
+  if (flags.loads.includes('bystander')) console.log(await bystander(stage, CONTENDERS.Sidetracked))
 } finally {
   await stage.close()
 }

@@ -19,8 +19,8 @@ export const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url))
 const SEED = `
   insert into users (id, provider, name, todo_count, created_at, updated_at)
   select kind || n, 'default', 'A User', 20, now(), now() from generate_series(0, ${USERS - 1}) n, unnest('{reader,writer}'::text[]) kind;
-  insert into todos (id, owner_id, title, notes, search_text, completed_at, due_at, due_is_day, priority, tags, sort_order, created_at, updated_at)
-  select gen_random_uuid(), 'reader' || u, 'Sort the papers in folder ' || n, '', '', case when n % 4 = 0 then at end,
+  insert into todos (id, owner_id, title, notes, search_text, search_words, completed_at, due_at, due_is_day, priority, tags, sort_order, created_at, updated_at)
+  select gen_random_uuid(), 'reader' || u, 'Sort the papers in folder ' || n, '', '', '', case when n % 4 = 0 then at end,
     case when n % 2 = 0 then '2027-03-01Z'::timestamptz end, n % 2 = 0, 'low', '{home}', n, at, at
   from generate_series(0, ${USERS - 1}) u, generate_series(1, 20) n, lateral (select '2026-01-01Z'::timestamptz + n * interval '1 hour' as at) t`
 
