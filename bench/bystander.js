@@ -42,6 +42,20 @@ function loadsOn(stage, url, as) {
         return '100 at once'
       }
     },
+    async 'Streamed batches of 1 MB'() {
+      const user = await as('streamed')
+      const operations = times(63, () => ({
+        op: 'create',
+        todo: { title: 'Large', notes: `ā${'x'.repeat(16_300)}` },
+      }))
+      const body = new Blob([JSON.stringify({ operations })])
+      return async () =>
+        statusesOf(
+          await Promise.all(
+            times(255, () => user('POST', `${TODOS}/batch`, body).catch(() => ({ status: 'cut off' }))),
+          ),
+        )
+    },
     async 'Batches of combining marks'() {
       const user = await as('marks')
       const notes = '\u0344'.repeat(8192) + '\u0f73'.repeat(8192)
@@ -163,7 +177,8 @@ export function bystander(stage, { file, settings }) {
         const response = await fetch(url + path, {
           method,
           headers,
-          body: typeof json === 'string' ? json : JSON.stringify(json),
+          duplex: 'half',
+          body: json instanceof Blob ? json.stream() : typeof json === 'string' ? json : JSON.stringify(json),
         })
         const text = await response.text()
         return {

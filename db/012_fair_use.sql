@@ -19,3 +19,22 @@ alter table webhooks add column paused_until timestamptz, add column credentials
 -- Title, notes and tags without case or accents. Only the server can fold them, so it fills older rows as it starts.
 alter table todos add column search_words text collate "C";
 create index todos_without_words on todos (id) where search_words is null;
+
+-- An older instance changes the text and leaves the words. The first trigger then drops them; the second
+-- puts them back for a writer that did name the column, as when only an accent changes.
+create function drop_search_words() returns trigger language plpgsql as $$
+begin
+  new.search_words := null;
+  return new;
+end $$;
+create function keep_search_words() returns trigger language plpgsql as $$
+begin
+  new.search_words := old.search_words;
+  return new;
+end $$;
+create trigger drop_words before update of search_text, tags on todos for each row
+  when (new.search_words = old.search_words and (new.search_text, new.tags) <> (old.search_text, old.tags))
+  execute function drop_search_words();
+create trigger keep_words before update of search_words on todos for each row
+  when (new.search_words is null and (new.search_text, new.tags) <> (old.search_text, old.tags))
+  execute function keep_search_words();

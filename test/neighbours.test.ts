@@ -183,6 +183,8 @@ test('one edit reaches more streams than may wait for the pool', async () => {
 test('idle uploads keep no one else from importing', async () => {
   const server = await startServer()
   const [other, ...idlers] = await several(4, () => server.user())
+  // Once known, a user's upload takes its place before any later request is read.
+  await Promise.all(idlers.map(({ addTodo }) => addTodo()))
   for (const { token } of [...idlers, ...idlers]) {
     const upload = request(`${server.url}/users/me/import`, {
       method: 'POST',
@@ -198,4 +200,65 @@ test('idle uploads keep no one else from importing', async () => {
   for (const idler of idlers)
     await expect.poll(async () => outcome(await idler.post('/users/me/import', file))).toBe('503 overloaded')
   expect(outcome(await other.post('/users/me/import', file))).toBe('200')
+})
+
+test('a body of no declared length counts as it arrives', async () => {
+  const server = await startServer()
+  const { token, addTodo } = await server.user()
+  await addTodo()
+  for (let count = 0; count < 40; count++) {
+    const upload = request(server.url + TODOS, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
+    })
+    onTestFinished(() => void upload.destroy())
+    upload.on('error', () => {}).write(' '.repeat(MIB / 4))
+  }
+  await expect.poll(() => server.logs.some(({ code }) => code === 'rate_limited')).toBe(true)
+})
+
+test("a user who waits for their share of the pool holds up no one's events", async () => {
+  const server = await startServer()
+  const [busy, owner] = await several(2, () => server.user())
+  const todo = await owner.addTodo()
+  await owner.put(`${todo.url}/shares/${busy.id}`, { role: 'editor' })
+  const streams = []
+  for (const { token } of [...Array(8).fill(busy), owner]) {
+    const { body } = await server.app.request('/users/me/events', {
+      headers: { authorization: `Bearer ${token}` },
+    })
+    streams.push(readEvents(body))
+    await streams.at(-1).next()
+  }
+
+  const release = await holdLock(server, 'lock table webhooks')
+  const slow = several(3, () => busy.get('/users/me/webhooks'))
+  await expect
+    .poll(() =>
+      server.database.query(
+        `select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,
+      ),
+    )
+    .toHaveLength(3)
+  expect(outcome(await owner.patch(todo.url, { title: 'News' }))).toBe('200')
+  const events = streams.map(({ nextData }) => nextData())
+  await server.clock.advance(250)
+  expect(await events.at(-1)).toMatchObject({ data: { todos: [{ title: 'News' }] } })
+  await release()
+  expect((await slow).map(outcome)).toEqual(['200', '200', '200'])
+  await Promise.all(events)
+})
+
+test("an editor's waiting writes take none of the owner's places", async () => {
+  const server = await startServer()
+  const [editor, owner] = await several(2, () => server.user())
+  const todo = await owner.addTodo()
+  await owner.put(`${todo.url}/shares/${editor.id}`, { role: 'editor' })
+  const release = await holdLock(server, 'select from feeds where user_id = $1 for update', [editor.id])
+  const edits = Array.from({ length: 257 }, () => editor.patch(todo.url, { title: 'Edited' }))
+
+  expect((await Promise.race(edits)).body.detail).toContain('Send fewer')
+  expect(outcome(await owner.post(TODOS, { title: 'Own' }))).toBe('201')
+  await release()
+  await Promise.all(edits)
 })

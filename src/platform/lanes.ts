@@ -73,3 +73,19 @@ export function createLanes(limits: LaneLimits) {
     }
   }
 }
+
+/** The same, with a gate for each party. */
+export function createLanesForEach(limits: LaneLimits) {
+  const gates = new Map<string, Gate>()
+  return async function inLaneOf<T>(party: string, task: () => Promise<T>): Promise<T> {
+    const gate = gates.get(party) ?? createGate(limits)
+    gates.set(party, gate)
+    await gate.enter()
+    try {
+      return await task()
+    } finally {
+      gate.leave()
+      if (gate.isEmpty()) gates.delete(party)
+    }
+  }
+}

@@ -4,6 +4,7 @@ import type { HttpBindings } from '@hono/node-server'
 import type { Context } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import { Problem } from '../../platform/errors.ts'
+import { meterBody } from '../../platform/http/body-bytes.ts'
 import { rawJson } from '../../platform/http/json.ts'
 import { accessOf } from '../checks/scope.ts'
 import type { ApiEnv } from '../tokens/principal.ts'
@@ -12,9 +13,6 @@ const MIB = 1024 * 1024
 const MAX_HELD_BYTES = 32 * MIB
 /** So little is bounded by the rate limit. */
 const SMALL_BYTES = 8192
-
-/** Less than a body may have, since some clients declare the length of none. */
-const UNKNOWN_BYTES = MIB / 8
 
 /** For the process, as memory is. */
 const heldByUser = new Map<string, number>()
@@ -58,18 +56,19 @@ export function heldJson(c: Context<ApiEnv>, text: string, headers?: Record<stri
   return rawJson(c, text, 200, headers)
 }
 
-/** Counts a request's body. An import is read as a stream, so it counts as the largest other. */
+/** Counts a request's body. One of no declared length counts as the largest, as does an import, which is read as a stream. */
 export const holdBody = () =>
   createMiddleware<ApiEnv>((c, next) => {
     if (accessOf(c.req.method) === 'read') return next()
+    let isHeld = false
+    function reserve(bytes: number, atMost: number): void {
+      if (isHeld || bytes <= SMALL_BYTES) return
+      assertAllowance(c)
+      hold(c, Math.min(atMost, MIB))
+      isHeld = true
+    }
     const declared = c.req.header('content-length')
-    const bytes =
-      declared === undefined
-        ? c.req.header('content-type')
-          ? UNKNOWN_BYTES
-          : 0
-        : Math.min(Number(declared), MIB)
-    if (bytes > SMALL_BYTES) assertAllowance(c)
-    hold(c, bytes)
+    if (declared === undefined) meterBody(c.req, (bytes) => reserve(bytes, MIB))
+    else reserve(Number(declared), Number(declared))
     return next()
   })

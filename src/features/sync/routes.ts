@@ -89,7 +89,7 @@ export function syncRoutes({ dbFor, clock, hub, revocations, requireOwner, holde
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
         const read = (cursor: string, hasNews: boolean) =>
-          hub.inLane(async () => {
+          hub.inLane(principal.id, async () => {
             await holderOf(c)
             return hasNews ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE) : undefined
           })

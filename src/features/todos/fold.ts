@@ -33,4 +33,5 @@ export function unaccent(folded: string): string {
     .normalize('NFD')
     .replace(ACCENTS, '')
     .replace(/[æœøđðħłþ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+    .normalize('NFC')
 }

@@ -98,7 +98,8 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
   const on =
     (isBulk: boolean) =>
     <T>(actor: Principal, work: (edit: Edit) => Promise<T>, ownerId = actor.id): Promise<T> =>
-      inTurn(ownerId, () =>
+      // An editor has a line apart, or their wait for the pool would be the owner's too.
+      inTurn(ownerId === actor.id ? ownerId : `${ownerId}\n${actor.id}`, () =>
         pool.transact(actor.id, (trx) => edit(trx, actor, ownerId, work, isBulk), { isBulk }),
       )
   const write = on(false)

@@ -26,15 +26,16 @@ function withTls(url: string, env: Environment, report: Report): string {
   const [address = '', query = ''] = url.split(/\?(.*)/s)
   const parameters = new URLSearchParams(query)
   const mode = parameters.get('sslmode') ?? (parameters.has('ssl') ? undefined : env.PGSSLMODE || undefined)
-  if (mode === undefined || mode === 'allow') return url
+  if (mode === undefined) return url
   if (!SSL_MODES.includes(mode)) {
     const where = parameters.has('sslmode') ? 'DATABASE_URL: sslmode' : 'PGSSLMODE:'
     report.faults.push(`${where} must be one of ${SSL_MODES.join(', ')}`)
   }
 
+  const isPlain = mode === 'disable' || mode === 'allow'
   const isVerified = ['prefer', 'require', 'verify-ca'].includes(mode) && !parameters.has('uselibpqcompat')
-  parameters.set('sslmode', isVerified ? 'verify-full' : mode)
-  for (const name of mode === 'disable' ? [] : ['sslrootcert', 'sslcert', 'sslkey']) {
+  parameters.set('sslmode', isVerified ? 'verify-full' : isPlain ? 'disable' : mode)
+  for (const name of isPlain ? [] : ['sslrootcert', 'sslcert', 'sslkey']) {
     const file = parameters.get(name) ?? env[`PG${name.toUpperCase()}`]
     if (file && file !== 'system') parameters.set(name, file)
     else parameters.delete(name)

@@ -9,6 +9,12 @@ const tooLarge = (maxBytes: number) =>
 const cutShort = () =>
   new Problem('bad_request', 'The connection ended before the whole body arrived. Send it again.')
 
+const meters = new WeakMap<Request, (bytesSoFar: number) => void>()
+
+/** Has `meter` hear of a body of no declared length as it arrives. It may throw a `Problem`. */
+export const meterBody = (request: HonoRequest, meter: (bytesSoFar: number) => void) =>
+  void meters.set(request.raw, meter)
+
 /** Yields the body piece by piece, and stops at the limit whether or not a length was declared. */
 export async function* bodyChunks(request: HonoRequest, maxBytes: number): AsyncGenerator<Uint8Array> {
   if (Number(request.header('content-length')) > maxBytes) throw tooLarge(maxBytes)
@@ -17,10 +23,11 @@ export async function* bodyChunks(request: HonoRequest, maxBytes: number): Async
     for await (const chunk of request.raw.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length
       if (size > maxBytes) break
+      meters.get(request.raw)?.(size)
       yield chunk
     }
-  } catch {
-    throw cutShort()
+  } catch (error) {
+    throw error instanceof Problem ? error : cutShort()
   }
   if (size > maxBytes) throw tooLarge(maxBytes)
 }

@@ -2,6 +2,7 @@ import { purgeRevocations } from '../../auth/revocation/queries.ts'
 import { purgeSessions } from '../../auth/sessions/store.ts'
 import { purgeRemovals } from '../../features/sync/purge.ts'
 import { purgeIdempotencyKeys } from '../../features/todos/idempotency.ts'
+import { fillSearchWords } from '../../features/todos/search-words.ts'
 import { purgeTrash } from '../../features/todos/trash.ts'
 import { purgeDeliveries } from '../../features/webhooks/deliveries.ts'
 import type { Database } from '../../platform/database/tables.ts'
@@ -18,6 +19,7 @@ const PURGES: ((db: Database, nowMs: number) => Promise<unknown>)[] = [
   purgeTrash,
   purgeRemovals,
   purgeDeliveries,
+  fillSearchWords,
 ]
 
 /** Purges what has outlived its use. Several may run at once, and one part's failure stops no other. */

@@ -58,3 +58,25 @@ test('nothing long is echoed into a header', async () => {
   const query = new URLSearchParams(tags.map((tag) => ['tag', tag]))
   expect(outcome(await user.get(`${TODOS}?limit=1&${query}`))).toBe('400 bad_request')
 })
+
+test('search takes no part of a Korean or Japanese letter for the whole', async () => {
+  const user = await server.user()
+  await user.addTodo({ title: '약국 バスパ' })
+  const count = async (word) => (await user.get(`${TODOS}?search=${encodeURIComponent(word)}`)).body.length
+  expect(await Promise.all(['야', 'スハ', '약', 'スパ'].map(count))).toEqual([0, 0, 1, 1])
+})
+
+test("search follows an older instance's edit, and one of accents alone", async () => {
+  const user = await server.user()
+  const { id, url } = await user.addTodo({ title: 'Buy milk', tags: ['home'] })
+  const count = async (word) => (await user.get(`${TODOS}?search=${word}`)).body.length
+  await user.patch(url, { title: 'Buy mílk' })
+  expect([await count('milk'), await count('home')]).toEqual([1, 1])
+
+  await server.database.query(
+    `update todos set title = 'Pay rent', search_text = 'pay rent' where id = '${id}'`,
+  )
+  expect([await count('milk'), await count('rent')]).toEqual([0, 1])
+  await server.purge()
+  expect(await count('home')).toBe(1)
+})

@@ -138,6 +138,7 @@ test.for([
   [true, '?sslmode=require', '', /add sslrootcert=/],
   [true, '?sslmode=require', `PGSSLROOTCERT=${CERTIFICATE_FILE}`, /terminated|ECONNRESET/],
   [true, '?sslmode=require&sslrootcert=missing.pem', '', /check the files that sslrootcert/],
+  [false, '?sslmode=allow', '', /^(?!.*SSL).*Cannot/],
   [false, '?sslmode=prefer', '', /sslmode=disable.*never falls back/],
   [false, '', 'PGSSLMODE=verify-full', /turn on its TLS/],
   [false, '', 'PGSSLMODE=verify_full', /PGSSLMODE: must be one of/],
