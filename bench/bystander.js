@@ -1,10 +1,12 @@
 // What a bystander sees while one user does their worst within the limits, on a server with a 512 MB heap.
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
 import { get } from 'node:http'
 import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { withServer } from './stage.js'
+import { Worker } from 'node:worker_threads'
+import { pathOf, withServer } from './stage.js'
 
 const TODOS = '/users/me/todos'
 const PROBE_PAUSE_MS = 20
@@ -195,24 +197,13 @@ export function bystander(stage, { file, settings }) {
     const lines = ['| One user | A bystander | Peak MB | Remark |', '|---|---|--:|---|']
     for (const [index, [name, prepare]] of Object.entries(loadsOn(stage, url, as)).entries()) {
       const [run, other] = [await prepare(), await as(`writer${index}`)]
-      let isDone = false
-      const asks = [
-        ['GET', `${TODOS}?limit=20`],
-        ['POST', TODOS, { title: 'Own' }],
-        ['GET', '/ready'],
-      ]
-      const watching = Promise.all(
-        asks.map((ask) =>
-          probe(
-            () => isDone,
-            () => other(...ask),
-          ),
-        ),
-      )
-      const remark = await run().finally(() => {
-        isDone = true
+      const watcher = new Worker(pathOf('watcher.js'), {
+        workerData: { url, token: other.token, pauseMs: PROBE_PAUSE_MS },
       })
-      lines.push(`| ${name} | ${summaryOf((await watching).flat())} | ${Math.round(peakMb())} | ${remark} |`)
+      await once(watcher, 'message')
+      const remark = await run().finally(() => watcher.postMessage('done'))
+      const [answers] = await once(watcher, 'message')
+      lines.push(`| ${name} | ${summaryOf(answers)} | ${Math.round(peakMb())} | ${remark} |`)
       console.error(name)
     }
     return lines.join('\n')

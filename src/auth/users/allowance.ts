@@ -59,7 +59,11 @@ export function heldJson(c: Context<ApiEnv>, text: string, headers?: Record<stri
 /** Counts a request's body. One of no declared length counts as the largest, as does an import, which is read as a stream. */
 export const holdBody = () =>
   createMiddleware<ApiEnv>((c, next) => {
-    if (accessOf(c.req.method) === 'read') return next()
+    if (accessOf(c.req.method) === 'read') {
+      // Before the work of an answer that would then be refused.
+      assertAllowance(c)
+      return next()
+    }
     let isHeld = false
     function reserve(bytes: number, atMost: number): void {
       if (isHeld || bytes <= SMALL_BYTES) return
