@@ -12,6 +12,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['explain', () => import('./explain.ts')],
   ['doctor', () => import('./doctor.ts')],
   ['revoke', () => import('./revoke.ts')],
+  ['relink', () => import('./relink.ts')],
   ['restored', () => import('./restored.ts')],
   ['move', () => import('./move.ts')],
 ])
@@ -25,6 +26,7 @@ const HELP = `Usage: sidetracked [command] [options]
   explain   Show every check of a token, and how to fix a refusal
   doctor    Check the settings, the database, the providers' keys and the sign-in
   revoke    Refuse the tokens of a user, a session or a token id
+  relink    Give an account to another user id
   restored  Make clients sync afresh, after a backup has been restored
   move      Copy the embedded database to the one at DATABASE_URL
 

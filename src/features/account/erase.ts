@@ -5,25 +5,14 @@ import { waitForLocks } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import { resetFeed } from '../sync/purge.ts'
 import { recordForRecipients } from '../todos/record.ts'
+import { lockWithSharers } from './sharers.ts'
 
 /** Erases all that a user has, their waiting deliveries, and their shares in both directions. */
 export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): Promise<void> {
   return pool.transact(
     id,
     async (trx) => {
-      // A share belongs to its todo's owner. Locking the owners in order keeps two erasures from deadlocking.
-      const sharers = trx
-        .selectFrom('shares')
-        .select('owner_id')
-        .where('user_id', '=', id)
-        .union(trx.selectFrom('users').select('id as owner_id').where('id', '=', id))
-      const locked = await trx
-        .selectFrom('users')
-        .select(['id', 'provider'])
-        .where('id', 'in', sharers)
-        .orderBy('id')
-        .forUpdate()
-        .execute()
+      const locked = await lockWithSharers(trx, [id])
       if (!locked.some((user) => user.id === id && user.provider === provider)) return
       await waitForLocks(trx)
 

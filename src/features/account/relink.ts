@@ -1,0 +1,119 @@
+import { sql } from 'kysely'
+import { announceErasure } from '../../auth/revocation/queries.ts'
+import { VERSION_FLOOR } from '../../platform/database/history.ts'
+import { retryingLocks } from '../../platform/database/locks.ts'
+import type { Database } from '../../platform/database/tables.ts'
+import { SetupError } from '../../platform/errors.ts'
+import { quote } from '../../platform/text.ts'
+import { resetFeed } from '../sync/purge.ts'
+import { todoUrl } from '../todos/json.ts'
+import { recordChanges } from '../todos/record.ts'
+import { lockWithSharers } from './sharers.ts'
+
+const PATIENCE_MS = 60_000
+
+export interface Relink {
+  from: string
+  to: string
+  /** The provider that the new id belongs to. */
+  provider: string
+}
+
+/** Gives an account to another id, in one transaction. Resolves with how many todos it owns and has been shared. */
+export function relinkUser(db: Database, relink: Relink, now: Date) {
+  const { from, to } = relink
+  return retryingLocks(PATIENCE_MS, () =>
+    db.transaction().execute(async (trx) => {
+      const sharers = await takeOver(trx, relink, now)
+      const received = await moveShares(trx, relink, sharers)
+      const todos = await moveOwn(trx, relink)
+
+      await resetFeed(trx, from)
+      await recordChanges(trx, to, { todos, shares: received.map((todoId) => ({ todoId, userId: to })) }, now)
+      // Its sessions go with it.
+      await trx.deleteFrom('users').where('id', '=', from).execute()
+      await announceErasure(trx)
+      return { todos: todos.length, received: received.length }
+    }),
+  )
+}
+
+/** Makes the new id's user the heir of the old one's, and returns the ids of all whom it has locked. */
+async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date): Promise<string[]> {
+  await trx
+    .insertInto('users')
+    .values({ id: to, provider, created_at: now, updated_at: now })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
+  const locked = await lockWithSharers(trx, [from, to])
+  const [old, heir] = [from, to].map((id) => locked.find((user) => user.id === id))
+  const isOffered = await trx
+    .selectFrom('shares')
+    .select('todo_id')
+    .where('user_id', '=', from)
+    .limit(1)
+    .executeTakeFirst()
+  if (!old && !isOffered)
+    throw new SetupError(
+      `There is no account ${quote(from, 300)}. Give its id as in /users/:id, not percent-encoded.`,
+    )
+  if (!heir || heir.todo_count + heir.trash_count + heir.webhook_count > 0)
+    throw new SetupError(
+      `The account ${quote(to, 300)} has todos, trash or webhooks of its own, and accounts never merge. Have its user export and erase it first.`,
+    )
+
+  const ids = locked.map(({ id }) => id)
+  if (!old) return ids
+  const { todo_count, trash_count, webhook_count, created_at } = old
+  await trx
+    .updateTable('users')
+    .set({
+      todo_count,
+      trash_count,
+      webhook_count,
+      created_at,
+      updated_at: now,
+      name: heir.name ?? old.name,
+      email: heir.email ?? old.email,
+    })
+    .where('id', '=', to)
+    .execute()
+  return ids
+}
+
+/** Where both ids have a todo, the stronger role stays. Returns the todos that the old id had been shared. */
+async function moveShares(trx: Database, { from, to }: Relink, sharers: string[]): Promise<string[]> {
+  await trx.deleteFrom('shares').where('owner_id', '=', from).where('user_id', '=', to).execute()
+  await trx.updateTable('shares').set({ owner_id: to }).where('owner_id', '=', from).execute()
+  const { rows } = await sql<{ todo_id: string }>`
+    with taken as (delete from shares where user_id = ${from} and owner_id = any(${sharers}) returning *)
+    insert into shares (todo_id, owner_id, user_id, role) select todo_id, owner_id, ${to}, role from taken
+    on conflict (todo_id, user_id) do update set role = case when shares.role = 'editor' then shares.role else excluded.role end
+    returning todo_id`.execute(trx)
+  return rows.map(({ todo_id }) => todo_id)
+}
+
+/** Returns the todos outside the trash. */
+async function moveOwn(trx: Database, { from, to }: Relink): Promise<string[]> {
+  await trx
+    .updateTable('webhooks')
+    .set({
+      user_id: to,
+      todos_url: sql`regexp_replace(todos_url, '/users/[^/]+/todos/$', '') || ${todoUrl('', { owner: to, id: '' })}`,
+    })
+    .where('user_id', '=', from)
+    .execute()
+  await sql`
+    insert into idempotency_keys (user_id, key, fingerprint, reply, created_at)
+    select ${to}, key, fingerprint, reply, created_at from idempotency_keys where user_id = ${from} on conflict do nothing`.execute(
+    trx,
+  )
+
+  // A new version, since the old ETag stands for the old owner and URL.
+  const todos = trx
+    .updateTable('todos')
+    .set({ owner_id: to, version: sql`greatest(version + 1, ${VERSION_FLOOR})` })
+    .where('owner_id', '=', from)
+  await todos.where('deleted_at', 'is not', null).execute()
+  return (await todos.where('deleted_at', 'is', null).returning('id').execute()).map(({ id }) => id)
+}

@@ -1,0 +1,118 @@
+import { expect, test } from 'vitest'
+import { openTab } from '../auth/sessions/browser.ts'
+import { outcome } from '../support/client.ts'
+import { createFolder, runInProcess } from '../support/process.ts'
+import { startReceiver } from '../support/receiver.ts'
+import { startServer } from '../support/server.ts'
+import { SECRET } from '../support/tokens.ts'
+
+const TODOS = '/users/me/todos'
+const CORP = { name: 'corp', issuer: 'https://corp.test', secret: SECRET }
+
+async function start() {
+  const folder = createFolder({ 'providers.json': JSON.stringify([CORP]) })
+  const server = await startServer({
+    SIDETRACKED_PROVIDERS_FILE: `${folder}/providers.json`,
+    SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1',
+  })
+  const [old, heir, friend] = await Promise.all([
+    server.user({ sub: 'old', name: 'Name' }),
+    server.user({ sub: 'new', iss: CORP.issuer }),
+    server.user({ sub: 'friend' }),
+  ])
+  const relink = (from = 'old', to = 'corp:new') =>
+    runInProcess(['relink', '--from', from, '--to', to], {
+      env: { ...server.env, SIDETRACKED_SECRET: SECRET, DATABASE_URL: server.database.url },
+    })
+  return { server, old, heir, friend, relink }
+}
+
+test('todos, trash, shares, webhooks and sync follow, and the old sessions end', async () => {
+  const { server, old, heir, friend, relink } = await start()
+  const [own, trashed, lent] = [await old.addTodo(), await old.addTodo(), await friend.addTodo()]
+  await old.delete(trashed.url)
+  for (const [user, todo, id, role] of [
+    [old, own, 'friend', 'editor'],
+    [old, own, 'corp:new', 'viewer'],
+    [friend, lent, 'old', 'editor'],
+    [friend, lent, 'corp:new', 'viewer'],
+  ])
+    await user.put(`${todo.url}/shares/${id}`, { role })
+  await old.post('/users/me/webhooks', { url: (await startReceiver()).url, events: ['todo.updated'] })
+  const tab = openTab(server)
+  await tab.paste(old.token)
+  const syncs = []
+  for (const user of [old, heir, friend]) {
+    const { cursor } = (await user.get('/users/me/changes')).body
+    syncs.push(() => user.get(`/users/me/changes?since=${cursor}`))
+  }
+
+  expect(await relink()).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Todos: 1. Shared with it: 1.'),
+  })
+  await server.clock.advance(250)
+  const moved = { ...own, version: 2, owner: 'corp:new', url: own.url.replace('/old/', '/corp%3Anew/') }
+  expect(await heir.all(TODOS)).toEqual([moved])
+  expect((await heir.get('/users/me')).body.name).toBe('Name')
+  expect((await heir.get(`${moved.url}/shares`)).body).toEqual([{ userId: 'friend', role: 'editor' }])
+  expect((await friend.get(`${lent.url}/shares`)).body).toEqual([{ userId: 'corp:new', role: 'editor' }])
+
+  const [ofOld, ofHeir, ofFriend] = await Promise.all(syncs.map((sync) => sync()))
+  expect([outcome(ofOld), ofFriend.body.todos]).toEqual(['410 cursor_expired', [moved]])
+  expect([new Set(ofHeir.body.todos), ofHeir.body.roles]).toEqual([
+    new Set([moved, lent]),
+    { [lent.id]: 'editor' },
+  ])
+  expect([await tab.read(), await old.all(TODOS), await old.all('/users/me/shared')]).toEqual([
+    '401 token_missing',
+    [],
+    [],
+  ])
+
+  await friend.patch(moved.url, { title: 'Edited' })
+  const [{ payload }] = await server.database.query('select payload from deliveries')
+  expect(JSON.parse(payload).data).toMatchObject({ url: moved.url, title: 'Edited' })
+  expect(outcome(await heir.post(`/users/me/trash/${trashed.id}/restore`))).toBe('200')
+  expect(
+    await server.database.query(`select todo_count, trash_count from users where id = 'corp:new'`),
+  ).toEqual([{ todo_count: 2, trash_count: 0 }])
+})
+
+test('no write is lost beside it, and a new id needs no sign-in first', async () => {
+  const { server, old, heir, relink } = await start()
+  const ids = [(await old.addTodo()).id]
+  let result
+  const relinking = relink().then((done) => {
+    result = done
+  })
+  while (!result) ids.push((await old.addTodo()).id)
+  await relinking
+  await server.clock.advance(250)
+  const [moved, left] = [await heir.all(TODOS), await old.all(TODOS)]
+  expect([result.code, moved[0].id]).toEqual([0, ids[0]])
+  expect([...moved, ...left].map(({ id }) => id).sort()).toEqual(ids.sort())
+})
+
+test('a target with data, an unknown source and a bad id change nothing', async () => {
+  const { server, old, heir, relink } = await start()
+  await Promise.all([old.addTodo(), heir.delete((await heir.addTodo()).url)])
+  const users = () => server.database.query('select * from users order by id')
+  const before = await users()
+  for (const [from, to, cause] of [
+    ['old', 'corp:new', 'of its own'],
+    ['nobody', 'fresh', 'no account'],
+    ['old', 'corp:', 'subject'],
+    ['old', 'old', 'different'],
+  ])
+    expect(await relink(from, to)).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) })
+  expect(await users()).toEqual(before)
+})
+
+test('what was shared with an id that never signed in follows too', async () => {
+  const { heir, friend, relink } = await start()
+  const todo = await friend.addTodo()
+  await friend.put(`${todo.url}/shares/invited`, { role: 'viewer' })
+  expect((await relink('invited')).code).toBe(0)
+  expect(await heir.all('/users/me/shared')).toMatchObject([{ id: todo.id }])
+})
