@@ -1,3 +1,6 @@
+import { createProver } from './auth/binding/possession.ts'
+import { proofsInDatabase } from './auth/binding/queries.ts'
+import { proofsInRedis } from './auth/binding/used-proofs.ts'
 import { createVerifier } from './auth/checks/verifier.ts'
 import { createGuards } from './auth/guards.ts'
 import { closeProviders, createProvider } from './auth/providers/provider.ts'
@@ -13,6 +16,7 @@ import type { Clock } from './platform/clock.ts'
 import { openPool } from './platform/database/pool.ts'
 import { createFetch } from './platform/http/client.ts'
 import type { Logger } from './platform/logger.ts'
+import { connectRedis } from './platform/redis.ts'
 import { withUndo } from './platform/undo.ts'
 import { openDatabase } from './server/database.ts'
 import { workInBackground } from './server/worker/background.ts'
@@ -44,9 +48,9 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     const revocations = await watchRevocations({ db: watchPool.db, maxStaleMs, clock, logger })
     undo(revocations.close)
 
-    const rateLimit =
-      config.rateLimit > 0 ? await createRateLimit(config.rateLimit, config.redisUrl, logger) : undefined
-    undo(() => rateLimit?.close())
+    const redis = config.redisUrl ? await connectRedis(config.redisUrl, logger) : undefined
+    undo(() => redis?.disconnect())
+    const rateLimit = config.rateLimit > 0 ? await createRateLimit(config.rateLimit, redis) : undefined
     const hub = createHub(pool, clock)
     undo(hub.close)
     const attempts = { delivered: 0, failed: 0 }
@@ -71,7 +75,8 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     const sessions = config.web
       ? createSessions({ pool, clock, fetch, providers, verifier, revocations })
       : undefined
-    const guards = createGuards({ verifier, sessions, revocations, rateLimit, directory })
+    const prove = createProver(config, redis ? proofsInRedis(redis) : proofsInDatabase(pool, clock), clock)
+    const guards = createGuards({ verifier, prove, sessions, revocations, rateLimit, directory })
     const write = createWriter(pool, clock, config.maxTodos, webhookListener)
     return {
       config,

@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import { needingToken } from '../platform/http/describe.ts'
+import type { Prove } from './binding/possession.ts'
 import type { Verifier } from './checks/verifier.ts'
 import {
   authenticate,
@@ -19,6 +20,7 @@ import type { Directory } from './users/directory.ts'
 
 interface Services {
   verifier: Verifier
+  prove: Prove
   sessions?: Sessions
   revocations: Revocations
   rateLimit?: RateLimit
@@ -28,8 +30,8 @@ interface Services {
 export type Guards = ReturnType<typeof createGuards>
 
 /** The server's chains of middleware. Every route that needs a token has one of them. */
-export function createGuards({ verifier, sessions, revocations, rateLimit, directory }: Services) {
-  const identify = identifyBy(verifier, sessions?.authenticate)
+export function createGuards({ verifier, prove, sessions, revocations, rateLimit, directory }: Services) {
+  const identify = identifyBy(verifier, prove, sessions?.authenticate)
   const holder = [authenticate(identify), refuseRevoked(revocations)]
   const user = [
     ...holder,

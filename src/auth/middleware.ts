@@ -5,6 +5,8 @@ import { createMiddleware } from 'hono/factory'
 import { Problem } from '../platform/errors.ts'
 import { andThen, chain } from '../platform/http/chain.ts'
 import { problemResponse } from '../platform/http/problem-details.ts'
+import type { Prove } from './binding/possession.ts'
+import { DPOP_CHALLENGE } from './checks/challenges.ts'
 import { accessOf } from './checks/scope.ts'
 import type { Verifier } from './checks/verifier.ts'
 import { refuseForgery } from './forgery.ts'
@@ -17,12 +19,21 @@ export type Identify = (c: Context<ApiEnv>) => Promise<Principal> | Principal
 
 /** A token in a header wins; `otherwise` may find one elsewhere. */
 export const identifyBy =
-  (verifier: Verifier, otherwise?: (c: Context<ApiEnv>) => Promise<Principal> | undefined): Identify =>
+  (
+    verifier: Verifier,
+    prove: Prove,
+    otherwise?: (c: Context<ApiEnv>) => Promise<Principal> | undefined,
+  ): Identify =>
   (c) => {
     const found = verifier.findToken(c.req)
+    const isDpop = found?.isDpop && verifier.challenges.includes(DPOP_CHALLENGE)
+    c.set('challenges', isDpop ? [DPOP_CHALLENGE] : verifier.challenges)
     if (!found) return otherwise?.(c) ?? verifier.demandToken()
     refuseForgery(c, found.carrier)
-    return verifier.verify(found.text, found.carrier)
+    const admit = (principal: Principal) =>
+      principal.binding || found.isDpop ? prove(c, found, principal) : principal
+    const verified = verifier.verify(found)
+    return verified instanceof Promise ? verified.then(admit) : admit(verified)
   }
 
 /** Verifies the token, and sets `principal`. */

@@ -1,13 +1,12 @@
 import { createMiddleware } from 'hono/factory'
+import type { Redis } from 'ioredis'
 import { LRUCache } from 'lru-cache'
-import { Problem, reasonOf } from '../platform/errors.ts'
+import { Problem } from '../platform/errors.ts'
 import { andThen } from '../platform/http/chain.ts'
-import type { Logger } from '../platform/logger.ts'
 import type { AuthEnv, Principal } from './tokens/principal.ts'
 
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
-const REDIS_TIMEOUT_MS = 250
 
 /** How a user's minute stands. */
 interface Use {
@@ -35,12 +34,11 @@ function countInMemory(): (userId: string) => Use {
 }
 
 /** Requests a minute for each user: counted in Redis if there is one and it answers, else in memory. */
-export async function createRateLimit(points: number, redisUrl: string | undefined, logger: Logger) {
+export async function createRateLimit(points: number, redis?: Redis) {
   const inMemory = countInMemory()
-  if (!redisUrl) return { points, spend: inMemory, close() {} }
+  if (!redis) return { points, spend: inMemory }
 
   const { RateLimiterRedis } = await import('rate-limiter-flexible')
-  const redis = await connectRedis(redisUrl, logger)
   const limiter = new RateLimiterRedis({
     points,
     duration: WINDOW_SECONDS,
@@ -53,7 +51,7 @@ export async function createRateLimit(points: number, redisUrl: string | undefin
       ({ consumedPoints, msBeforeNext }) => ({ count: consumedPoints, msLeft: msBeforeNext }),
       () => inMemory(userId),
     )
-  return { points, spend, close: () => redis.disconnect() }
+  return { points, spend }
 }
 
 /** Two providers can claim one id, and the one who does not hold it must spend nothing of the other's. */
@@ -77,28 +75,4 @@ export function limitRate({ points, spend }: RateLimit) {
       )
     }),
   )
-}
-
-async function connectRedis(url: string, logger: Logger) {
-  const { Redis } = await import('ioredis')
-  // No command waits for Redis to come back, and a connection that falls silent is dropped.
-  const redis = new Redis(url, {
-    lazyConnect: true,
-    enableOfflineQueue: false,
-    autoResendUnfulfilledCommands: false,
-    commandTimeout: REDIS_TIMEOUT_MS,
-    socketTimeout: 4 * REDIS_TIMEOUT_MS,
-    connectTimeout: 4 * REDIS_TIMEOUT_MS,
-  })
-  let isDown = false
-  redis.on('error', (error) => {
-    if (!isDown) logger.warn({ reason: reasonOf(error) }, 'cannot reach Redis; counting requests in memory')
-    isDown = true
-  })
-  redis.on('ready', () => {
-    if (isDown) logger.info({}, 'Redis is back')
-    isDown = false
-  })
-  await redis.connect().catch(() => {})
-  return redis
 }

@@ -1,5 +1,7 @@
 import type { Reader, Report } from '../platform/settings/reader.ts'
 import { integer, text } from '../platform/settings/values.ts'
+import { readClientCert } from './binding/certificate.ts'
+import { refuseSharedIntrospection } from './providers/introspection.ts'
 import { DEFAULT_PROVIDER } from './providers/provider.ts'
 import { readProvidersFile } from './providers/providers-file.ts'
 import { hasKeySource, readProvider } from './providers/settings.ts'
@@ -15,6 +17,9 @@ const RULES = [
   'writeScope',
   'tokenHeader',
   'clockTolerance',
+  'dpop',
+  'tokenProfile',
+  'introspectionCache',
   'clientId',
   'clientAuth',
   'jwksRefresh',
@@ -50,8 +55,18 @@ export function readAuth(
     )
   }
 
+  const providers = hasOnlyFurther ? further : [provider, ...further]
+  refuseSharedIntrospection(providers, report)
+  const clientCert = readClientCert(reader)
+  if (clientCert === 'tls' && !reader.has('tlsCertFile'))
+    reader.fault(
+      'clientCert',
+      `tls needs ${reader.label('tlsCertFile')}; behind a proxy that ends TLS, name its header instead`,
+    )
+
   const settings = {
-    providers: hasOnlyFurther ? further : [provider, ...further],
+    providers: providers.map((one) => ({ ...one, clientCert })),
+    clientCert,
     revocationDays: reader.read('revocationDays', integer(1, 36_500)) ?? 365,
     revocationMaxStaleSeconds: reader.read('revocationMaxStale', integer(1, 86_400)) ?? 10,
     rateLimit: reader.read('rateLimit', integer(0, 1e9)) ?? 6000,

@@ -6,6 +6,8 @@ export const CATALOGUE = {
   token_expired: [401, 'Token expired'],
   token_not_yet_valid: [401, 'Token not yet valid'],
   token_revoked: [401, 'Token revoked'],
+  token_inactive: [401, 'Token not active'],
+  proof_invalid: [401, 'Invalid proof of possession'],
   token_type_invalid: [401, 'Wrong kind of token'],
   signature_invalid: [401, 'Invalid signature'],
   algorithm_not_allowed: [401, 'Algorithm not allowed'],

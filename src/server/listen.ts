@@ -25,7 +25,7 @@ export interface Listener {
 
 export async function listen(
   app: Pick<Hono, 'fetch'> & { drain(): void },
-  config: ServingSettings,
+  config: ServingSettings & { clientCert?: string },
 ): Promise<Listener> {
   const limits = {
     maxHeaderSize: MAX_HEADER_BYTES,
@@ -58,6 +58,9 @@ export async function listen(
         {
           ...limits,
           ...config.tls,
+          // The token says which certificate is right, so no authority has to, and a client may send none.
+          requestCert: config.clientCert === 'tls',
+          rejectUnauthorized: false,
           ALPNProtocols: ['h2', 'http/1.1'],
           handshakeTimeout: limits.headersTimeout,
         },

@@ -6,6 +6,8 @@ import Provider, { errors } from 'oidc-provider'
 import { onTestFinished, vi } from 'vitest'
 
 export const RESOURCE = 'https://todos.test/'
+/** A resource whose access tokens are opaque. */
+export const OPAQUE_RESOURCE = 'https://opaque.test/'
 export const CLIENT_SECRET = 'the secret of a confidential client'
 const API_SCOPE = 'todos:read todos:write'
 const LIFETIME_SECONDS = 3600
@@ -46,13 +48,23 @@ const configuration = (keys, clients) => ({
   features: {
     devInteractions: { enabled: false },
     clientCredentials: { enabled: true },
+    introspection: { enabled: true, allowedPolicy: () => true },
+    mTLS: {
+      enabled: true,
+      certificateBoundAccessTokens: true,
+      getCertificate: (context) => decodeURIComponent(context.get('client-cert')) || undefined,
+    },
     backchannelLogout: { enabled: true },
     revocation: { enabled: true, allowedPolicy: (_, client, token) => token.clientId === client.clientId },
     resourceIndicators: {
       useGrantedResource: () => true,
       getResourceServerInfo(_, resource) {
         if (!resource.endsWith('.test/')) throw new errors.InvalidTarget()
-        return { scope: API_SCOPE, audience: resource, accessTokenFormat: 'jwt' }
+        return {
+          scope: API_SCOPE,
+          audience: resource,
+          accessTokenFormat: resource === OPAQUE_RESOURCE ? 'opaque' : 'jwt',
+        }
       },
     },
     rpInitiatedLogout: {

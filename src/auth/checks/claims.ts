@@ -35,7 +35,7 @@ export function checkSubject({ claims }: Token, { subjectClaim, label }: Provide
   const name = subjectClaim === 'sub' ? '"sub"' : 'subject'
   const detail =
     received === undefined
-      ? `The token has no ${name} claim. Add one that names the user.`
+      ? `The token has no ${name} claim. ${claims.client_id ? "It may be a client's own token; send one that names a user." : 'Add one that names the user.'}`
       : `The token's ${name} must be ${expected}.`
   const advice = `Have the provider fill ${quote(subjectClaim)}, or set ${label('subjectClaim')} to a claim that names the user for good.`
   return { ...finding, refusal: { code: 'claim_invalid', detail, advice } }

@@ -4,9 +4,11 @@ import type { KeySource } from '../keys/source.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import { checkAudience } from './audience.ts'
+import { checkBinding } from './binding.ts'
 import { checkIssuer, checkRequiredClaims, checkSubject } from './claims.ts'
 import { type Failure, type Finding, isFailure } from './finding.ts'
 import { checkAlgorithm, checkType } from './header.ts'
+import { checkProfile } from './profile.ts'
 import { checkSignature } from './signature.ts'
 import { checkExpiry, checkStart } from './time.ts'
 
@@ -28,15 +30,20 @@ export async function examine(
 
   const source = sourceFor(token, provider)
   if (source) findings.push(await checkSignature(token, provider, source))
-  const nowSeconds = clock.now() / 1000
+  return [...findings, ...checkProfile(token, provider), ...checkClaims(token, provider, clock.now() / 1000)]
+}
+
+/** The rules for a JWT's claims and a provider's answer alike. */
+export function checkClaims(token: Token, provider: Provider, nowSeconds: number): Finding[] {
   return [
-    ...findings,
     checkAudience(token, provider),
-    checkExpiry(token, provider, nowSeconds),
+    // The provider says when an opaque token has ended.
+    ...(token.isOpaque && token.claims.exp === undefined ? [] : [checkExpiry(token, provider, nowSeconds)]),
     checkStart('nbf', token, provider, nowSeconds),
     checkStart('iat', token, provider, nowSeconds),
     checkSubject(token, provider),
     ...checkRequiredClaims(token, provider),
+    ...checkBinding(token, provider),
   ]
 }
 

@@ -22,6 +22,12 @@ export function checkType({ header, claims }: Token, { requiredClaims }: Provide
     refusal: { code: 'token_type_invalid', detail, advice },
   })
 
+  if (typ === 'dpop+jwt') {
+    return refuse(
+      'This is a DPoP proof. It goes in the header "DPoP", beside the access token in "Authorization: DPoP".',
+      'Change the client. To check a proof, give it to explain as --proof.',
+    )
+  }
   if (typ !== undefined && !(typeof typ === 'string' && ACCESS_TOKEN_TYPE.test(typ))) {
     return refuse(
       `The token's "typ" is ${quote(typ)}. Send an access token: its "typ" is JWT, at+jwt or absent.`,
@@ -47,18 +53,12 @@ export function checkType({ header, claims }: Token, { requiredClaims }: Provide
       'The sign-in behind this token is not finished ("sts" is "pending"). Complete its remaining steps first.',
     )
   }
-  if (isKeyBound(claims.cnf)) {
-    return refuse(
-      'The token is bound to a key ("cnf") but came as a plain bearer token. Ask for one without DPoP or mTLS.',
-    )
-  }
   return finding
 }
 
 const isRefreshKind = (kind: unknown) => typeof kind === 'string' && /^refresh([-_]?token)?$/i.test(kind)
 const membersOf = (value: unknown) => (typeof value === 'object' && value !== null ? Object.keys(value) : [])
 const isEventMap = (events: unknown) => membersOf(events).some((name) => /^(https?|urn):/.test(name))
-const isKeyBound = (cnf: unknown) => membersOf(cnf).length > 0
 
 export function checkAlgorithm({ header }: Token, provider: Provider): Finding {
   const expected = provider.sources.flatMap((source) => source.algorithms)

@@ -1,6 +1,5 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../platform/clock.ts'
-import type { KeySource } from '../keys/source.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Principal } from '../tokens/principal.ts'
 
@@ -11,9 +10,8 @@ export interface Verified {
   principal: Principal
   provider: Provider
   carrier: string | undefined
-  source: KeySource
-  /** The source's count of withdrawals from before the signature was checked. */
-  withdrawals: number | undefined
+  /** Whether the key, or the provider's answer, that it was checked by still stands. */
+  stands(): boolean
   verifiedAtMs: number
 }
 
@@ -22,16 +20,13 @@ export function createTokenCache(clock: Clock) {
   const cache = new LRUCache<string, Verified>({
     max: MAX_TOKENS,
     maxSize: MAX_TOKEN_BYTES_IN_ALL,
-    sizeCalculation: (_, token) => token.length,
+    sizeCalculation: ({ principal }, token) => Math.max(token.length, principal.claimsJson.length),
   })
 
-  function stillHolds({ principal, provider, source, withdrawals, verifiedAtMs }: Verified): boolean {
+  function stillHolds({ principal, provider, stands, verifiedAtMs }: Verified): boolean {
     const now = clock.now()
     return (
-      now >= verifiedAtMs &&
-      now / 1000 < principal.expiresAt + provider.clockToleranceSeconds &&
-      source.withdrawals?.() === withdrawals &&
-      source.state() !== 'unavailable'
+      now >= verifiedAtMs && now / 1000 < principal.expiresAt + provider.clockToleranceSeconds && stands()
     )
   }
 

@@ -1,13 +1,14 @@
 import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 
-const MAX_DOCUMENT_BYTES = 1024 * 1024
+const MIB = 1024 * 1024
+const MAX_DOCUMENT_BYTES = MIB
 const MAX_REDIRECTS = 3
 
 /** Fetches a provider's JSON document. The error names the address and the reason. */
 export async function fetchJson(fetch: Fetch, url: string, signal: AbortSignal): Promise<unknown> {
   try {
-    return await readJson(await open(fetch, new URL(url), signal, MAX_REDIRECTS))
+    return (await readJson(await open(fetch, new URL(url), signal, MAX_REDIRECTS), MAX_DOCUMENT_BYTES)).value
   } catch (error) {
     const { origin, pathname } = new URL(url)
     // A query may hold an API key.
@@ -38,16 +39,23 @@ async function open(
   return open(fetch, next, signal, redirectsLeft - 1)
 }
 
-async function readJson(body: AsyncIterable<Uint8Array>): Promise<unknown> {
+export async function readJson(
+  body: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): Promise<{ json: string; value: unknown }> {
   const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of body) {
     size += chunk.length
-    if (size > MAX_DOCUMENT_BYTES) throw new Error('its answer is larger than 1 MiB')
+    if (size > maxBytes)
+      throw new Error(
+        `its answer is larger than ${maxBytes < MIB ? `${maxBytes / 1024} KiB` : `${maxBytes / MIB} MiB`}`,
+      )
     chunks.push(chunk)
   }
   try {
-    return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)))
+    const json = new TextDecoder().decode(Buffer.concat(chunks))
+    return { json, value: JSON.parse(json) }
   } catch {
     throw new Error('its answer is not JSON')
   }

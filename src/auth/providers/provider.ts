@@ -1,6 +1,8 @@
 import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import type { Logger } from '../../platform/logger.ts'
+import { introspectionCall } from '../introspection/call.ts'
+import { createIntrospector, type Introspector } from '../introspection/introspector.ts'
 import { discoveredKeys } from '../keys/discovery.ts'
 import { fetchJson } from '../keys/fetch-json.ts'
 import type { KeySet } from '../keys/key-set.ts'
@@ -45,6 +47,13 @@ export interface ProviderSettings {
   jwksMaxStaleSeconds: number
   /** In lower case. */
   tokenHeader: string
+  dpop: 'allowed' | 'required' | 'off'
+  /** Where a client's certificate is found: `tls`, or a header's name in lower case. The same for every provider. */
+  clientCert?: string
+  tokenProfile: 'any' | 'rfc9068'
+  /** An address, or `discover`. */
+  introspectionUrl?: string
+  introspectionCacheSeconds: number
   clientId?: string
   clientSecret?: string
   clientAuth?: 'basic' | 'post'
@@ -56,6 +65,7 @@ export interface ProviderSettings {
 export interface Provider extends ProviderSettings {
   /** Each source verifies only its own family of algorithms. */
   sources: KeySource[]
+  introspector?: Introspector
 }
 
 export interface ProviderServices {
@@ -90,7 +100,14 @@ export function createProvider(settings: ProviderSettings, services: ProviderSer
       }),
     )
   }
-  return { ...settings, sources }
+  const introspector = settings.introspectionUrl
+    ? createIntrospector(
+        introspectionCall(settings, services.fetch),
+        settings.introspectionCacheSeconds,
+        services.clock,
+      )
+    : undefined
+  return { ...settings, sources, introspector }
 }
 
 export function closeProviders(providers: Provider[]): void {

@@ -2,6 +2,7 @@ import { isExposed, isWebAddress } from '../../platform/address.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
 import { isJsonObject } from '../../platform/text.ts'
+import { readIntrospection } from './introspection.ts'
 import { MAX_CLOCK_TOLERANCE_SECONDS, type ProviderSettings } from './provider.ts'
 import { publicKeys } from './public-keys.ts'
 import { readSecrets } from './secrets.ts'
@@ -16,8 +17,8 @@ const scopes = text
   .regex(/^ *[!#-[\]-~][ !#-[\]-~]*$/, 'must be scopes separated by spaces, in ASCII with no quotes')
   .transform((value) => value.trim().split(/ +/))
 
-/** Whether the settings name any way to get keys, valid or not. */
-export const hasKeySource = (reader: Reader) => reader.has(...KEY_SOURCES, 'issuer')
+/** Whether the settings name any way to check a token, valid or not. */
+export const hasKeySource = (reader: Reader) => reader.has(...KEY_SOURCES, 'issuer', 'introspectionUrl')
 
 export function readProvider(name: string, reader: Reader, allowShortSecret: boolean): ProviderSettings {
   const usesDiscovery = reader.has('issuer') && !reader.has(...KEY_SOURCES)
@@ -65,7 +66,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     discoveryIssuer: usesDiscovery ? issuers?.[0] : undefined,
     discoveryUrl,
     issuers,
-    audiences: readAccepted(reader, 'audience', usesPublicKeys),
+    audiences: readAccepted(reader, 'audience', usesPublicKeys || reader.has('introspectionUrl')),
     audienceClaim: reader.read('audienceClaim', text) ?? 'aud',
     subjectClaim: reader.read('subjectClaim', text) ?? 'sub',
     requiredClaims: isJsonObject(claims) ? claims : {},
@@ -76,6 +77,9 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     jwksRefreshSeconds: reader.read('jwksRefresh', integer(1, 86_400)) ?? 300,
     jwksMaxStaleSeconds: reader.read('jwksMaxStale', integer(0, 365 * 86_400)) ?? 86_400,
     tokenHeader: reader.read('tokenHeader', headerName)?.toLowerCase() ?? 'authorization',
+    dpop: reader.read('dpop', oneOf(['allowed', 'required', 'off'])) ?? 'allowed',
+    tokenProfile: readProfile(reader),
+    ...readIntrospection(reader, issuers?.[0]),
     clientId: reader.read('clientId', text),
     clientSecret: reader.readSecret('clientSecret', text),
     clientAuth: reader.read('clientAuth', oneOf(['basic', 'post'])),
@@ -90,11 +94,21 @@ function readAccepted(reader: Reader, key: 'issuer' | 'audience', required: bool
   if (required && !reader.has(key)) {
     reader.fault(
       key,
-      'is needed with public keys, which also sign tokens meant for others; set it, or * to accept any',
+      'is needed with public keys or introspection, which also vouch for tokens meant for others; set it, or * to accept any',
     )
   }
   if (!values?.includes('*')) return values
   if (values.length > 1) reader.fault(key, '* accepts any value, so it cannot be part of a list')
   else reader.warn(key, `* accepts tokens with any ${key}, including tokens meant for other services`)
   return undefined
+}
+
+function readProfile(reader: Reader): ProviderSettings['tokenProfile'] {
+  const profile = reader.read('tokenProfile', oneOf(['any', 'rfc9068'])) ?? 'any'
+  if (profile === 'rfc9068' && !(reader.has('issuer') && reader.has('audience')))
+    reader.warn(
+      'tokenProfile',
+      `RFC 9068 also compares "iss" and "aud": set ${reader.label('issuer')} and ${reader.label('audience')}`,
+    )
+  return profile
 }

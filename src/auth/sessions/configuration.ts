@@ -2,6 +2,7 @@ import * as oidc from 'openid-client'
 import { backOffMs } from '../../platform/back-off.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
+import { basicCredentials, usualClientAuth } from '../keys/client-auth.ts'
 import { discover, type Metadata } from '../keys/discovery.ts'
 import { PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../keys/source.ts'
 import { providerAway } from './failures.ts'
@@ -10,18 +11,12 @@ import type { SignInProvider } from './sign-in-provider.ts'
 const TIMEOUT_SECONDS = 5
 const METADATA_MS = 3_600_000
 
-/** RFC 6749 section 2.3.1, but with `-`, `_`, `.` and `~` as they are: many providers do not decode them. */
-function basicAuth(secret: string): oidc.ClientAuth {
-  const encode = (text: string) => encodeURIComponent(text).replaceAll('%20', '+')
-  return (_server, { client_id }, _body, headers) =>
-    headers.set('authorization', `Basic ${btoa(`${encode(client_id)}:${encode(secret)}`)}`)
-}
-
 function clientAuthOf({ clientSecret, clientAuth }: SignInProvider, metadata: Metadata): oidc.ClientAuth {
   if (!clientSecret) return oidc.None()
-  const methods = metadata.token_endpoint_auth_methods_supported
-  const usual = Array.isArray(methods) && !methods.includes('client_secret_basic') ? 'post' : 'basic'
-  return (clientAuth ?? usual) === 'post' ? oidc.ClientSecretPost(clientSecret) : basicAuth(clientSecret)
+  if ((clientAuth ?? usualClientAuth(metadata.token_endpoint_auth_methods_supported)) === 'post')
+    return oidc.ClientSecretPost(clientSecret)
+  return (_server, { client_id }, _body, headers) =>
+    headers.set('authorization', basicCredentials(client_id, clientSecret))
 }
 
 /** A provider whose keys are fetched at another host than its issuer's may be reachable only there. */

@@ -3,7 +3,7 @@ import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import { optionalText } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/subject.ts'
-import { decodeToken } from '../tokens/token.ts'
+import { isJwt } from '../tokens/token.ts'
 import { keepConfiguration } from './configuration.ts'
 import { passingFailure, providerAway, signInFailure } from './failures.ts'
 import { describePerson } from './names.ts'
@@ -17,21 +17,13 @@ const MAX_HINT_LENGTH = 2500
 
 export type OidcClient = ReturnType<typeof createOidcClient>
 
-function isJwt(text: string): boolean {
-  try {
-    return !!decodeToken(text)
-  } catch {
-    return false
-  }
-}
-
 /** The authorization code flow with PKCE. State, nonce and verifier all derive from the browser's own secret. */
 export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: Clock) {
   const configuration = keepConfiguration(provider, fetch, clock)
 
   /** Where a provider's access tokens are opaque and the audience is the client, the ID token is the one to use. */
   function tokenOf({ access_token, id_token }: oidc.TokenEndpointResponse): string | undefined {
-    if (isJwt(access_token)) return access_token
+    if (isJwt(access_token) || provider.introspectionUrl) return access_token
     return provider.audiences?.includes(provider.clientId) ? id_token : undefined
   }
 
@@ -87,7 +79,9 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
     },
 
     /** Resolves with nothing when the provider has ended the grant. It may renew one and give no usable token. */
-    async refresh(refreshToken: string): Promise<Partial<Grant> | undefined> {
+    async refresh(
+      refreshToken: string,
+    ): Promise<(Pick<Partial<Grant>, 'token' | 'refreshToken'> & { seconds?: number }) | undefined> {
       const config = await configuration()
       try {
         const tokens = await oidc.refreshTokenGrant(
@@ -96,7 +90,11 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
           tokenParameters(provider, config.serverMetadata()),
         )
         const token = tokenOf(tokens)
-        return { ...(token && { token }), refreshToken: tokens.refresh_token ?? refreshToken }
+        return {
+          ...(token && { token }),
+          refreshToken: tokens.refresh_token ?? refreshToken,
+          seconds: tokens.expires_in,
+        }
       } catch (error) {
         const problem = await passingFailure(error, provider)
         if (problem) throw problem

@@ -12,7 +12,7 @@ import type { Verifier } from '../checks/verifier.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Revocations } from '../revocation/watcher.ts'
 import { type ApiEnv, type Principal, principalOf } from '../tokens/principal.ts'
-import { decodeToken } from '../tokens/token.ts'
+import { decodeToken, isJwt, opaqueToken } from '../tokens/token.ts'
 import { assertSameOrigin, sessionCookie } from './cookies.ts'
 import type { OidcClient } from './oidc.ts'
 import { isSecret } from './secret.ts'
@@ -23,6 +23,8 @@ const REFRESH_AHEAD_SECONDS = 5
 /** Each refresh holds a database connection, so a provider that hangs must not get the whole pool. */
 const REFRESH_LIMITS = { atOnce: 4, waiting: 64, detail: 'Too many sign-ins are being renewed.' }
 
+/** For a provider that does not say how long a token lives. */
+const USUAL_TOKEN_SECONDS = 300
 const MAX_PAUSED_SESSIONS = 10_000
 
 interface Services {
@@ -73,9 +75,9 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
   }
 
   /** Whom the session's token names, unverified, and dated from the sign-in. */
-  function principalIn({ token, provider: name, signedInAt }: Session): Principal | undefined {
+  function principalIn({ token, claims, provider: name, signedInAt }: Session): Principal | undefined {
     const provider = providers.find((one) => one.name === name)
-    const decoded = decodeToken(token)
+    const decoded = claims && !isJwt(token) ? opaqueToken(token, claims) : decodeToken(token)
     if (!provider || isFailure(checkSubject(decoded, provider))) return undefined
     return { ...principalOf(decoded, provider), issuedAt: signedInAt }
   }
@@ -94,8 +96,15 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       const session = await readSession(trx, secret, clock.now(), { lock: true })
       if (!session?.refreshToken || session.token !== stale.token) return session
       const grant = await (await oidcClient()).refresh(session.refreshToken)
-      const isSameUser = grant && principalIn({ ...session, ...grant })?.id === principalIn(session)?.id
-      const next = isSameUser ? { ...session, ...grant } : { ...session, refreshToken: undefined }
+      const [before, renewed] = [principalIn(session), { ...session, ...grant }]
+      // The provider is asked about an opaque token only later, so that its failure cannot lose the new grant.
+      if (grant?.token && !isJwt(grant.token))
+        renewed.claims = {
+          ...before?.claims,
+          exp: clock.now() / 1000 + (grant.seconds ?? USUAL_TOKEN_SECONDS),
+        }
+      const isSameUser = grant && principalIn(renewed)?.id === before?.id
+      const next = isSameUser ? renewed : { ...session, refreshToken: undefined }
       await updateSession(trx, secret, next)
       return next
     })
@@ -152,6 +161,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
 
   return {
     offersSignIn: !!signInProvider,
+    signInProvider: signInProvider?.name,
     oidcClient,
 
     /** The principal of the request's cookie, or nothing if it has none. */
@@ -159,10 +169,14 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       const secret = sessionCookie.read(c)
       if (!secret) return undefined
       assertSameOrigin(c)
-      return freshSession(secret).then(async (session) => ({
-        ...withIdentity(await verifier.verify(session.token), session),
-        displayName: session.identity?.name ?? session.identity?.alias,
-      }))
+      return freshSession(secret).then(async (session) => {
+        const principal = await verifier.verifyKept(session.token, session.provider)
+        if (session.claims && principal.id !== principalIn(session)?.id) throw signedOut()
+        return {
+          ...withIdentity(principal, session),
+          displayName: session.identity?.name ?? session.identity?.alias,
+        }
+      })
     },
 
     /** Ends the session of the request's cookie and, where it can, its grant at the provider. */

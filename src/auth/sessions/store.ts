@@ -1,6 +1,7 @@
 import { compactDecrypt } from 'jose/jwe/compact/decrypt'
 import { CompactEncrypt } from 'jose/jwe/compact/encrypt'
 import type { Database } from '../../platform/database/tables.ts'
+import type { Claims } from '../tokens/token.ts'
 import type { Person } from './names.ts'
 import { derive, deriveText, newSecret } from './secret.ts'
 
@@ -11,6 +12,8 @@ const MAX_SESSIONS_PER_USER = 50
 /** What a provider gives at sign-in, or a pasted token alone. */
 export interface Grant {
   token: string
+  /** For an opaque token: what the provider said at the sign-in, with the present token's `exp`. */
+  claims?: Claims
   refreshToken?: string
   /** For signing out at the provider. */
   idToken?: string

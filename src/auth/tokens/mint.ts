@@ -23,10 +23,14 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
   const present = required
     .filter(([, value]) => presenceIn(value))
     .map(([name]) => [name, options.nowSeconds])
+  const isStrict = provider.tokenProfile === 'rfc9068'
+  const ours = isStrict ? 'sidetracked' : undefined
   return new SignJWT({
+    client_id: ours,
+    aud: ours,
     ...Object.fromEntries(present),
-    iss: provider.issuers?.[0],
-    [provider.audienceClaim]: provider.audiences?.[0],
+    iss: provider.issuers?.[0] ?? ours,
+    [provider.audienceClaim]: provider.audiences?.[0] ?? ours,
     sub: options.subject,
     [provider.subjectClaim]: options.subject,
     [provider.scopeClaims?.[0] ?? 'scope']:
@@ -37,6 +41,6 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
     ...Object.fromEntries(required.filter(([, value]) => presenceIn(value) === undefined)),
     ...options.claims,
   })
-    .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
+    .setProtectedHeader({ alg: 'HS256', typ: isStrict ? 'at+jwt' : 'JWT' })
     .sign(secret)
 }

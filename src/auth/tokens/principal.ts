@@ -2,6 +2,7 @@ import { hash } from 'node:crypto'
 import type { HttpEnv } from '../../platform/http/env.ts'
 import { characterCount, whyUnstorable } from '../../platform/text.ts'
 import { DEFAULT_PROVIDER, type Provider } from '../providers/provider.ts'
+import { type Binding, bindingOf } from './binding.ts'
 import { scopesOf } from './scopes.ts'
 import { asSubject } from './subject.ts'
 import { type Claims, claimOf, type Token } from './token.ts'
@@ -24,14 +25,23 @@ export interface Principal {
   /** The claims exactly as they were signed. */
   claimsJson: string
   scopes: readonly string[]
-  /** `iat` and `exp`, in seconds since the epoch. */
+  /** `iat` and `exp`, in seconds since the epoch. An opaque token with no `exp` expires at infinity. */
   issuedAt?: number
   expiresAt: number
   /** A hash of the signed part. Unlike the signature, that part has only one spelling. */
   fingerprint: string
+  /** The key or certificate that the token works only with. */
+  binding?: Binding
 }
 
-export function principalOf({ text, claims, claimsJson }: Token, provider: Provider): Principal {
+/** A provider may take several spellings of an opaque token, so its id says more. */
+function identityOf({ text, claims: { jti }, isOpaque }: Token, provider: string): string {
+  if (!isOpaque) return text.slice(0, text.lastIndexOf('.'))
+  return typeof jti === 'string' && jti ? `opaque id ${provider} ${jti}` : `opaque ${text}`
+}
+
+export function principalOf(token: Token, provider: Provider): Principal {
+  const { claims, claimsJson } = token
   const subject = asSubject(claimOf(claims, provider.subjectClaim))
   if (subject === undefined) throw new Error('A principal was made of an unchecked token.')
   return {
@@ -45,8 +55,9 @@ export function principalOf({ text, claims, claimsJson }: Token, provider: Provi
     claimsJson,
     scopes: scopesOf(claims, provider),
     issuedAt: typeof claims.iat === 'number' ? claims.iat : undefined,
-    expiresAt: Number(claims.exp),
-    fingerprint: hash('sha256', text.slice(0, text.lastIndexOf('.')), 'base64url'),
+    expiresAt: Number(claims.exp ?? Number.POSITIVE_INFINITY),
+    fingerprint: hash('sha256', identityOf(token, provider.name), 'base64url'),
+    binding: bindingOf(claims),
   }
 }
 

@@ -12,6 +12,8 @@ export interface Token {
   claims: Claims
   /** The payload as it was signed; parsing and printing it again would round large numbers. */
   claimsJson: string
+  /** The claims are then its provider's answer, and the header is empty. */
+  isOpaque?: boolean
 }
 
 const COMPACT_JWS = /^[\w-]+={0,2}\.[\w-]+={0,2}\.[\w-]*={0,2}$/
@@ -43,6 +45,31 @@ export function decodeToken(text: string): Token {
   return { text, header: header.value, claims: payload.value, claimsJson: payload.json }
 }
 
+export function isJwt(text: string): boolean {
+  try {
+    return !!decodeToken(text)
+  } catch {
+    return false
+  }
+}
+
+/** The header of what starts like a JWT, signed or encrypted, whatever follows. */
+export function headerOf(text: string): Record<string, unknown> | undefined {
+  try {
+    return decodePart('header', text.split('.', 1)[0]).value
+  } catch {
+    return undefined
+  }
+}
+
+export const opaqueToken = (text: string, claims: Claims, claimsJson = JSON.stringify(claims)): Token => ({
+  text,
+  header: {},
+  claims,
+  claimsJson,
+  isOpaque: true,
+})
+
 function decodePart(name: string, part = '') {
   try {
     const json = utf8.decode(Buffer.from(part, 'base64url'))
@@ -68,7 +95,7 @@ export const unwrapToken = (pasted: string) =>
   pasted
     .replace(/["'`‘’“”]|\\\r?\n/g, '')
     .trim()
-    .replace(/^(authorization:\s*)?bearer\s+/i, '')
+    .replace(/^(authorization:\s*)?(bearer|dpop)\s+/i, '')
     .replace(/\s/g, '')
 
 /** For the required value `{"present": true}` or `false`: whether the claim must be there, with any value. */

@@ -11,6 +11,9 @@ const CACHE_MS = 5 * 60_000
 
 type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; lastErasure: number }
 
+/** An id that may be another provider's user's must not spend their share of the pool. */
+export const partyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)
+
 export type Directory = ReturnType<typeof createDirectory>
 
 /** Creates users on first sight, and remembers who exists so that most requests need not ask. */
@@ -27,9 +30,7 @@ export function createDirectory(
 
   async function load(principal: Principal): Promise<User> {
     const lastErasure = revocations.lastErasure()
-    // An id that may be another provider's user's must not spend their share.
-    const party = principal.isBorrowed ? `\nborrowed ${principal.id}` : principal.id
-    const user = await ensureUser(dbFor(party), principal, new Date(clock.now()))
+    const user = await ensureUser(dbFor(partyOf(principal)), principal, new Date(clock.now()))
     const { name, email } = user
     cache.set(user.id, {
       name,

@@ -12,6 +12,7 @@ import { quote } from '../../platform/text.ts'
 import type { Observation } from './observation.ts'
 import { examinePort } from './port.ts'
 import { examineSignIn } from './sign-in.ts'
+import { examineTokenKinds } from './token-kinds.ts'
 
 /** Looks at the settings, the port, the database, each provider's keys and the sign-in. It applies no migration and shows no secret. */
 export async function examineSetUp(config: Config): Promise<Observation[]> {
@@ -21,6 +22,7 @@ export async function examineSetUp(config: Config): Promise<Observation[]> {
     examinePort(config),
     examineDatabase(config),
     ...config.providers.map((provider) => examineProvider(provider, fetch)),
+    examineTokenKinds(config, fetch),
     examineSignIn(config, fetch),
   ])
   return [

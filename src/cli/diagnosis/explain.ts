@@ -1,10 +1,14 @@
+import { checkCertificate, thumbprintOf } from '../../auth/binding/certificate.ts'
+import { examineProof } from '../../auth/binding/proof.ts'
 import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
 import { type Finding, isFailure } from '../../auth/checks/finding.ts'
+import { examineOpaque, introspectingProvider } from '../../auth/checks/opaque.ts'
 import { checkScope } from '../../auth/checks/scope.ts'
-import { closeProviders, createProvider } from '../../auth/providers/provider.ts'
+import { closeProviders, createProvider, type Provider } from '../../auth/providers/provider.ts'
+import { bindingOf } from '../../auth/tokens/binding.ts'
 import { type Principal, principalOf } from '../../auth/tokens/principal.ts'
 import { scopesOf } from '../../auth/tokens/scopes.ts'
-import { decodeToken, type Token } from '../../auth/tokens/token.ts'
+import { decodeToken, isJwt, type Token } from '../../auth/tokens/token.ts'
 import { subjectConflict } from '../../auth/users/queries.ts'
 import type { Config } from '../../config.ts'
 import { systemClock as clock } from '../../platform/clock.ts'
@@ -17,41 +21,37 @@ const UNDEFINED_TABLE = '42P01'
 
 export interface Explanation {
   provider?: string
-  user?: string
+  principal?: Principal
   findings: Finding[]
 }
 
-/** Puts a token through the server's own checks, and goes on past a failure. */
-export async function explainToken(text: string, config: Config): Promise<Explanation> {
-  const form = { check: 'form', expected: 'a signed JWT' }
-  let token: Token
-  try {
-    token = decodeToken(text)
-  } catch (error) {
-    if (!(error instanceof Problem)) throw error
-    const advice =
-      'Check that the token was copied whole, with nothing around it. If it was, no setting helps: change what the client asks for, or what the provider issues.'
-    return {
-      findings: [
-        { ...form, received: 'something else', refusal: { code: error.code, detail: error.message, advice } },
-      ],
-    }
-  }
+/** What would go with a bound token in a request. */
+export interface Evidence {
+  proof?: string
+  method?: string
+  url?: string
+  certificate?: string
+}
 
+/** Puts a token through the server's own checks, and goes on past a failure. */
+export async function explainToken(
+  text: string,
+  config: Config,
+  evidence: Evidence = {},
+): Promise<Explanation> {
   const fetch = createFetch(config.proxy)
   const providers = config.providers.map((settings) => createProvider(settings, { clock, logger, fetch }))
   try {
-    const { provider, findings } = await judge(candidatesFor(token, providers), (one) =>
-      examine(token, one, clock, true),
-    )
+    const { provider, token, findings } = await examineAny(text, providers)
+    if (!provider || !token) return { provider: provider?.name, findings }
     const principal = findings.some(isFailure) ? undefined : principalOf(token, provider)
     const scopes = scopesOf(token.claims, provider)
     return {
       provider: provider.name,
-      user: principal?.id,
+      principal,
       findings: [
-        { ...form, received: form.expected },
         ...findings,
+        ...(await checkEvidence(token, evidence)),
         ...(principal ? [await checkRevocation(principal, config)] : []),
         ...(principal?.isBorrowed ? [await checkBorrowedId(principal, config)] : []),
         checkScope({ scopes }, provider, 'read'),
@@ -61,6 +61,60 @@ export async function explainToken(text: string, config: Config): Promise<Explan
   } finally {
     closeProviders(providers)
   }
+}
+
+async function examineAny(
+  text: string,
+  providers: Provider[],
+): Promise<{ provider?: Provider; token?: Token; findings: Finding[] }> {
+  const form = { check: 'form', expected: 'a signed JWT' }
+  const asked = introspectingProvider(text, providers)
+  if (asked) {
+    const { findings, active } = await examineOpaque(text, asked, clock)
+    return { provider: asked, token: active?.token, findings: [{ ...form, received: 'opaque' }, ...findings] }
+  }
+  try {
+    const token = decodeToken(text)
+    const { provider, findings } = await judge(candidatesFor(token, providers), (one) =>
+      examine(token, one, clock, true),
+    )
+    return { provider, token, findings: [{ ...form, received: form.expected }, ...findings] }
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error
+    const isAmbiguous = providers.filter(({ introspector }) => introspector).length > 1
+    const advice = `Check that the token was copied whole, with nothing around it. If it was, ${isAmbiguous ? "run this with only its provider's settings, since several introspect" : 'set SIDETRACKED_INTROSPECTION_URL, or change what the client asks for, or what the provider issues'}.`
+    return {
+      findings: [
+        { ...form, received: 'something else', refusal: { code: error.code, detail: error.message, advice } },
+      ],
+    }
+  }
+}
+
+/** With no method or URL given, the proof's own stand. */
+async function checkEvidence(
+  { text, claims }: Token,
+  { proof, method, url, certificate }: Evidence,
+): Promise<Finding[]> {
+  const bound = bindingOf(claims)
+  const findings: Finding[] = []
+  if (bound?.certificate && certificate)
+    findings.push(
+      checkCertificate(bound.certificate, {
+        thumbprint: thumbprintOf(certificate),
+        advice: 'Give --cert a PEM file.',
+      }),
+    )
+  if (proof === undefined) return findings
+  const { htm, htu } = isJwt(proof) ? decodeToken(proof).claims : {}
+  const request = {
+    proof,
+    method: method?.toUpperCase() ?? String(htm),
+    url: url ?? String(htu),
+    token: text,
+    key: bound?.key ?? '',
+  }
+  return [...findings, ...(await examineProof(request, clock.now() / 1000)).findings]
 }
 
 async function checkRevocation(principal: Principal, config: Config): Promise<Finding> {

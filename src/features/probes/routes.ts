@@ -69,8 +69,9 @@ export function probeRoutes({ probeDb, providers, revocations }: Services, isSto
         const fault = await databaseFault()
         const states = Object.fromEntries(providers.map((provider) => [provider.name, keyState(provider)]))
         // One provider's outage must not take the server away from the users of the others.
-        const hasKeys = providers.some(({ sources }) =>
-          sources.some((source) => source.state() !== 'unavailable'),
+        const hasKeys = providers.some(
+          ({ sources, introspector }) =>
+            introspector || sources.some((source) => source.state() !== 'unavailable'),
         )
         const reason =
           fault ??

@@ -11,7 +11,7 @@ import { newSecret } from '../../auth/sessions/secret.ts'
 import type { Sessions } from '../../auth/sessions/sessions.ts'
 import { createSession, deleteSession, type Grant, redeemLink } from '../../auth/sessions/store.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import { unwrapToken } from '../../auth/tokens/token.ts'
+import { isJwt, unwrapToken } from '../../auth/tokens/token.ts'
 import type { Directory } from '../../auth/users/directory.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { DatabaseFor } from '../../platform/database/pool.ts'
@@ -78,8 +78,8 @@ export function signInRoutes({
   if (!sessions) return routes
 
   /** Always under a new secret, so that a cookie planted beforehand is worth nothing. */
-  async function signIn(c: Context<ApiEnv>, grant: Grant): Promise<void> {
-    const principal = await verifier.verify(grant.token)
+  async function signIn(c: Context<ApiEnv>, grant: Grant, issuedBy?: string): Promise<void> {
+    const principal = await verifier.verifyKept(grant.token, issuedBy)
     revocations.assertLive(principal)
     verifier.authorize(principal, 'read')
     const person = grant.identity ?? describePerson(principal.claims)
@@ -93,7 +93,12 @@ export function signInRoutes({
     // Not revoked at the provider, where the old grant and the new one may be the same.
     const previous = sessionCookie.read(c)
     if (previous) await deleteSession(dbFor(principal.id), previous)
-    const session = { ...grant, provider: principal.provider, signedInAt: principal.issuedAt }
+    const session = {
+      ...grant,
+      claims: isJwt(grant.token) ? undefined : principal.claims,
+      provider: principal.provider,
+      signedInAt: principal.issuedAt,
+    }
     sessionCookie.set(c, await createSession(dbFor(principal.id), principal.id, session, clock.now()))
   }
 
@@ -192,7 +197,11 @@ export function signInRoutes({
         const { apiBase: base } = c.var
         const attempt = findAttempt(c)
         const callback = new URL(`${base}/auth/callback?${queryOf(c.req.url)}`)
-        await signIn(c, await (await sessions.oidcClient()).redeem(attempt.secret, callback))
+        await signIn(
+          c,
+          await (await sessions.oidcClient()).redeem(attempt.secret, callback),
+          sessions.signInProvider,
+        )
         endAttempt(c, attempt)
         return c.redirect(returnAddress(base, attempt.returnTo), 303)
       },

@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import type { Verifier } from '../../auth/checks/verifier.ts'
 import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { heldJson } from '../../auth/users/allowance.ts'
@@ -39,10 +40,11 @@ const describe = describeUnder('Sync')
 
 interface Services extends TodoServices {
   hub: Hub
+  verifier: Verifier
   revocations: Revocations
 }
 
-export function syncRoutes({ dbFor, clock, hub, revocations, requireOwner, holderOf }: Services) {
+export function syncRoutes({ dbFor, clock, hub, verifier, revocations, requireOwner, holderOf }: Services) {
   return new Hono<ApiEnv>()
     .get(
       '/changes',
@@ -88,11 +90,16 @@ export function syncRoutes({ dbFor, clock, hub, revocations, requireOwner, holde
         const first = await readChanges(dbFor(c.var.principal.id), principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
-        const read = (cursor: string, hasNews: boolean) =>
-          hub.inLane(principal.id, async () => {
-            await holderOf(c)
+        // A cookie takes a query, so it waits for a lane. A token may take a call to its provider, which must hold none.
+        const isCookie = !verifier.findToken(c.req)
+        async function read(cursor: string, hasNews: boolean) {
+          if (!isCookie) await holderOf(c)
+          return hub.inLane(principal.id, async () => {
+            if (isCookie) await holderOf(c)
+            else assertAllowed()
             return hasNews ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE) : undefined
           })
+        }
         function assertAllowed(): void {
           if (clock.now() / 1000 >= principal.expiresAt)
             throw new Problem('token_expired', 'The token expired. Connect again with a new one.')

@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import { PUBLIC_KEY_ALGORITHMS } from '../../auth/keys/source.ts'
 import type { ProviderSettings } from '../../auth/providers/provider.ts'
 import { isWebAddress } from '../../platform/address.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
@@ -13,6 +14,9 @@ const metadataSchema = z
     bearer_methods_supported: z.array(z.string()),
     authorization_servers: z.array(z.url()).optional(),
     scopes_supported: z.array(z.string()).optional(),
+    dpop_signing_alg_values_supported: z.array(z.string()).optional(),
+    dpop_bound_access_tokens_required: z.boolean().optional(),
+    tls_client_certificate_bound_access_tokens: z.boolean().optional(),
   })
   .meta({ id: 'ResourceMetadata' })
 
@@ -28,6 +32,11 @@ export function metadataRoutes({ providers }: { providers: ProviderSettings[] })
     scopes_supported: distinct(
       providers.flatMap(({ readScopes, writeScopes }) => [...readScopes, ...writeScopes]),
     ),
+    dpop_signing_alg_values_supported: providers.some(({ dpop }) => dpop !== 'off')
+      ? PUBLIC_KEY_ALGORITHMS
+      : undefined,
+    dpop_bound_access_tokens_required: providers.every(({ dpop }) => dpop === 'required') || undefined,
+    tls_client_certificate_bound_access_tokens: providers.some(({ clientCert }) => clientCert) || undefined,
   }
   return new Hono<HttpEnv>().get(
     METADATA_PATH,

@@ -89,6 +89,7 @@ export interface Tables {
     owner_id: string
     role: 'viewer' | 'editor'
   }
+  proofs: { id: string; expires_at: Date }
   breaks: { at: number; version_floor: number }
   timeline: { is_only: Generated<boolean>; id: string }
   feeds: {

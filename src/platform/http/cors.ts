@@ -30,7 +30,7 @@ export function cors(origins: string[]) {
 /** The answer to a request that is a preflight. */
 export function preflightResponse(c: Context): Response | undefined {
   if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
-  const asked = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type'
+  const asked = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type, DPoP'
   // A proxy takes an answer whose headers overflow its buffer for a failure of the server.
   if (asked.length > MAX_ASKED_LENGTH) {
     throw new Problem(

@@ -7,6 +7,8 @@ export interface HttpEnv {
     apiBase: string
     /** Whether the operator has named the request's origin as one that may send credentials. */
     isNamedOrigin?: boolean
+    /** The schemes that a refusal offers, each with its parameters. The first is told of the error. */
+    challenges?: readonly string[]
     /** For the access log: the request's id, who asked, and why they were refused. */
     logId: string
     logUser?: string

@@ -12,7 +12,8 @@ export const isIn = (ranges: BlockList | undefined, address = '') =>
 const lastOf = (header?: string) => header?.slice(header.lastIndexOf(',') + 1).trim() || undefined
 
 /** Unknown when the app is called without a socket, as by `app.request()`. */
-const peerOf = (c: Context) => (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket.remoteAddress
+export const peerOf = (c: Context) =>
+  (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket.remoteAddress
 
 /** The scheme and host that the client asked for. Forwarded headers count only from a trusted proxy. */
 export function originOf(c: Context, proxies: BlockList | undefined): string {

@@ -17,10 +17,11 @@ export const problemSchema = z
   .meta({ id: 'Problem' })
 
 /** The one place where an error becomes HTTP: RFC 9457 problem details. `base` is the API's URL. */
-export function problemDetails(problem: Problem, base?: string) {
+export function problemDetails(problem: Problem, base?: string, challenges?: readonly string[]) {
   const { status, code, message: detail, options } = problem
   const headers: Record<string, string> = { 'content-type': 'application/problem+json' }
-  if (status === 401 || code === 'insufficient_scope') headers['www-authenticate'] = challenge(problem, base)
+  if (status === 401 || code === 'insufficient_scope')
+    headers['www-authenticate'] = challenge(problem, base, challenges)
   if (status === 503) headers['retry-after'] = RETRY_AFTER_SECONDS
   return {
     status,
@@ -31,17 +32,27 @@ export function problemDetails(problem: Problem, base?: string) {
 
 /** Answers with a problem, and leaves it for the access log. */
 export function problemResponse(c: Context, problem: Problem): Response {
-  const { body, status, headers } = problemDetails(problem, c.get('apiBase'))
+  const { body, status, headers } = problemDetails(problem, c.get('apiBase'), c.get('challenges'))
   c.set('problem', problem)
   return c.body(body, status, headers)
 }
 
-/** RFC 6750 section 3, where a request that sent no token is told of no error; and RFC 9728 section 5.1. */
-function challenge({ code, options }: Problem, base?: string): string {
+/** RFC 6750 section 3, where a request that sent no token is told of no error; RFC 9449 section 7; RFC 9728 section 5.1. */
+function challenge(
+  { code, options }: Problem,
+  base?: string,
+  [first = 'Bearer', ...others]: readonly string[] = [],
+): string {
+  const error = code === 'proof_invalid' && first !== 'Bearer' ? 'invalid_dpop_proof' : 'invalid_token'
   const parameters: string[] = []
   if (code === 'insufficient_scope') parameters.push('error="insufficient_scope"', `scope="${options.scope}"`)
   else if (code !== 'token_missing')
-    parameters.push('error="invalid_token"', `error_description="${CATALOGUE[code][1]}"`)
+    parameters.push(`error="${error}"`, `error_description="${CATALOGUE[code][1]}"`)
   if (base) parameters.push(`resource_metadata="${base}${METADATA_PATH}"`)
-  return `Bearer ${parameters.join(', ')}`.trimEnd()
+
+  const own = first.includes(' ')
+    ? [first, ...parameters].join(', ')
+    : `${first} ${parameters.join(', ')}`.trimEnd()
+  // Another scheme can help only one who has no token, or the wrong kind.
+  return code === 'token_missing' || code === 'token_type_invalid' ? [own, ...others].join(', ') : own
 }

@@ -1,7 +1,7 @@
 import type { Reader } from '../settings/reader.ts'
 import { listOf, text, webAddress } from '../settings/values.ts'
 
-const publicUrl = webAddress
+export const publicUrl = webAddress
   .refine((url) => !/[?#]/.test(url), 'must have no query or fragment')
   .transform((url) => new URL(url).href.replace(/\/+$/, ''))
 

@@ -1,4 +1,5 @@
 import type { BlockList } from 'node:net'
+import type { Context } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import { getPathNoStrict } from 'hono/utils/url'
 import { Problem } from '../errors.ts'
@@ -22,6 +23,14 @@ export function pathUnder(publicUrl?: string): (request: Request) => string {
     if (path === METADATA_PATH + prefix) return METADATA_PATH
     return `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : path
   }
+}
+
+/** The request's URL as the client wrote it, before any proxy, and without its query. */
+export function clientUrlOf(c: Context, { publicUrl, trustedProxies }: AddressSettings): string {
+  const { pathname } = new URL(c.req.url)
+  if (!publicUrl) return originOf(c, trustedProxies) + pathname
+  const { origin } = new URL(publicUrl)
+  return `${origin}${pathname}/`.startsWith(`${publicUrl}/`) ? origin + pathname : publicUrl + pathname
 }
 
 /** Sets `apiBase` to the address that the client asked for, and refuses a URL that could be misread. */

@@ -55,6 +55,19 @@ export function createMetrics({ providers, verifier, pool, clock, hub, attempts 
       for (const [result, count] of Object.entries(verifier.cacheCounts)) this.inc({ result }, count)
     },
   })
+  new Counter({
+    name: 'sidetracked_introspections_total',
+    help: 'Calls to a provider about an opaque token, and those that the cap held back.',
+    labelNames: ['provider', 'result'],
+    registers,
+    collect() {
+      this.reset()
+      for (const { name, introspector } of providers) {
+        for (const [result, count] of Object.entries(introspector?.counts ?? {}))
+          this.inc({ provider: name, result }, count)
+      }
+    },
+  })
   new Gauge({
     name: 'sidetracked_key_age_seconds',
     help: "Time since a provider's keys were last fetched.",

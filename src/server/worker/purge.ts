@@ -1,3 +1,4 @@
+import { purgeProofs } from '../../auth/binding/queries.ts'
 import { purgeRevocations } from '../../auth/revocation/queries.ts'
 import { purgeSessions } from '../../auth/sessions/store.ts'
 import { purgeRemovals } from '../../features/sync/purge.ts'
@@ -15,6 +16,7 @@ const MAX_BATCHES = 100
 const PURGES: ((db: Database, nowMs: number) => Promise<unknown>)[] = [
   purgeRevocations,
   purgeSessions,
+  purgeProofs,
   purgeIdempotencyKeys,
   purgeTrash,
   purgeRemovals,

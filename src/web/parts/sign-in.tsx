@@ -34,8 +34,12 @@ const FAILURES = new Map([
     'token_malformed',
     setUp(
       "The identity provider's access token is not a JWT",
-      "SIDETRACKED_AUDIENCE and the client's token type",
+      "SIDETRACKED_AUDIENCE and the client's token type, or SIDETRACKED_INTROSPECTION_URL",
     ),
+  ],
+  [
+    'token_inactive',
+    setUp('The identity provider does not vouch for its own token', 'SIDETRACKED_INTROSPECTION_URL'),
   ],
   [
     'insufficient_scope',

@@ -134,7 +134,7 @@ describe('scopes', () => {
     ).client()
     const [, path] = (await client.get('/profile')).headers
       .get('www-authenticate')
-      .match(/resource_metadata="https:\/\/api.test(.+)"/)
+      .match(/resource_metadata="https:\/\/api.test([^"]+)"/)
     const metadata = {
       resource: 'https://api.test/v1',
       authorization_servers: [ISSUER],

@@ -5,6 +5,7 @@ import { connect, createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { createFolder } from '../../support/process.ts'
+import { TLS } from '../../support/tls.ts'
 
 const NGINX_SAMPLE = new URL('../../../deploy/nginx.conf', import.meta.url)
 const WAIT = { timeout: 20_000, interval: 20 }
@@ -91,11 +92,11 @@ default_pool_size = 2
   return { url: Object.assign(target, { host: `127.0.0.1:${port}` }).href }
 }
 
-/** nginx with the sample configuration, in which only the addresses are changed. */
-export async function startNginx(port, upstreamPorts) {
+/** nginx with the sample configuration, in which only the addresses are changed, and `listening` follows its own. */
+export async function startNginx(port, upstreamPorts, listening = ';') {
   const site = (downPort = undefined) =>
     readFileSync(NGINX_SAMPLE, 'utf8')
-      .replace('listen 80;', `listen 127.0.0.1:${port};`)
+      .replace('listen 80;', `listen 127.0.0.1:${port}${listening}`)
       .replace(/:300([12])/g, (_, number) => {
         const upstream = upstreamPorts[number - 1]
         return `:${upstream}${upstream === downPort ? ' down' : ''}`
@@ -105,6 +106,8 @@ export async function startNginx(port, upstreamPorts) {
   )
   const nginx = await startProgram('nginx', ['-p', './', '-c', 'nginx.conf', '-e', 'stderr'], port, {
     'site.conf': site(),
+    'certificate.pem': TLS.cert,
+    'key.pem': TLS.key,
     'nginx.conf': `daemon off; pid nginx.pid; error_log stderr notice; events {}
       http { access_log off; gzip on; gzip_types application/json; gzip_min_length 1; ${temporary.join(' ')} include site.conf; }`,
   })

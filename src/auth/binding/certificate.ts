@@ -1,0 +1,88 @@
+import { hash } from 'node:crypto'
+import type { BlockList } from 'node:net'
+import type { TLSSocket } from 'node:tls'
+import type { HttpBindings } from '@hono/node-server'
+import type { Context } from 'hono'
+import { isIn, peerOf } from '../../platform/http/origin.ts'
+import type { Reader } from '../../platform/settings/reader.ts'
+import { text } from '../../platform/settings/values.ts'
+import { unescapeBytes } from '../../platform/text.ts'
+import type { Finding } from '../checks/finding.ts'
+
+const STRUCTURED = /^:([A-Za-z\d+/]+={0,2}):$/
+const PEM = /-----BEGIN CERTIFICATE-----([A-Za-z\d+/=\s]+)-----END CERTIFICATE-----/
+
+export interface CertificateSettings {
+  clientCert?: string
+  trustedProxies?: BlockList
+}
+
+/** A certificate's thumbprint, or else what the operator can do to have one arrive. */
+export interface Shown {
+  thumbprint?: string
+  advice?: string
+}
+
+export function readClientCert(reader: Reader): string | undefined {
+  const source = reader
+    .read('clientCert', text.regex(/^[\w-]+$/, 'must be tls, or the name of a header such as Client-Cert'))
+    ?.toLowerCase()
+  if (source === 'none') return undefined
+  if (source && source !== 'tls' && !reader.has('trustedProxies'))
+    reader.fault(
+      'clientCert',
+      `names a header, which counts only from the proxies in ${reader.label('trustedProxies')}; set that too`,
+    )
+  return source
+}
+
+/** Of a certificate in PEM, or in the form of RFC 9440. In a chain, the client's own comes first. */
+export function thumbprintOf(written: string): string | undefined {
+  const base64 = (STRUCTURED.exec(written) ?? PEM.exec(written))?.[1]
+  return base64 && hash('sha256', Buffer.from(base64, 'base64'), 'base64url')
+}
+
+function fromHandshake(c: Context): Shown {
+  const socket = (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket as
+    | Partial<TLSSocket>
+    | undefined
+  const der = socket?.getPeerCertificate?.()?.raw
+  return der
+    ? { thumbprint: hash('sha256', der, 'base64url') }
+    : {
+        advice:
+          'If a proxy ends TLS, set SIDETRACKED_CLIENT_CERT to the header in which it passes the certificate.',
+      }
+}
+
+export function certificateOf(
+  c: Context,
+  { clientCert = 'tls', trustedProxies }: CertificateSettings,
+): Shown {
+  if (clientCert === 'tls') return fromHandshake(c)
+  if (!isIn(trustedProxies, peerOf(c)))
+    return { advice: `If ${peerOf(c)} is your proxy, add it to SIDETRACKED_TRUSTED_PROXIES.` }
+  const value = c.req.header(clientCert) ?? ''
+  // Of two headers, one is the client's own.
+  const thumbprint = value.includes(',') ? undefined : thumbprintOf(unescapeBytes(value))
+  return thumbprint
+    ? { thumbprint }
+    : {
+        advice: `Have the proxy ask for a certificate, and set ${clientCert} once, as in RFC 9440 or as URL-encoded PEM.`,
+      }
+}
+
+/** RFC 8705 section 3. */
+export function checkCertificate(expected: string, { thumbprint, advice }: Shown): Finding {
+  const finding = { check: 'certificate', expected, received: thumbprint }
+  if (thumbprint === expected) return finding
+  const detail = `The token is bound to a client certificate, and ${thumbprint ? 'another' : 'none'} was shown. Connect with the one that you got the token with.`
+  return {
+    ...finding,
+    refusal: {
+      code: 'proof_invalid',
+      detail,
+      advice: advice ?? 'After it changes its certificate, a client needs a new token.',
+    },
+  }
+}

@@ -1,0 +1,66 @@
+import type { Context } from 'hono'
+import type { Clock } from '../../platform/clock.ts'
+import { Problem } from '../../platform/errors.ts'
+import { type AddressSettings, clientUrlOf } from '../../platform/http/url.ts'
+import { type Finding, isFailure, problemOf } from '../checks/finding.ts'
+import type { Presented } from '../checks/verifier.ts'
+import type { Principal } from '../tokens/principal.ts'
+import { type CertificateSettings, certificateOf, checkCertificate } from './certificate.ts'
+import { examineProof } from './proof.ts'
+import { bounded, type ProofStore } from './used-proofs.ts'
+
+export type Prove = ReturnType<typeof createProver>
+
+/** Demands of a request that it holds what its token is bound to. */
+export function createProver(
+  settings: AddressSettings & CertificateSettings,
+  store: ProofStore,
+  clock: Clock,
+) {
+  const isFirstUse = bounded(store, clock)
+  // An event stream is admitted again and again, and a host may guard a route twice.
+  const proven = new WeakSet<Request>()
+
+  return async function prove(
+    c: Context,
+    { text, isDpop }: Presented,
+    principal: Principal,
+  ): Promise<Principal> {
+    if (proven.has(c.req.raw)) return principal
+    const { key, certificate } = principal.binding ?? {}
+    function demand(findings: Finding[]): void {
+      const failure = findings.find(isFailure)
+      if (failure) throw problemOf(failure, principal.provider)
+    }
+
+    if (key && !isDpop)
+      throw new Problem(
+        'token_type_invalid',
+        'The token is bound to a DPoP key. Send it as "Authorization: DPoP <token>", with a proof in the header "DPoP".',
+      )
+    if (!key && isDpop)
+      throw new Problem(
+        'token_type_invalid',
+        'The token is not bound to a DPoP key. Send it as "Authorization: Bearer <token>", or get one that is.',
+      )
+    if (certificate) demand([checkCertificate(certificate, certificateOf(c, settings))])
+    if (key) {
+      const request = {
+        proof: c.req.header('dpop'),
+        method: c.req.method,
+        url: clientUrlOf(c, settings),
+        token: text,
+        key,
+      }
+      const { findings, id } = await examineProof(request, clock.now() / 1000)
+      demand(findings)
+      if (!id || !(await isFirstUse(id, principal)))
+        throw new Problem(
+          'proof_invalid',
+          'The DPoP proof was used before. Make one with a new "jti" for each request, retries included.',
+        )
+    }
+    proven.add(c.req.raw)
+    return principal
+  }
+}

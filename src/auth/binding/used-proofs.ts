@@ -1,0 +1,80 @@
+// Remembers each DPoP proof for as long as it could pass, so that it works once. In doubt, it refuses.
+
+import type { Redis } from 'ioredis'
+import type { Clock } from '../../platform/clock.ts'
+import { Problem, reasonOf } from '../../platform/errors.ts'
+import type { Principal } from '../tokens/principal.ts'
+import { PROOF_SECONDS } from './proof.ts'
+
+/** A proof passes for twice its allowance; the rest is for instances whose clocks differ. */
+export const KEEP_MS = 3 * PROOF_SECONDS * 1000
+/** What a process takes in each such period. */
+const MAX_PROOFS = 600_000
+const MAX_PROOFS_PER_USER = 30_000
+
+export interface ProofStore {
+  /** Resolves with false if the id is there already. */
+  add(id: string, principal: Principal): Promise<boolean> | boolean
+  /** Called at most once in `KEEP_MS`, to drop what is older than that. */
+  sweep?(): void
+}
+
+export function proofsInMemory(): ProofStore {
+  let [newer, older] = [new Set<string>(), new Set<string>()]
+  return {
+    add: (id) => !newer.has(id) && !older.has(id) && !!newer.add(id),
+    sweep() {
+      older = newer
+      newer = new Set()
+    },
+  }
+}
+
+export const proofsInRedis = (redis: Redis): ProofStore => ({
+  add: (id) =>
+    redis.set(`sidetracked:proof:${id}`, '', 'PX', KEEP_MS, 'NX').then(
+      (answer) => answer === 'OK',
+      (error) => {
+        throw new Problem(
+          'database_unavailable',
+          'The server cannot tell at present whether this proof was used. Try again with a new one.',
+          {
+            diagnosis: { reason: reasonOf(error), advice: 'Check REDIS_URL, and that Redis is running.' },
+          },
+        )
+      },
+    ),
+})
+
+/** Bounds a store, in all and for each user, so that no one user can fill it. */
+export function bounded(store: ProofStore, clock: Clock): ProofStore['add'] {
+  const byUser = new Map<string, number>()
+  let total = 0
+  let endsAt = 0
+
+  return (id, principal) => {
+    if (clock.now() >= endsAt) {
+      endsAt = clock.now() + KEEP_MS
+      total = 0
+      byUser.clear()
+      store.sweep?.()
+    }
+    const user = `${principal.provider}:${principal.id}`
+    const count = byUser.get(user) ?? 0
+    if (count >= MAX_PROOFS_PER_USER || total >= MAX_PROOFS) {
+      const headers = { 'retry-after': String(Math.ceil((endsAt - clock.now()) / 1000)) }
+      throw count >= MAX_PROOFS_PER_USER
+        ? new Problem(
+            'rate_limited',
+            `A user may send ${MAX_PROOFS_PER_USER} DPoP proofs in three minutes.`,
+            { headers },
+          )
+        : new Problem('overloaded', 'The server can remember no more DPoP proofs. Try again shortly.', {
+            headers,
+          })
+    }
+    byUser.set(user, count + 1)
+    total++
+    return store.add(id, principal)
+  }
+}

@@ -1,0 +1,95 @@
+import { hash } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../platform/clock.ts'
+import { createLanes } from '../../platform/lanes.ts'
+import type { Call } from './call.ts'
+
+const MAX_ANSWERS = 20_000
+const MAX_ANSWER_CHARACTERS = 8_000_000
+const MAX_REFUSALS = 10_000
+const INACTIVE_MS = 10_000
+const FAILURE_MS = 1000
+const LANE = { atOnce: 8, waiting: 1024, patienceMs: 5000, detail: 'Too many tokens wait for introspection.' }
+
+/** Calls for unknown tokens that come to nothing: so many in a burst, and then so many a second. */
+const MISSES = { burst: 100, perSecond: 20 }
+
+interface Answer {
+  claims: Record<string, unknown>
+  json: string
+  untilMs: number
+}
+
+export type Introspector = ReturnType<typeof createIntrospector>
+
+/**
+ * Remembers a provider's answers, and bounds the calls. A token that was once active has a lane of its own, so
+ * made-up ones can crowd out only other strangers.
+ */
+export function createIntrospector(call: Call, cacheSeconds: number, clock: Clock) {
+  const active = new LRUCache<string, Answer>({
+    max: MAX_ANSWERS,
+    maxSize: MAX_ANSWER_CHARACTERS,
+    sizeCalculation: ({ json }) => json.length,
+  })
+  const refused = new LRUCache<string, { untilMs: number; error?: unknown }>({ max: MAX_REFUSALS })
+  const pending = new Map<string, Promise<Answer>>()
+  const [knownLane, strangerLane] = [createLanes(LANE), createLanes(LANE)]
+  const counts = { active: 0, inactive: 0, failed: 0, capped: 0 }
+  const budget = { left: MISSES.burst, atMs: clock.now() }
+
+  async function callFor(key: string, token: string): Promise<Answer> {
+    const askedAtMs = clock.now()
+    const { claims, json } = await call(token).catch((error) => {
+      counts.failed++
+      refused.set(key, { untilMs: clock.now() + FAILURE_MS, error })
+      throw error
+    })
+    const expiresAtMs = typeof claims.exp === 'number' ? claims.exp * 1000 : Number.POSITIVE_INFINITY
+    const answer = { claims, json, untilMs: Math.min(askedAtMs + cacheSeconds * 1000, expiresAtMs) }
+    counts[claims.active ? 'active' : 'inactive']++
+    if (claims.active) active.set(key, answer)
+    else {
+      active.delete(key)
+      refused.set(key, { untilMs: askedAtMs + Math.min(INACTIVE_MS, cacheSeconds * 1000) })
+    }
+    return answer
+  }
+
+  async function callForStranger(key: string, token: string): Promise<Answer> {
+    const now = clock.now()
+    budget.left = Math.min(
+      budget.left + (Math.max(now - budget.atMs, 0) / 1000) * MISSES.perSecond,
+      MISSES.burst,
+    )
+    budget.atMs = now
+    if (budget.left < 1) {
+      counts.capped++
+      throw new Error(
+        'So many unknown tokens were inactive or failed that new ones have to wait. Limit their senders at your proxy.',
+      )
+    }
+    budget.left--
+    const answer = await callFor(key, token)
+    if (answer.claims.active) budget.left++
+    return answer
+  }
+
+  async function ask(token: string, isKnown: boolean): Promise<Answer> {
+    const key = hash('sha256', token, 'base64url')
+    const [last, refusal] = [active.get(key), refused.get(key)]
+    if (last && last.untilMs > clock.now()) return last
+    if (refusal && refusal.untilMs > clock.now()) {
+      if (refusal.error) throw refusal.error
+      return { claims: { active: false }, json: '', untilMs: refusal.untilMs }
+    }
+
+    const start = () =>
+      last || isKnown ? knownLane(() => callFor(key, token)) : strangerLane(() => callForStranger(key, token))
+    const answer = pending.get(key) ?? start().finally(() => pending.delete(key))
+    pending.set(key, answer)
+    return answer
+  }
+
+  return { ask, counts }
+}
