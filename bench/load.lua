@@ -1,11 +1,12 @@
--- For wrk. Arguments: a file of "user token" lines, the method, and the path with %s for the user.
+-- For wrk. Arguments: a file of "user token" lines, with a third word for a DPoP proof, the method, and the path with %s for the user.
 local requests, sent = {}, 0
 
 function init(args)
   local body = args[2] == "POST" and '{"title":"Book the flight"}' or nil
   for line in io.lines(args[1]) do
-    local user, token = line:match("(%S+) (%S+)")
+    local user, token, proof = line:match("(%S+) (%S+) ?(%S*)")
     local headers = { Authorization = "Bearer " .. token, ["Content-Type"] = body and "application/json" }
+    if proof ~= "" then headers.Authorization, headers.DPoP = "DPoP " .. token, proof end
     requests[#requests + 1] = wrk.format(args[2], args[3]:format(user), headers, body)
   end
 end

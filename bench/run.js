@@ -6,6 +6,7 @@ import { cpus } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs, promisify } from 'node:util'
 import { bystander } from './bystander.js'
+import { tokenKinds } from './kinds.js'
 import { memoryOverTokens } from './memory.js'
 import { openStage, pathOf, USERS, withServer } from './stage.js'
 
@@ -13,7 +14,7 @@ const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '3' },
     seconds: { type: 'string', default: '4' },
-    loads: { type: 'string', default: 'list,profile,create,unseen,log,memory,bystander' },
+    loads: { type: 'string', default: 'list,profile,create,unseen,log,memory,kinds,bystander' },
   },
 })
 const WARM_UP_SECONDS = 2
@@ -157,6 +158,7 @@ try {
   if (LOADS.length > 0) report(await measure(stage))
   if (flags.loads.includes('log')) console.log(await logCost(stage))
   if (flags.loads.includes('memory')) console.log(await memoryOverTokens(stage, CONTENDERS.Sidetracked))
+  if (flags.loads.includes('kinds')) console.log(await tokenKinds(stage, CONTENDERS.Sidetracked, runWrk))
   if (flags.loads.includes('bystander')) console.log(await bystander(stage, CONTENDERS.Sidetracked))
 } finally {
   await stage.close()
