@@ -13,8 +13,8 @@ import { queryOf } from '../../platform/http/form.ts'
 import { filterQuery } from './filters.ts'
 import { todosJson } from './json.ts'
 import { ORDERINGS, type Ordering, sort } from './orderings.ts'
-import { fieldsWithin, fitPage } from './page-size.ts'
-import type { TodoSelection } from './queries.ts'
+import { FIELDS_IF_SMALL, fieldsWithin, fitPage } from './page-size.ts'
+import { ownTodos, type TodoSelection } from './queries.ts'
 import { fieldsOf, type ListedRow } from './row.ts'
 import { todoSchema } from './schema.ts'
 
@@ -48,10 +48,14 @@ export async function readPage(
   after?: Position,
 ) {
   const order = `${key} ${direction}, todos.id ${direction}`
-  const beyond =
-    after &&
-    sql<boolean>`(${sql.raw(key)}, todos.id) ${sql.raw(direction === 'asc' ? '>' : '<')} (${after[0]}, ${after[1]})`
-  const first = (beyond ? todos.where(beyond) : todos)
+  const [least, most] = key === ORDERINGS.priority.key ? ['none', 'high'] : ['-infinity', 'infinity']
+  const [side, start] = direction === 'asc' ? ['>', least] : ['<', most]
+  // A bound that every todo meets leads the planner to this order's index, even before it has statistics.
+  const beyond = after
+    ? sql<boolean>`(${sql.raw(key)}, todos.id) ${sql.raw(side)} (${after[0]}, ${after[1]})`
+    : sql<boolean>`${sql.raw(key)} ${sql.raw(side)}= ${start}`
+  const first = todos
+    .where(beyond)
     .selectAll('todos')
     .orderBy(sql.raw(order))
     .limit(limit + 1)
@@ -91,14 +95,18 @@ export async function pageResponse(
 
 const oldestTodos = prepared<ListedRow>(
   'oldest_todos',
-  `select id, ${fieldsWithin('created_at, id')} as fields from todos
+  `select id, ${FIELDS_IF_SMALL} as fields from todos
    where owner_id = $1 and deleted_at is null order by created_at, id limit $2`,
 )
 
 /** The same for the commonest request of all: the start of one's own list, as it comes. */
 export async function firstPageResponse(c: Context<ApiEnv>, limit: number, db: Database): Promise<Response> {
-  const rows = await oldestTodos(db, [c.get('principal').id, limit + 1])
-  return linkedResponse(c, { path: '/todos', ordering: ORDERINGS.createdAt }, fitPage(rows, limit))
+  const [{ id }, ordering] = [c.get('principal'), ORDERINGS.createdAt]
+  const rows = await oldestTodos(db, [id, limit + 1])
+  const page = rows.every(({ fields }) => fields)
+    ? fitPage(rows, limit)
+    : await readPage(db, ownTodos(db, id), ordering, limit)
+  return linkedResponse(c, { path: '/todos', ordering }, page)
 }
 
 function linkedResponse(
