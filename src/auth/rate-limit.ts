@@ -55,7 +55,7 @@ export async function createRateLimit(points: number, redis?: Redis) {
 }
 
 /** Two providers can claim one id, and the one who does not hold it must spend nothing of the other's. */
-const keyOf = ({ provider, id }: Principal) => `${provider}:${id}`
+const keyOf = ({ provider, id, isBorrowed }: Principal) => (isBorrowed ? `\n${provider}:${id}` : id)
 
 /** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
 export function limitRate({ points, spend }: RateLimit) {

@@ -7,6 +7,7 @@ const MAX_TOKENS = 4000
 const MAX_TOKEN_BYTES_IN_ALL = 3 * 1024 * 1024
 
 export interface Verified {
+  text: string
   principal: Principal
   provider: Provider
   carrier: string | undefined
@@ -15,12 +16,15 @@ export interface Verified {
   verifiedAtMs: number
 }
 
+/** Hashing a whole token costs a tenth of a request; comparing it costs little. */
+const keyOf = (token: string) => token.slice(-40)
+
 /** Tokens that have passed every check. A hit still needs its time to be right and its key to stand. */
 export function createTokenCache(clock: Clock) {
   const cache = new LRUCache<string, Verified>({
     max: MAX_TOKENS,
     maxSize: MAX_TOKEN_BYTES_IN_ALL,
-    sizeCalculation: ({ principal }, token) => Math.max(token.length, principal.claimsJson.length),
+    sizeCalculation: ({ text, principal }) => Math.max(text.length, principal.claimsJson.length),
   })
 
   function stillHolds({ principal, provider, stands, verifiedAtMs }: Verified): boolean {
@@ -34,15 +38,16 @@ export function createTokenCache(clock: Clock) {
 
   return {
     counts,
-    set: (token: string, verified: Verified) => void cache.set(token, verified),
+    set: (verified: Verified) => void cache.set(keyOf(verified.text), verified),
     get(token: string): Verified | undefined {
-      const verified = cache.get(token)
+      const found = cache.get(keyOf(token))
+      const verified = found?.text === token ? found : undefined
       if (verified && stillHolds(verified)) {
         counts.hit++
         return verified
       }
       counts.miss++
-      if (verified) cache.delete(token)
+      if (verified) cache.delete(keyOf(token))
       return undefined
     },
   }

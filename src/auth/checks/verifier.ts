@@ -66,9 +66,11 @@ export function createVerifier(providers: Provider[], clock: Clock) {
         issuedBy ? name === issuedBy : tokenHeader === (carrier ?? 'authorization'),
       ),
     )
-    const passed = await (asked ? verifyOpaque(text, asked, !!issuedBy) : verifySigned(text, among))
-    cache.set(text, { ...passed, carrier, verifiedAtMs: clock.now() })
-    return passed.principal
+    const { principal, provider, stands } = await (asked
+      ? verifyOpaque(text, asked, !!issuedBy)
+      : verifySigned(text, among))
+    cache.set({ text, principal, provider, stands, carrier, verifiedAtMs: clock.now() })
+    return principal
   }
 
   function recallOrVerify(text: string, carrier?: string, issuedBy?: string): Promise<Principal> | Principal {

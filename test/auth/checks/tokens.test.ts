@@ -138,3 +138,11 @@ test('with a secret, issuer and audience are checked when set', async () => {
   expect(await ask({ iss: 'https://a.test', aud: 'api2' })).toBe('401 audience_mismatch')
   expect(await ask({ iss: 'https://a.test' })).toBe('401 audience_mismatch')
 })
+
+test("a cached token's signature admits no other claims", async () => {
+  const { token, get } = await server.user()
+  await get('/profile')
+  const [header, , signature] = token.split('.')
+  const altered = [header, base64url(server.claims()), signature].join('.')
+  expect(outcome(await server.client(altered).get('/profile'))).toBe('401 signature_invalid')
+})
