@@ -3,7 +3,8 @@ import type { Redis } from 'ioredis'
 import { LRUCache } from 'lru-cache'
 import { Problem } from '../platform/errors.ts'
 import { andThen } from '../platform/http/chain.ts'
-import type { AuthEnv, Principal } from './tokens/principal.ts'
+import type { AuthEnv } from './tokens/principal.ts'
+import { partyOf } from './users/ids.ts'
 
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
@@ -54,14 +55,11 @@ export async function createRateLimit(points: number, redis?: Redis) {
   return { points, spend }
 }
 
-/** Two providers can claim one id, and the one who does not hold it must spend nothing of the other's. */
-const keyOf = ({ provider, id, isBorrowed }: Principal) => (isBorrowed ? `\n${provider}:${id}` : id)
-
 /** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
 export function limitRate({ points, spend }: RateLimit) {
   const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
   return createMiddleware<AuthEnv>((c, next) =>
-    andThen(spend(keyOf(c.get('principal'))), ({ count, msLeft }) => {
+    andThen(spend(partyOf(c.get('principal'))), ({ count, msLeft }) => {
       const seconds = Math.max(Math.ceil(msLeft / 1000), 1)
       c.header('ratelimit-policy', policy)
       c.header('ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)

@@ -61,20 +61,7 @@ export function createGate({
 
 export type Gate = ReturnType<typeof createGate>
 
-/** Runs each task behind such a gate. */
-export function createLanes(limits: LaneLimits) {
-  const gate = createGate(limits)
-  return async function inLane<T>(task: () => Promise<T>): Promise<T> {
-    await gate.enter()
-    try {
-      return await task()
-    } finally {
-      gate.leave()
-    }
-  }
-}
-
-/** The same, with a gate for each party. */
+/** Runs each task behind its party's own gate. */
 export function createLanesForEach(limits: LaneLimits) {
   const gates = new Map<string, Gate>()
   return async function inLaneOf<T>(party: string, task: () => Promise<T>): Promise<T> {
@@ -88,4 +75,10 @@ export function createLanesForEach(limits: LaneLimits) {
       if (gate.isEmpty()) gates.delete(party)
     }
   }
+}
+
+/** The same, with one gate for all. */
+export function createLanes(limits: LaneLimits) {
+  const inLaneOf = createLanesForEach(limits)
+  return <T>(task: () => Promise<T>) => inLaneOf('', task)
 }

@@ -1,7 +1,7 @@
 import type { Clock } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { partyOf } from '../users/directory.ts'
+import { partyOf } from '../users/ids.ts'
 import { KEEP_MS, type ProofStore } from './used-proofs.ts'
 
 export async function purgeProofs(db: Database, nowMs: number): Promise<void> {

@@ -3,6 +3,7 @@ import type { Clock } from '../../platform/clock.ts'
 import type { DatabaseFor } from '../../platform/database/pool.ts'
 import type { Revocations } from '../revocation/watcher.ts'
 import type { Principal } from '../tokens/principal.ts'
+import { partyOf } from './ids.ts'
 import { ensureUser, isUpToDate, type User } from './queries.ts'
 
 const MAX_CACHED_USERS = 20_000
@@ -10,9 +11,6 @@ const MAX_CACHED_CHARACTERS = 4_000_000
 const CACHE_MS = 5 * 60_000
 
 type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; lastErasure: number }
-
-/** An id that may be another provider's user's must not spend their share of the pool. */
-export const partyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)
 
 export type Directory = ReturnType<typeof createDirectory>
 

@@ -23,3 +23,6 @@ export function userUrl(base: string, id: string): string {
   // No encoding makes "." or ".." a usable path segment.
   return `${base}/users/${id === '.' || id === '..' ? 'me' : encodeURIComponent(id)}`
 }
+
+/** Whose share of a limit a request spends. An id that may be another provider's user's must spend nothing of theirs. */
+export const partyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)

@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { announceErasure } from '../../auth/revocation/queries.ts'
-import { VERSION_FLOOR } from '../../platform/database/history.ts'
+import { NEXT_VERSION } from '../../platform/database/history.ts'
 import { retryingLocks } from '../../platform/database/locks.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { SetupError } from '../../platform/errors.ts'
@@ -112,7 +112,7 @@ async function moveOwn(trx: Database, { from, to }: Relink): Promise<string[]> {
   // A new version, since the old ETag stands for the old owner and URL.
   const todos = trx
     .updateTable('todos')
-    .set({ owner_id: to, version: sql`greatest(version + 1, ${VERSION_FLOOR})` })
+    .set({ owner_id: to, version: NEXT_VERSION })
     .where('owner_id', '=', from)
   await todos.where('deleted_at', 'is not', null).execute()
   return (await todos.where('deleted_at', 'is', null).returning('id').execute()).map(({ id }) => id)

@@ -1,5 +1,4 @@
-import { sql } from 'kysely'
-import { VERSION_FLOOR } from '../../platform/database/history.ts'
+import { NEXT_VERSION } from '../../platform/database/history.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Edit } from './edit.ts'
 import { getTodo, ownTodos, type TodoSelection, TRASH_DAYS, trashHorizon } from './queries.ts'
@@ -16,7 +15,7 @@ export const changedSince = (version: number) =>
   )
 
 const nextVersion = ({ now }: Edit) => ({
-  version: sql<number>`greatest(version + 1, ${VERSION_FLOOR})`,
+  version: NEXT_VERSION,
   updated_at: now,
 })
 

@@ -26,8 +26,10 @@ const NOTE_TIMELINE = `
 export const LAST_BREAK = sql<number>`(select coalesce(max(at), 0) from breaks)`
 
 /** The least next version of a todo. The minute allows for a difference between our clock and the database's. */
-export const VERSION_FLOOR = sql<number | null>`(
+const VERSION_FLOOR = sql<number | null>`(
   select max(version_floor) from breaks where to_timestamp(at / 1e6) + interval '1 minute' > todos.updated_at)`
+
+export const NEXT_VERSION = sql<number>`greatest(version + 1, ${VERSION_FLOOR})`
 
 export async function recordBreak(db: Database): Promise<void> {
   await sql.raw(INSERT_BREAK).execute(db)
