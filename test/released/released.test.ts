@@ -1,9 +1,10 @@
 // The two promises: what a release stored still opens, and what it offered is still there.
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { Webhook } from 'standardwebhooks'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createTestClock } from '../support/clock.ts'
 import { createTestDatabase, query } from '../support/database.ts'
+import { connectAs } from '../support/mcp.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { sharedServer, startServer, WITH_WORKER } from '../support/server.ts'
 
@@ -11,20 +12,29 @@ const FOLDER = new URL('.', import.meta.url)
 const RELEASES = readdirSync(FOLDER).filter((name) => !name.includes('.'))
 const current = await sharedServer({})
 
-/** Each thing that a program can rely on in an OpenAPI document, as a line of text. */
+/** Each thing that a program can rely on in a JSON Schema, as a line of text. `schemas` are those that it refers to. */
+function* promisesInSchema(at, given, schemas = {}, seen = []) {
+  if (!given || seen.includes(given.$ref)) return
+  const schema = given.$ref ? schemas[given.$ref.split('/').at(-1)] : given
+  const inPart = (path, part) =>
+    promisesInSchema(path, part, schemas, given.$ref ? [...seen, given.$ref] : seen)
+  yield at
+  for (const type of [schema.type ?? []].flat()) yield `${at} is ${type}`
+  for (const value of schema.enum ?? []) yield `${at} = ${value}`
+  for (const [name, field] of Object.entries(schema.properties ?? {})) yield* inPart(`${at}.${name}`, field)
+  for (const one of schema.oneOf ?? schema.anyOf ?? schema.allOf ?? []) yield* inPart(at, one)
+  yield* inPart(`${at}[]`, schema.items)
+}
+
+const promisesOfTools = (tools) =>
+  tools.flatMap(({ name, inputSchema, outputSchema }) => [
+    ...promisesInSchema(`${name} takes`, inputSchema),
+    ...promisesInSchema(`${name} gives`, outputSchema, outputSchema.$defs),
+  ])
+
+/** The same for an OpenAPI document. */
 function promisesOf({ paths, components }) {
-  function* inSchema(at, given, seen = []) {
-    if (!given || seen.includes(given.$ref)) return
-    const schema = given.$ref ? components.schemas[given.$ref.split('/').at(-1)] : given
-    const within = given.$ref ? [...seen, given.$ref] : seen
-    yield at
-    for (const type of [schema.type ?? []].flat()) yield `${at} is ${type}`
-    for (const value of schema.enum ?? []) yield `${at} = ${value}`
-    for (const [name, field] of Object.entries(schema.properties ?? {}))
-      yield* inSchema(`${at}.${name}`, field, within)
-    for (const one of schema.oneOf ?? schema.anyOf ?? schema.allOf ?? []) yield* inSchema(at, one, within)
-    yield* inSchema(`${at}[]`, schema.items, within)
-  }
+  const inSchema = (at, schema) => promisesInSchema(at, schema, components.schemas)
   const inContent = (at, content = {}) =>
     Object.entries(content).flatMap(([type, { schema }]) => [...inSchema(`${at} ${type}`, schema)])
 
@@ -46,6 +56,7 @@ function promisesOf({ paths, components }) {
 
 describe.for(RELEASES)('the release %s', (release) => {
   const read = (name) => readFileSync(new URL(`${release}/${name}`, FOLDER), 'utf8')
+  const has = (name) => existsSync(new URL(`${release}/${name}`, FOLDER))
   const { settings, now, webhookSecret, exchanges } = JSON.parse(read('exchanges.json'))
 
   async function restore() {
@@ -118,6 +129,29 @@ describe.for(RELEASES)('the release %s', (release) => {
     const { todos } = JSON.parse(read('export.json'))
     await user.request('POST', '/users/me/import', { body: read('export.json') })
     expect(await user.all('/users/me/todos')).toMatchObject(todos.map(({ id: _, ...fields }) => fields))
+  })
+
+  test.runIf(has('export-with-lists.json'))('has its export of lists and series imported whole', async () => {
+    const user = await current.user()
+    await user.request('POST', '/users/me/import', { body: read('export-with-lists.json') })
+    // An import gives new ids, so each is replaced by the order in which it first appears.
+    function numbered({ lists, todos }) {
+      const ids = []
+      const text = JSON.stringify({ lists, todos }).replace(/[\da-f-]{36}/g, (id) =>
+        ids.includes(id) ? ids.indexOf(id) : ids.push(id) - 1,
+      )
+      return JSON.parse(text)
+    }
+    expect(numbered((await user.get('/users/me/export')).body)).toMatchObject(
+      numbered(JSON.parse(read('export-with-lists.json'))),
+    )
+  })
+
+  test.runIf(has('tools.json'))('has every MCP tool and argument still offered', async () => {
+    const released = promisesOfTools(JSON.parse(read('tools.json')))
+    const offered = new Set(promisesOfTools((await connectAs(current, await current.user())).tools))
+    expect(released).toContain('add_todos takes.todos[].title is string')
+    expect(released.filter((line) => !offered.has(line))).toEqual([])
   })
 
   test('has every route, parameter, field and error code still described', async () => {
