@@ -5,7 +5,7 @@ import { Problem } from '../platform/errors.ts'
 import { andThen } from '../platform/http/chain.ts'
 import { setDefaultHeader } from '../platform/http/headers.ts'
 import type { AuthEnv } from './tokens/principal.ts'
-import { partyOf } from './users/ids.ts'
+import { limitKeyOf } from './users/ids.ts'
 
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
@@ -60,7 +60,7 @@ export async function createRateLimit(points: number, redis?: Redis) {
 export function limitRate({ points, spend }: RateLimit) {
   const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
   return createMiddleware<AuthEnv>((c, next) =>
-    andThen(spend(partyOf(c.get('principal'))), ({ count, msLeft }) => {
+    andThen(spend(limitKeyOf(c.get('principal'))), ({ count, msLeft }) => {
       const seconds = Math.max(Math.ceil(msLeft / 1000), 1)
       setDefaultHeader(c, 'ratelimit-policy', policy)
       setDefaultHeader(c, 'ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)

@@ -2,7 +2,7 @@ import type { Clock } from '../../platform/clock.ts'
 import { deleteExpired } from '../../platform/database/expiry.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { partyOf } from '../users/ids.ts'
+import { limitKeyOf } from '../users/ids.ts'
 import { KEEP_MS, type ProofStore } from './used-proofs.ts'
 
 export const purgeProofs = (db: Database, nowMs: number) => deleteExpired(db, 'proofs', nowMs)
@@ -10,7 +10,7 @@ export const purgeProofs = (db: Database, nowMs: number) => deleteExpired(db, 'p
 /** It purges for itself, so that the table stays bounded with no worker. */
 export const proofsInDatabase = ({ dbFor, bulkDb }: Pool, clock: Clock): ProofStore => ({
   async add(id, principal) {
-    const { numInsertedOrUpdatedRows } = await dbFor(partyOf(principal))
+    const { numInsertedOrUpdatedRows } = await dbFor(limitKeyOf(principal))
       .insertInto('proofs')
       .values({ id, expires_at: new Date(clock.now() + KEEP_MS) })
       .onConflict((conflict) => conflict.doNothing())

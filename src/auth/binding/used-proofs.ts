@@ -4,7 +4,7 @@ import type { Redis } from 'ioredis'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem, reasonOf } from '../../platform/errors.ts'
 import type { Principal } from '../tokens/principal.ts'
-import { partyOf } from '../users/ids.ts'
+import { limitKeyOf } from '../users/ids.ts'
 import { PROOF_SECONDS } from './proof.ts'
 
 /** A proof passes for twice its allowance; the rest is for instances whose clocks differ. */
@@ -60,7 +60,7 @@ export function bounded(store: ProofStore, clock: Clock): ProofStore['add'] {
       byUser.clear()
       store.sweep?.()
     }
-    const user = partyOf(principal)
+    const user = limitKeyOf(principal)
     const count = byUser.get(user) ?? 0
     if (count >= MAX_PROOFS_PER_USER || total >= MAX_PROOFS) {
       const headers = { 'retry-after': String(Math.ceil((endsAt - clock.now()) / 1000)) }

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../platform/clock.ts'
-import { createLanes } from '../../platform/lanes.ts'
+import { createQueue } from '../../platform/semaphore.ts'
 import type { Call } from './call.ts'
 
 const MAX_ANSWERS = 20_000
@@ -9,7 +9,12 @@ const MAX_ANSWER_CHARACTERS = 8_000_000
 const MAX_REFUSALS = 10_000
 const INACTIVE_MS = 10_000
 const FAILURE_MS = 1000
-const LANE = { atOnce: 8, waiting: 1024, patienceMs: 5000, detail: 'Too many tokens wait for introspection.' }
+const QUEUE_LIMITS = {
+  concurrency: 8,
+  maxWaiting: 1024,
+  maxWaitMs: 5000,
+  detail: 'Too many tokens wait for introspection.',
+}
 
 /** Calls for unknown tokens that come to nothing: so many in a burst, and then so many a second. */
 const MISSES = { burst: 100, perSecond: 20 }
@@ -23,7 +28,7 @@ interface Answer {
 export type Introspector = ReturnType<typeof createIntrospector>
 
 /**
- * Remembers a provider's answers, and bounds the calls. A token that was once active has a lane of its own, so
+ * Remembers a provider's answers, and bounds the calls. A token that was once active has a queue of its own, so
  * made-up ones can crowd out only other strangers.
  */
 export function createIntrospector(call: Call, cacheSeconds: number, clock: Clock) {
@@ -34,7 +39,7 @@ export function createIntrospector(call: Call, cacheSeconds: number, clock: Cloc
   })
   const refused = new LRUCache<string, { untilMs: number; error?: unknown }>({ max: MAX_REFUSALS })
   const pending = new Map<string, Promise<Answer>>()
-  const [knownLane, strangerLane] = [createLanes(LANE), createLanes(LANE)]
+  const [knownQueue, unknownQueue] = [createQueue(QUEUE_LIMITS), createQueue(QUEUE_LIMITS)]
   const counts = { active: 0, inactive: 0, failed: 0, capped: 0 }
   const budget = { left: MISSES.burst, atMs: clock.now() }
 
@@ -85,7 +90,9 @@ export function createIntrospector(call: Call, cacheSeconds: number, clock: Cloc
     }
 
     const start = () =>
-      last || isKnown ? knownLane(() => callFor(key, token)) : strangerLane(() => callForStranger(key, token))
+      last || isKnown
+        ? knownQueue(() => callFor(key, token))
+        : unknownQueue(() => callForStranger(key, token))
     const answer = pending.get(key) ?? start().finally(() => pending.delete(key))
     pending.set(key, answer)
     return answer

@@ -5,7 +5,7 @@ import type { Clock } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
-import { createLanes } from '../../platform/lanes.ts'
+import { createQueue } from '../../platform/semaphore.ts'
 import { checkSubject } from '../checks/claims.ts'
 import { isFailure } from '../checks/finding.ts'
 import type { Verifier } from '../checks/verifier.ts'
@@ -21,7 +21,7 @@ import { deleteSession, readSession, type Session, updateSession } from './store
 
 const REFRESH_AHEAD_SECONDS = 5
 /** Each refresh holds a database connection, so a provider that hangs must not get the whole pool. */
-const REFRESH_LIMITS = { atOnce: 4, waiting: 64, detail: 'Too many sign-ins are being renewed.' }
+const REFRESH_LIMITS = { concurrency: 4, maxWaiting: 64, detail: 'Too many sign-ins are being renewed.' }
 
 /** For a provider that does not say how long a token lives. */
 const USUAL_TOKEN_SECONDS = 300
@@ -53,9 +53,9 @@ function withIdentity(principal: Principal, { identity }: Session): Principal {
 export function createSessions({ pool, clock, fetch, providers, verifier, revocations }: Services) {
   const signInProvider = providers.find(offersSignIn)
   const refreshing = new Map<string, Promise<Session | undefined>>()
-  const inLane = createLanes({
+  const enqueue = createQueue({
     ...REFRESH_LIMITS,
-    atOnce: Math.max(Math.min(REFRESH_LIMITS.atOnce, pool.size - 1), 1),
+    concurrency: Math.max(Math.min(REFRESH_LIMITS.concurrency, pool.size - 1), 1),
   })
   // Whose a cookie is shows only once it has been read.
   const dbOf = (secret: string) => pool.dbFor(`\ncookie ${secret}`)
@@ -118,7 +118,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     const wait = (failures: number, error?: unknown) =>
       paused.set(secret, { failures, until: failures && clock.now() + backOffMs(failures), error })
     try {
-      const session = await inLane(() => refresh(secret, stale))
+      const session = await enqueue(() => refresh(secret, stale))
       // A provider may renew the grant and give no token that can be used. It gets one more try at once.
       if (session?.refreshToken && session.token === stale.token) wait(pause ? failures : 0)
       else paused.delete(secret)

@@ -3,7 +3,7 @@ import type { Clock } from '../../platform/clock.ts'
 import type { DatabaseFor } from '../../platform/database/pool.ts'
 import type { Revocations } from '../revocation/watcher.ts'
 import type { Principal } from '../tokens/principal.ts'
-import { partyOf } from './ids.ts'
+import { limitKeyOf } from './ids.ts'
 import { ensureUser, isUpToDate, type User } from './queries.ts'
 
 const MAX_CACHED_USERS = 20_000
@@ -28,7 +28,7 @@ export function createDirectory(
 
   async function load(principal: Principal): Promise<User> {
     const lastErasure = revocations.lastErasure()
-    const user = await ensureUser(dbFor(partyOf(principal)), principal, new Date(clock.now()))
+    const user = await ensureUser(dbFor(limitKeyOf(principal)), principal, new Date(clock.now()))
     const { name, email } = user
     cache.set(user.id, {
       name,

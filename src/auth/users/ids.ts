@@ -33,4 +33,4 @@ export function userUrl(base: string, id: string): string {
 }
 
 /** Whose share of a limit a request spends. An id that may be another provider's user's must spend nothing of theirs. */
-export const partyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)
+export const limitKeyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)

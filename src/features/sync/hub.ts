@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import { type Clock, repeat } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import { Problem } from '../../platform/errors.ts'
-import { createLanes, createLanesForEach } from '../../platform/lanes.ts'
+import { createKeyedQueue, createQueue } from '../../platform/semaphore.ts'
 
 const POLL_MS = 250
 const MAX_STREAMS_PER_USER = 20
@@ -22,8 +22,8 @@ export type Hub = ReturnType<typeof createHub>
  */
 export function createHub({ db, shareSize }: Pool, clock: Clock) {
   const byUser = new Map<string, Set<Subscriber>>()
-  const inAnyLane = createLanes({ atOnce: shareSize + 1, waiting: 2 * MAX_STREAMS })
-  const inOwnLane = createLanesForEach({ atOnce: 1, waiting: 2 * MAX_STREAMS_PER_USER })
+  const inCommonQueue = createQueue({ concurrency: shareSize + 1, maxWaiting: 2 * MAX_STREAMS })
+  const inUserQueue = createKeyedQueue({ concurrency: 1, maxWaiting: 2 * MAX_STREAMS_PER_USER })
   let total = 0
   let isClosed = false
 
@@ -73,7 +73,7 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
     size: () => total,
 
     /** One edit can wake every stream. They read a few at a time, one of each user, and leave the pool to requests. */
-    inLane: <T>(userId: string, read: () => Promise<T>) => inOwnLane(userId, () => inAnyLane(read)),
+    enqueue: <T>(userId: string, read: () => Promise<T>) => inUserQueue(userId, () => inCommonQueue(read)),
 
     close(): Promise<void> {
       isClosed = true

@@ -93,11 +93,11 @@ export function syncRoutes({ dbFor, clock, hub, verifier, revocations, requireOw
         const first = await readChanges(dbFor(c.var.principal.id), principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
-        // A cookie takes a query, so it waits for a lane. A token may take a call to its provider, which must hold none.
+        // A cookie takes a query, so it waits for a queue. A token may take a call to its provider, which must hold none.
         const isCookie = !verifier.findToken(c.req)
         async function read(cursor: string, hasNews: boolean) {
           if (!isCookie) await holderOf(c)
-          return hub.inLane(principal.id, async () => {
+          return hub.enqueue(principal.id, async () => {
             if (isCookie) await holderOf(c)
             else assertAllowed()
             return hasNews ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE) : undefined

@@ -6,7 +6,7 @@ import { waitForLocks } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { codeOf, Problem } from '../../platform/errors.ts'
-import { createLanesForEach } from '../../platform/lanes.ts'
+import { createKeyedQueue } from '../../platform/semaphore.ts'
 import { assertListsFit } from './audience.ts'
 import { createQuickWriter } from './create.ts'
 import type { Counts, Edit, TodoEvent } from './edit.ts'
@@ -18,8 +18,8 @@ import type { TodoInput } from './schema.ts'
 
 /** One owner's writes would wait for the same lock anyway. Waiting here instead, they hold no connection. */
 const TURNS = {
-  atOnce: 1,
-  waiting: 255,
+  concurrency: 1,
+  maxWaiting: 255,
   detail: 'Too many changes to these todos are waiting.',
   advice: 'Send fewer at a time.',
   // When the database is away, all who wait hear so at once, not one timeout after another.
@@ -40,7 +40,7 @@ export type Writer = ReturnType<typeof createWriter>
  * A transaction locks one owner and then the feeds. One that finds a lock taken starts over a little later.
  */
 export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listener: WriteListener) {
-  const inTurn = createLanesForEach(TURNS)
+  const inTurn = createKeyedQueue(TURNS)
   const createAtOnce = createQuickWriter(pool, maxTodos)
 
   async function lockOwner(

@@ -9,7 +9,7 @@ import { describeUnder } from '../../platform/http/describe.ts'
 import { rawJson } from '../../platform/http/json.ts'
 import { timeZoneName } from '../../platform/http/validate.ts'
 import { validQuery } from '../../platform/http/validators.ts'
-import { createLanes } from '../../platform/lanes.ts'
+import { createQueue } from '../../platform/semaphore.ts'
 import { inListOrder } from '../lists/queries.ts'
 import { listFields } from '../lists/schema.ts'
 import type { TodoServices } from '../todos/dependencies.ts'
@@ -82,7 +82,7 @@ type Services = TodoServices & { config: { maxTodos: number; maxImportMib: numbe
 
 export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner }: Services) {
   const importers: string[] = []
-  const inLane = createLanes({ atOnce: pool.shareSize, waiting: MAX_IMPORTS })
+  const enqueue = createQueue({ concurrency: pool.shareSize, maxWaiting: MAX_IMPORTS })
 
   async function runImport(
     c: ApiContext,
@@ -105,7 +105,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
       const tally = await importTodos(edit, upload, await importLists(edit, upload.lists), warnings.warn)
       return { status: 200, body: JSON.stringify({ format, ...tally, warnings: warnings.list() }) }
     }
-    return inLane(async () =>
+    return enqueue(async () =>
       query.dryRun
         ? rawJson(c, (await write.rehearse(c.var.principal, work)).body)
         : writeOnce(c, write.bulk, content, work),

@@ -1,8 +1,8 @@
 import { type Driver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
 import pg from 'pg'
 import { Problem, reasonOf } from '../errors.ts'
-import { createGates } from '../lanes.ts'
 import type { Logger } from '../logger.ts'
+import { createSemaphores } from '../semaphore.ts'
 import { Connection, type ConnectionOptions, databaseUnavailable } from './connection.ts'
 import { LOCK_WAIT_MS, retryingLocks } from './locks.ts'
 import { SET_SESSION } from './session.ts'
@@ -57,9 +57,9 @@ export function openPool(
 
   const prepared = new WeakSet<pg.PoolClient>()
   const shareSize = Math.max(Math.floor(size * SHARE), 1)
-  const gates = createGates({
-    atOnce: shareSize,
-    waiting: queue,
+  const semaphores = createSemaphores({
+    concurrency: shareSize,
+    maxWaiting: queue,
     detail: 'Too many of your requests are waiting.',
   })
 
@@ -85,13 +85,13 @@ export function openPool(
 
   /** Past its share, a party waits in a line of its own, which keeps no one else from the pool. */
   async function connectFor(party: string, timeoutMs: number, lockWaitMs: number): Promise<Connection> {
-    await gates.enter(party, timeoutMs)
-    const onRelease = () => gates.leave(party)
+    await semaphores.acquire(party, timeoutMs)
+    const onRelease = () => semaphores.release(party)
     try {
       return await connect({ timeoutMs, lockWaitMs, onRelease })
     } catch (error) {
       // When the database is away, all who wait hear so at once, not one timeout after another.
-      gates.refuseWaiting(party, error)
+      semaphores.refuseWaiting(party, error)
       onRelease()
       throw error
     }
@@ -106,7 +106,7 @@ export function openPool(
     dbFor: (party: string) => kyselyOn(() => connectFor(party, timeoutMs, 0)),
     /** The same, but on another party's share if the first is in use by the time that a statement is sent. */
     dbForIdle: (party: string, other: string) =>
-      kyselyOn(() => connectFor(gates.isIdle(party) ? party : other, timeoutMs, 0)),
+      kyselyOn(() => connectFor(semaphores.isIdle(party) ? party : other, timeoutMs, 0)),
     /** A party's transaction, which holds no connection while another has the locks that it needs. */
     transact<T>(party: string, work: (trx: Database) => Promise<T>, { isBulk = false } = {}): Promise<T> {
       const limitMs = isBulk ? timeoutMs * BULK_FACTOR : timeoutMs
@@ -119,7 +119,7 @@ export function openPool(
     usage: () => ({
       busy: pool.totalCount - pool.idleCount,
       idle: pool.idleCount,
-      waiting: gates.waiting() + pool.waitingCount,
+      waiting: semaphores.waiting() + pool.waitingCount,
     }),
     close: () => pool.end(),
   }

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest'
 import { userKey } from '../../../src/auth/revocation/keys.ts'
-import { createLanes } from '../../../src/platform/lanes.ts'
+import { createQueue } from '../../../src/platform/semaphore.ts'
 import { openTab, secondInstance, startSignIn, TODOS } from './browser.ts'
 
 afterEach(() => void vi.useRealTimers())
@@ -150,15 +150,15 @@ test('a provider that hangs leaves database connections for other requests', asy
   expect((await reads).sort()).toEqual(['200', '200', ...Array(4).fill('503 keys_unavailable')])
 })
 
-test('a task past the bound on waiting is refused, and a failure frees its lane', async () => {
-  const inLane = createLanes({ atOnce: 1, waiting: 1 })
+test('a task past the bound on waiting is refused, and a failure frees its place', async () => {
+  const enqueue = createQueue({ concurrency: 1, maxWaiting: 1 })
   const tasks = [() => Promise.reject(new Error('failed')), async () => 'second', async () => 'third']
-  const results = await Promise.allSettled(tasks.map(inLane))
+  const results = await Promise.allSettled(tasks.map(enqueue))
 
   expect(results).toMatchObject([
     { status: 'rejected' },
     { value: 'second' },
     { reason: { code: 'overloaded' } },
   ])
-  expect(await inLane(async () => 'later')).toBe('later')
+  expect(await enqueue(async () => 'later')).toBe('later')
 })
