@@ -3,7 +3,7 @@ import { Problem } from '../platform/errors.ts'
 import { accessOf } from './checks/scope.ts'
 import type { ApiEnv } from './tokens/principal.ts'
 
-// A proxy that turns its own cookie into a token header does so for any request, whichever site made it.
+// CSRF protection: a proxy that turns its cookie into a token header does so for cross-site requests too.
 
 const SENT_WITHOUT_PREFLIGHT =
   /^\s*(application\/x-www-form-urlencoded|multipart\/form-data|text\/plain|)\s*(;|$)/i
@@ -16,24 +16,24 @@ function isForeign(c: Context<ApiEnv>): boolean {
   return origin !== undefined && URL.parse(origin)?.host !== new URL(c.get('apiBase') ?? c.req.url).host
 }
 
-/** Only then can a page have set a header itself. Over plain http there is no mode, but a form still shows. */
+/** Only a CORS request can have script-set headers. Over plain http, the mode has to be inferred. */
 const isScripted = (req: HonoRequest) =>
   (req.header('sec-fetch-mode') ?? (req.header('upgrade-insecure-requests') ? 'navigate' : 'cors')) === 'cors'
 
-/** Whether the browser may have sent this unasked. After a preflight, CORS has decided on its cookies. */
+/** Whether a browser could send this without a preflight. With one, CORS has already decided about cookies. */
 function mayBeUnasked(c: Context<ApiEnv>, carrier: string): boolean {
   const { req } = c
   if (accessOf(req.method) === 'read') {
-    // CORS keeps the answer to a script's read from it, if cookies went along.
+    // A script's read is safe, since CORS hides the response from it if cookies were sent.
     return carrier !== 'authorization' && (req.header('origin') === undefined || !isScripted(req))
   }
   if (req.method !== 'POST' || !SENT_WITHOUT_PREFLIGHT.test(req.header('content-type') ?? '')) return false
   if (carrier !== 'authorization' || !isScripted(req)) return true
-  // Our own CORS lets no unnamed origin send both cookies and a header of its own. A host program's may.
+  // Our CORS lets only listed origins send both cookies and their own Authorization. A host app's CORS may let others.
   return c.get('apiBase') !== undefined && req.header('cookie') !== undefined
 }
 
-/** Refuses a request from another site whose token, in the header `carrier`, a proxy may have added. */
+/** Refuses a cross-site request whose token, in the header `tokenHeader`, a proxy may have added. */
 export function refuseForgery(c: Context<ApiEnv>, carrier: string): void {
   if (!mayBeUnasked(c, carrier) || !isForeign(c) || c.get('isNamedOrigin')) return
   throw new Problem(

@@ -30,7 +30,7 @@ interface Services {
 
 export type Guards = ReturnType<typeof createGuards>
 
-/** The server's chains of middleware. Every route that needs a token has one of them. */
+/** The server's auth middleware. Every route that needs a token uses one of these. */
 export function createGuards({ verifier, prove, sessions, revocations, rateLimit, directory }: Services) {
   const identify = identifyBy(verifier, prove, sessions?.authenticate)
   const holder = [authenticate(identify), refuseRevoked(revocations)]
@@ -58,7 +58,7 @@ export function createGuards({ verifier, prove, sessions, revocations, rateLimit
         ]),
       ),
 
-    /** What `requireToken` would find, for a handler that has to ask for itself. */
+    /** Does the checks of `requireToken` inside a handler, and returns the principal. */
     async holderOf(c: Context<ApiEnv>): Promise<Principal> {
       const principal = await identify(c)
       revocations.assertLive(principal)

@@ -1,4 +1,4 @@
-// The steps between a request and a handler. Each throws the `Problem` that says why not.
+// The auth steps that run before a handler. Each throws a `Problem` to refuse the request.
 
 import type { Context, MiddlewareHandler } from 'hono'
 import { createMiddleware } from 'hono/factory'
@@ -74,7 +74,7 @@ export const requireOwnPath = () =>
     return next()
   })
 
-/** Runs the steps in order, and answers a refusal itself, so that it works in an app with any error handler. */
+/** Runs the steps in order, and turns a `Problem` into a response itself, so that it works with any error handler. */
 export function guard(
   steps: MiddlewareHandler[],
   onRefusal?: (problem: Problem) => void,

@@ -10,7 +10,7 @@ import { limitKeyOf } from './users/ids.ts'
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
 
-/** How a user's minute stands. */
+/** A user's requests in the current window. */
 interface Use {
   count: number
   msLeft: number
@@ -18,7 +18,7 @@ interface Use {
 
 export type RateLimit = Awaited<ReturnType<typeof createRateLimit>>
 
-/** Past the bound on users, the oldest minute is forgotten. */
+/** Beyond `MAX_USERS`, the oldest window is dropped. */
 function countInMemory(): (userId: string) => Use {
   const windows = new LRUCache<string, { count: number; endsAt: number }>({
     maxSize: MAX_USERS,

@@ -6,7 +6,7 @@ import { DEFAULT_PROVIDER } from './providers/provider.ts'
 import { readProvidersFile } from './providers/providers-file.ts'
 import { hasKeySource, readProvider } from './providers/settings.ts'
 
-/** Settings that would seem to hold for every provider, but belong to the default one. */
+/** Settings that look global, but apply only to the default provider. */
 const RULES = [
   'audience',
   'audienceClaim',

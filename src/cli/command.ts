@@ -28,7 +28,7 @@ function databaseFault(problem: Problem): string {
   return `Cannot use the database (${reasonOf(problem)}); ${connectionAdvice(problem)}.`
 }
 
-/** A stray argument is not repeated, since it is often a token or a database address. */
+/** An unexpected argument is not echoed, since it is often a token or a database URL. */
 function usageFault(error: Error): string {
   const isStray = codeOf(error) === 'ERR_PARSE_ARGS_UNEXPECTED_POSITIONAL'
   return isStray ? 'Unexpected argument. Settings come from the environment and from .env.' : error.message
@@ -46,7 +46,7 @@ const toStderr = (fields: object, message: string) => console.error(message, fie
 /** For commands whose stdout is their result. */
 export const stderrLogger: Logger = { debug() {}, info() {}, warn: toStderr, error: toStderr }
 
-/** npm passes Ctrl-C on to a program that has just had it from the terminal; that is one signal, not two. */
+/** npm forwards Ctrl-C to a program that also got it from the terminal. Signals this close count as one. */
 const SIGNAL_ECHO_MS = 50
 const PARENT_POLL_MS = 200
 

@@ -3,7 +3,7 @@ import { migrate } from '../platform/database/migrate.ts'
 import type { Database } from '../platform/database/tables.ts'
 import { stderrLogger } from './command.ts'
 
-/** For a command that changes data. `applied` names the migrations that it took. */
+/** For a command that changes data. `applied` names the migrations that had to be run first. */
 export const withMigratedDatabase = <T>(
   settings: DatabaseSettings,
   use: (db: Database, applied: string[]) => Promise<T>,

@@ -6,7 +6,7 @@ import { decodeAnyText, readTextFile } from '../platform/settings/text-file.ts'
 
 const SETTING = /^(SIDETRACKED_\w+|PG[A-Z]+|(DATABASE|REDIS)_URL(_FILE)?|HOST|PORT|LOG_LEVEL|NODE_ENV)$/
 
-/** What is probably a mistake in a line that can be read. It never repeats the value, which may be a secret. */
+/** A warning about a valid line that is probably a mistake. It never quotes the value, which may be a secret. */
 function doubtOf(name: string, value: string, isGuessed: boolean): string | undefined {
   const proper = name.toUpperCase().replace(/[.-]/g, '_')
   if (!SETTING.test(proper)) return undefined
@@ -32,7 +32,7 @@ function readEnvFile(): Record<string, string> {
   })
 }
 
-/** The environment, over `.env` in the working directory. An empty variable counts as unset. */
+/** Merges `.env` in the working directory with the environment, which wins. An empty variable counts as unset. */
 export function readEnvironment(): Environment {
   const file = readEnvFile()
   // The database's driver looks for its own settings in the process's environment.

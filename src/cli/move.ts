@@ -18,7 +18,7 @@ export async function run(args: string[]): Promise<undefined> {
     throw new SetupError(`There is no embedded database in ${dataDir}; check SIDETRACKED_DATA_DIR.`)
   }
 
-  // Taking the server's place keeps any server from writing what the copy would miss.
+  // The exclusive lock keeps a server from writing during the copy.
   const source = await locateDatabase(embedded, { exclusive: true, logger: stderrLogger })
   const counts = await moveDatabase(source.url, databaseUrl).finally(source.close)
   for (const [table, count] of counts) console.log(`${table}: ${count} copied`)

@@ -13,7 +13,7 @@ Gives an account, with all that it has and all that is shared with it, to anothe
 provider. Ids are as in /users/:id, not percent-encoded. The new id must have no todos, lists or webhooks of its own.
 Run it with the server's settings; the server may be running.`
 
-/** Each statement may change a whole account. */
+/** The statement timeout is long, since one statement may update a whole account. */
 const STATEMENT_SECONDS = 600
 
 function providerOf(id: string, providers: ProviderSettings[]): string {

@@ -21,7 +21,7 @@ export async function run(args: string[]): Promise<undefined> {
   if (port !== undefined) {
     if (!integer(0, 65_535).safeParse(port).success)
       throw new SetupError('--port must be a whole number from 0 to 65535.')
-    // As a setting, so that every process of the server reads it.
+    // Set in the environment, so that worker processes inherit it.
     process.env.PORT = port
   }
   if (cluster.isWorker) return runWorker()
@@ -65,7 +65,7 @@ async function runWorker(): Promise<undefined> {
   cluster.worker?.disconnect()
 }
 
-/** On a machine with memory to spare, V8 lets garbage grow to several times the live heap. Sooner, this would slow the start. */
+/** V8 lets garbage grow to several times the live heap. This is called after startup, which it would slow. */
 function holdHeapDown(): void {
   setFlagsFromString('--heap-growing-percent=40')
 }

@@ -7,7 +7,7 @@ export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host)
 }
 
-/** Whether what comes from this address crosses a network unprotected. */
+/** Whether the URL is plain http to another machine. */
 export function isExposed(address: string): boolean {
   const url = URL.parse(address)
   return url?.protocol === 'http:' && !isLoopback(url.hostname)

@@ -46,7 +46,7 @@ export interface ProblemOptions {
   errors?: FieldError[]
   headers?: Record<string, string>
   scope?: string
-  /** Tells the web page of a cause that the code does not single out. */
+  /** For the web page: a more specific cause than the code gives. */
   hint?: string
   /** For the operator's log only: may name settings and their values, never a token or secret. */
   diagnosis?: object

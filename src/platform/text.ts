@@ -20,7 +20,7 @@ export function whyUnstorable(text: string): string | undefined {
   return undefined
 }
 
-/** Someone else's value, quoted, escaped and cut short, for a message or a log. */
+/** An untrusted value, quoted, escaped and truncated, for a message or a log. */
 export function quote(value: unknown, maxLength = 200): string {
   if (value === undefined) return 'nothing'
   try {

@@ -9,7 +9,7 @@ const formats = new LRUCache<string, Intl.DateTimeFormat>({
 
 export function isTimeZone(name: string): boolean {
   try {
-    // Only newer versions of Node.js take an offset for a zone.
+    // Offsets such as +01:00 are refused, since only newer versions of Node.js accept them as zones.
     return /^[a-z]/i.test(name) && !!formats.memo(name)
   } catch {
     return false
@@ -28,12 +28,12 @@ export const offsetAt = (timeZone: string, ms: number) => offsetIn(formats.memo(
 /** What a zone's clocks show at an instant, written as if it were UTC. */
 export const wallTimeAt = (timeZone: string, ms: number) => ms + offsetAt(timeZone, ms)
 
-/** The way back. Of a time that the clocks repeat, the first; one that they skip moves forward by as much. */
+/** The inverse of `wallTimeAt`. A repeated time gives the first instant; a skipped one moves forward by the gap. */
 export function instantAt(timeZone: string, wallMs: number): number {
   const candidates = [wallMs - DAY_MS, wallMs + DAY_MS].map((near) => wallMs - offsetAt(timeZone, near))
   const within = candidates.filter((ms) => wallTimeAt(timeZone, ms) >= wallMs)
   return within.length > 0 ? Math.min(...within) : Math.max(...candidates)
 }
 
-/** The midnight before a time on the wall. */
+/** The start of the day of a wall-clock time. */
 export const dayOf = (wallMs: number) => Math.floor(wallMs / DAY_MS) * DAY_MS

@@ -33,7 +33,7 @@ export function addHttp2(
 
   http2.on('session', (session) => {
     sessions.add(session.once('close', () => sessions.delete(session)))
-    // The first silence ends an idle session politely; a second ends one whose reader has stalled.
+    // An idle session is closed gracefully, and destroyed after a second timeout in case its client has stalled.
     session.setTimeout(limits.keepAliveTimeout, () => {
       session.close()
       setTimeout(() => session.destroy(), limits.keepAliveTimeout).unref()

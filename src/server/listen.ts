@@ -61,7 +61,7 @@ export async function listen(
         {
           ...limits,
           ...config.tls,
-          // The token says which certificate is right, so no authority has to, and a client may send none.
+          // The token names the right certificate, so no CA has to verify it. A client may also send none.
           requestCert: config.clientCert === 'tls',
           rejectUnauthorized: false,
           ALPNProtocols: ['h2', 'http/1.1'],
@@ -73,10 +73,10 @@ export async function listen(
   const sessions: Set<Http2Session> =
     server instanceof TlsServer ? addHttp2(server, limits, handle) : new Set()
   server.maxConnections = MAX_CONNECTIONS
-  // Frees what a reader holds who has stopped reading. Heartbeats keep a healthy event stream alive.
+  // Closes the socket of a client that has stopped reading. Heartbeats keep a healthy event stream alive.
   server.timeout = Math.max(SILENT_SOCKET_MS, limits.requestTimeout)
   server.on('clientError', answerUnparsable)
-  // With no handshake an answer can never be written, and waiting to write it would hold the socket for good.
+  // After a failed handshake no response can be written, and trying to would hold the socket forever.
   server.prependListener('tlsClientError', (_: Error, socket: Socket) => socket.destroy())
   const sockets = new Set<Socket>()
   server.on(config.tls ? 'secureConnection' : 'connection', (socket: Socket) => {

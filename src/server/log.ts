@@ -23,7 +23,7 @@ export function createLogger(level: Level | 'silent', output: WriteStream): Logg
     if (!batch) setTimeout(flush, BATCH_MS)
     batch += output.isTTY ? readable(line) : line
   }
-  // A closed log must not take the server with it.
+  // A closed stdout must not crash the server.
   output.on('error', () => {})
   process.on('exit', flush)
   return pino({ level }, { write })

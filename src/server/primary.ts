@@ -5,7 +5,7 @@ import { serveMetrics } from './metrics-port.ts'
 import { DATABASE_VARIABLE, startWorkers } from './processes.ts'
 import type { ServingSettings } from './settings.ts'
 
-/** Holds the embedded database, if that is used, and sums the metrics, for workers that do the serving. */
+/** The cluster's primary: it runs the embedded database, if used, and sums the metrics. Workers serve the requests. */
 export function startPrimary(config: ServingSettings & DatabaseSettings, logger: Logger) {
   return withUndo(async (undo) => {
     const location = await locateDatabase(config, { exclusive: true, logger })

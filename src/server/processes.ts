@@ -19,7 +19,7 @@ export async function startWorkers(count: number, env: Record<string, string>, l
   function fork(): Promise<string> {
     const worker = cluster.fork(env)
     workers.add(worker)
-    // A worker that dies while a message is on its way is dealt with by its exit.
+    // Errors from messaging a dead worker are ignored, since the exit handler deals with it.
     worker.on('error', () => {})
     return new Promise((resolve, reject) => {
       worker.on('message', (message: Started) => {

@@ -17,7 +17,7 @@ export interface CertificateSettings {
   trustedProxies?: BlockList
 }
 
-/** A certificate's thumbprint, or else what the operator can do to have one arrive. */
+/** A client certificate's thumbprint or, if none arrived, advice for the operator. */
 export interface Shown {
   thumbprint?: string
   advice?: string
@@ -36,7 +36,7 @@ export function readClientCert(reader: Reader): string | undefined {
   return source
 }
 
-/** Of a certificate in PEM, or in the form of RFC 9440. In a chain, the client's own comes first. */
+/** Takes PEM or the RFC 9440 form. In a chain, the client's certificate comes first. */
 export function thumbprintOf(written: string): string | undefined {
   const base64 = (STRUCTURED.exec(written) ?? PEM.exec(written))?.[1]
   return base64 && hash('sha256', Buffer.from(base64, 'base64'), 'base64url')
@@ -63,7 +63,7 @@ export function certificateOf(
   if (!isIn(trustedProxies, peerOf(c)))
     return { advice: `If ${peerOf(c)} is your proxy, add it to SIDETRACKED_TRUSTED_PROXIES.` }
   const value = c.req.header(clientCert) ?? ''
-  // Of two headers, one is the client's own.
+  // A comma means that the header came twice, so the client may have forged one.
   const thumbprint = value.includes(',') ? undefined : thumbprintOf(unescapeBytes(value))
   return thumbprint
     ? { thumbprint }

@@ -11,14 +11,14 @@ import { bounded, type ProofStore } from './used-proofs.ts'
 
 export type Prove = ReturnType<typeof createProver>
 
-/** Demands of a request that it holds what its token is bound to. */
+/** Checks that a request has the key or certificate that its token is bound to. */
 export function createProver(
   settings: AddressSettings & CertificateSettings,
   store: ProofStore,
   clock: Clock,
 ) {
   const isFirstUse = bounded(store, clock)
-  // An event stream is admitted again and again, and a host may guard a route twice.
+  // A proof works only once, but one request can be checked again: by an event stream, or a second guard.
   const proven = new WeakSet<Request>()
 
   return async function prove(

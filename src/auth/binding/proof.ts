@@ -16,7 +16,7 @@ const PRIVATE_MEMBERS = ['d', 'p', 'q', 'dp', 'dq', 'qi', 'k', 'priv']
 export interface ProvenRequest {
   proof: string | undefined
   method: string
-  /** As the client wrote it. */
+  /** The URL that the client used, before any proxy. */
   url: string
   token: string
   /** The thumbprint that the token is bound to. */
@@ -46,7 +46,7 @@ function normalized(address: unknown): string | undefined {
   return url ? url.origin + url.pathname.replace(/%[\da-f]{2}/gi, plain) : undefined
 }
 
-/** The checks of RFC 9449 section 4.3. No nonce is ever handed out; `id` is for making sure of a single use. */
+/** The checks of RFC 9449 section 4.3, without server nonces. `id` is for detecting a replay. */
 export async function examineProof(
   { proof, method, url, token, key }: ProvenRequest,
   nowSeconds: number,
@@ -101,7 +101,7 @@ export async function examineProof(
       jti,
     ),
     rule('htm', htm === method, `have the "htm" ${method}`, htm),
-    // What the client sent is not logged whole, since a query may hold a token.
+    // Only the normalized URL is logged, since a query may hold a token.
     rule(
       'htu',
       !!normalized(htu) && normalized(htu) === normalized(url),
@@ -123,7 +123,7 @@ export async function examineProof(
       isForToken ? 'its hash' : ath && 'another value',
     ),
   ]
-  // Last, so that no work is spent on a key that the provider has not vouched for.
+  // The signature is checked last, to spend no work on a key that the token is not bound to.
   if (findings.some(isFailure)) return { findings }
   const isSigned = await compactVerify(proof, EmbeddedJWK).then(
     () => true,

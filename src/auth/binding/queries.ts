@@ -7,7 +7,7 @@ import { KEEP_MS, type ProofStore } from './used-proofs.ts'
 
 export const purgeProofs = (db: Database, nowMs: number) => deleteExpired(db, 'proofs', nowMs)
 
-/** It purges for itself, so that the table stays bounded with no worker. */
+/** Purges expired proofs itself, so that the table stays small even if no worker runs. */
 export const proofsInDatabase = ({ dbFor, bulkDb }: Pool, clock: Clock): ProofStore => ({
   async add(id, principal) {
     const { numInsertedOrUpdatedRows } = await dbFor(limitKeyOf(principal))

@@ -1,4 +1,4 @@
-// Remembers each DPoP proof for as long as it could pass, so that it works once. In doubt, it refuses.
+// Prevents replay by remembering each DPoP proof while it is valid. If the store fails, the proof is refused.
 
 import type { Redis } from 'ioredis'
 import type { Clock } from '../../platform/clock.ts'
@@ -7,9 +7,9 @@ import type { Principal } from '../tokens/principal.ts'
 import { limitKeyOf } from '../users/ids.ts'
 import { PROOF_SECONDS } from './proof.ts'
 
-/** A proof passes for twice its allowance; the rest is for instances whose clocks differ. */
+/** A proof is valid for `PROOF_SECONDS` on either side of its `iat`. The rest allows for clock skew. */
 export const KEEP_MS = 3 * PROOF_SECONDS * 1000
-/** What a process takes in each such period. */
+/** The limits of one process in each period of `KEEP_MS`. */
 const MAX_PROOFS = 600_000
 const MAX_PROOFS_PER_USER = 30_000
 
@@ -47,7 +47,7 @@ export const proofsInRedis = (redis: Redis): ProofStore => ({
     ),
 })
 
-/** Bounds a store, in all and for each user, so that no one user can fill it. */
+/** Limits the proofs stored, in total and per user, so that one user cannot fill the store. */
 export function bounded(store: ProofStore, clock: Clock): ProofStore['add'] {
   const byUser = new Map<string, number>()
   let total = 0

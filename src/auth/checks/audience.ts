@@ -46,7 +46,7 @@ export const ID_TOKEN = {
   advice: 'Change the client, not the settings: it must send access_token, not id_token.',
 }
 
-/** Only ever used to word a refusal: for some providers, the ID token is the right one. */
+/** Only chooses an error message. It never refuses a token, since some providers' ID tokens are valid here. */
 export function looksLikeIdToken(claims: Claims): boolean {
   if (claims.token_use === 'id' || claims.typ === 'ID') return true
   const grantsNothing = claims.scope === undefined && claims.scp === undefined

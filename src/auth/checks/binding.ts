@@ -3,7 +3,7 @@ import { bindingOf } from '../tokens/binding.ts'
 import type { Token } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
 
-/** Whether the settings allow what the token is bound to. Each request then has to prove that it holds it. */
+/** Checks that the settings allow the token's kind of binding. Possession is checked later, per request. */
 export function checkBinding({ claims, isOpaque }: Token, { dpop, clientCert, label }: Provider): Finding[] {
   const claimsKey = isOpaque && /^dpop$/i.test(String(claims.token_type))
   const binding = bindingOf(claims) ?? (claimsKey ? {} : undefined)

@@ -15,10 +15,7 @@ import { checkExpiry, checkStart } from './time.ts'
 export const sourceFor = ({ header }: Token, { sources }: Provider): KeySource | undefined =>
   sources.find(({ algorithms }) => algorithms.some((alg) => alg === header.alg))
 
-/**
- * Runs every check of an access token, in order. A token that fails before its signature causes no
- * search for keys, unless the examination is `thorough`.
- */
+/** Runs every check of an access token. Unless `thorough`, a failure before the signature skips the key lookup. */
 export async function examine(
   token: Token,
   provider: Provider,
@@ -33,11 +30,11 @@ export async function examine(
   return [...findings, ...checkProfile(token, provider), ...checkClaims(token, provider, clock.now() / 1000)]
 }
 
-/** The rules for a JWT's claims and a provider's answer alike. */
+/** The claim checks that JWTs and introspection responses share. */
 export function checkClaims(token: Token, provider: Provider, nowSeconds: number): Finding[] {
   return [
     checkAudience(token, provider),
-    // The provider says when an opaque token has ended.
+    // An opaque token needs no "exp", since introspection reports when it has expired.
     ...(token.isOpaque && token.claims.exp === undefined ? [] : [checkExpiry(token, provider, nowSeconds)]),
     checkStart('nbf', token, provider, nowSeconds),
     checkStart('iat', token, provider, nowSeconds),
@@ -47,11 +44,11 @@ export function checkClaims(token: Token, provider: Provider, nowSeconds: number
   ]
 }
 
-/** The providers that may judge a token: those that name its issuer, or else those that accept any. */
+/** The providers to check a token against: those that list its issuer, or else those that accept any. */
 export function candidatesFor({ claims: { iss } }: Token, providers: Provider[]): Provider[] {
   const named = providers.filter(({ issuers }) => issuers?.some((issuer) => issuer === iss))
   if (named.length > 0) return named
-  // The others can only refuse it, but one that is a slash away has the most useful thing to say.
+  // A provider whose issuer differs only by a trailing slash will refuse it, but gives the most useful error.
   const near = providers.find(({ issuers }) => issuers?.some((issuer) => differByTrailingSlash(iss, issuer)))
   const open = providers.filter(({ issuers }) => !issuers)
   return near || open.length > 0 ? [...(near ? [near] : []), ...open] : providers.slice(0, 1)
@@ -64,7 +61,7 @@ export interface Verdict {
   failure?: Failure
 }
 
-/** The verdict of the first candidate that accepts the token, or else of the one that it came nearest to. */
+/** The verdict of the first candidate that accepts the token, or else of the one where it got furthest. */
 export async function judge(
   candidates: Provider[],
   examineBy: (provider: Provider) => Promise<Finding[]>,

@@ -5,7 +5,7 @@ import { holdsAny, ID_TOKEN } from './audience.ts'
 import type { Finding, Refusal } from './finding.ts'
 
 const ACCESS_TOKEN_TYPE = /^(application\/)?(jwt|at\+jwt)$/i
-/** Where providers that sign several kinds of token under one `typ` say which this is. */
+/** Claims that name the kind of token, for providers that give every kind the same `typ` header. */
 const KIND_CLAIMS = ['type', 'typ', 'token_use', 'token_type']
 const GRAPH_AUDIENCES = [
   '00000003-0000-0000-c000-000000000000',

@@ -59,7 +59,7 @@ async function examineLogout(token: Token, provider: Provider, clock: Clock): Pr
     rule(typeof iat === 'number' && iat > 0 && typeof jti === 'string', 'an "iat" and a "jti"', { iat, jti }),
     checkRecipient(token, provider),
     checkStart('iat', token, provider, nowSeconds),
-    // Only the errata made "exp" required. A replay is harmless: it refuses no token newer than itself.
+    // "exp" is optional, as it was before the spec's errata. A replay is harmless: it revokes only older tokens.
     ...(exp === undefined ? [] : [checkExpiry(token, provider, nowSeconds)]),
   ]
 }

@@ -1,4 +1,4 @@
-// A token that is no signed JWT is judged by what its provider says of it (RFC 7662).
+// A token that is not a signed JWT is checked by introspection at its provider (RFC 7662).
 
 import type { Clock } from '../../platform/clock.ts'
 import { reasonOf } from '../../platform/errors.ts'
@@ -15,10 +15,10 @@ const ACCESS_KIND = /^(bearer|dpop|access([-_]?token)?)$/i
 /** Authelia and Ory name the kind in the token itself, as in `authelia_rt_`. */
 const KIND_PREFIX = /^(?:authelia|ory)_(\w\w)_/
 
-/** Some versions of Authelia take their tokens without that prefix too, and mark no answer. */
+/** Some versions of Authelia also accept a token without its prefix, and do not report its kind. */
 const LOST_PREFIX = /^[\w-]{43,}\.[\w-]{43}$/
 
-/** The one provider that may be sent this text. A JWT, even a damaged one, goes to none: it may be another's. */
+/** The provider to introspect this text at. A JWT, even a damaged one, is never sent: it may be another provider's. */
 export function introspectingProvider(text: string, providers: Provider[]): Provider | undefined {
   const [provider, another] = providers.filter(({ introspector }) => introspector)
   if (!provider || another || text.length > MAX_TOKEN_BYTES || !TOKEN_TEXT.test(text)) return undefined
@@ -31,11 +31,11 @@ export function introspectingProvider(text: string, providers: Provider[]): Prov
 
 interface Examined {
   findings: Finding[]
-  /** For an active token: it with its claims, and how long those may be trusted. */
+  /** For an active token: the token with its claims, and until when they may be cached. */
   active?: { token: Token; untilMs: number }
 }
 
-/** `isKnown` is for a token that came straight from the provider, and so cannot be made up. */
+/** `isKnown` means that the token came straight from the provider, so it cannot be made up. */
 export async function examineOpaque(
   text: string,
   provider: Provider,
@@ -68,14 +68,14 @@ export async function examineOpaque(
   const findings = [
     { ...check, received: true },
     checkKind(token, provider),
-    // With no "iss", it is the provider that was asked.
+    // A response without "iss" counts as issued by the provider that gave it.
     ...(claims.iss === undefined ? [] : [checkIssuer(token, provider)]),
     ...checkClaims(token, provider, clock.now() / 1000),
   ]
   return { findings, active: { token, untilMs } }
 }
 
-/** Providers call refresh tokens active too. Some mark those; others mark access tokens, or give only them an audience. */
+/** Refresh tokens are "active" too, so an access token must be labelled as one or, if unlabelled, have an audience. */
 function checkKind(token: Token, provider: Provider): Finding {
   const { token_type, token_use, typ, aud } = token.claims
   const prefix = KIND_PREFIX.exec(token.text)?.[1]

@@ -11,15 +11,15 @@ export interface Verified {
   principal: Principal
   provider: Provider
   carrier: string | undefined
-  /** Whether the key, or the provider's answer, that it was checked by still stands. */
+  /** Whether the key or introspection response that verified the token is still valid. */
   stands(): boolean
   verifiedAtMs: number
 }
 
-/** Hashing a whole token costs a tenth of a request; comparing it costs little. */
+/** Hashing the whole token would take a tenth of a request's time, so `get` looks up its end and compares the rest. */
 const keyOf = (token: string) => token.slice(-40)
 
-/** Tokens that have passed every check. A hit still needs its time to be right and its key to stand. */
+/** Tokens that have passed every check. A hit is checked again for expiry and for a withdrawn key. */
 export function createTokenCache(clock: Clock) {
   const cache = new LRUCache<string, Verified>({
     max: MAX_TOKENS,

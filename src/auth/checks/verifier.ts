@@ -78,7 +78,7 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     return cached && cached.carrier === carrier ? cached.principal : verify(text, carrier, issuedBy)
   }
 
-  /** For a session's token, which may be any provider's unless `issuedBy` names the one that it came from. */
+  /** Verifies a session's token. `issuedBy` names the provider that it came from, if that is known. */
   async function verifyKept(text: string, issuedBy?: string): Promise<Principal> {
     const principal = await recallOrVerify(text, undefined, issuedBy)
     if (!principal.binding) return principal

@@ -16,7 +16,7 @@ const QUEUE_LIMITS = {
   detail: 'Too many tokens wait for introspection.',
 }
 
-/** Calls for unknown tokens that come to nothing: so many in a burst, and then so many a second. */
+/** A token bucket for unknown tokens that turn out inactive, or whose call fails. */
 const MISSES = { burst: 100, perSecond: 20 }
 
 interface Answer {
@@ -28,8 +28,8 @@ interface Answer {
 export type Introspector = ReturnType<typeof createIntrospector>
 
 /**
- * Remembers a provider's answers, and bounds the calls. A token that was once active has a queue of its own, so
- * made-up ones can crowd out only other strangers.
+ * Caches a provider's introspection responses, and limits the calls. Tokens that were once active have their own
+ * queue, so that a flood of made-up tokens delays only other unknown ones.
  */
 export function createIntrospector(call: Call, cacheSeconds: number, clock: Clock) {
   const active = new LRUCache<string, Answer>({

@@ -15,7 +15,7 @@ const CALLED_FROM_HERE = [
 
 export interface Discovery {
   issuer: string
-  /** The document's address from here, or the issuer's, if that is not the public one. */
+  /** Where this server reaches the document or the issuer, if not at the public address. */
   url?: string
   /** The setting that holds the issuer, for advice. */
   setting: string
@@ -59,7 +59,7 @@ function addressesUnder(address: string, mayBeWhole: boolean): string[] {
   ]
 }
 
-/** Moves the endpoints that this server calls from the issuer's origin to the one at which it was reached. */
+/** Rewrites the endpoints that this server calls to the origin at which it reached the issuer. */
 function reachedAt(url: string, metadata: Metadata): Metadata {
   const [outer, inner] = [new URL(metadata.issuer).origin, new URL(url).origin]
   for (const name of CALLED_FROM_HERE) {
@@ -82,7 +82,7 @@ export function differByTrailingSlash(received: unknown, expected: string): bool
   return typeof received === 'string' && (received === `${expected}/` || `${received}/` === expected)
 }
 
-/** Loads the key set that discovery points to. It asks again only after that address has failed. */
+/** Loads the key set that discovery points to. Discovery is repeated only after a load has failed. */
 export function discoveredKeys(
   discovery: Discovery,
   logger: Logger,

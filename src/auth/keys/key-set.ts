@@ -14,7 +14,7 @@ const KEY_TYPES: Record<string, string> = { RS: 'RSA', PS: 'RSA', ES: 'EC', Ed: 
 export interface KeySet {
   keys: JWK[]
   find(hint: KeyHint): Promise<CryptoKey[]>
-  /** Why the key that such a token would need is in the set but not used, if it is. */
+  /** If the key for this hint is published but unusable, the reason. */
   whySkipped(hint: KeyHint): string | undefined
 }
 
@@ -45,7 +45,7 @@ export function createKeySet(document: unknown): KeySet {
   }
 }
 
-/** Continues "The key ...", for one that cannot verify tokens. */
+/** Why a key cannot verify tokens, worded to follow "The key ...". */
 function faultOf(key: Record<string, unknown>): string | undefined {
   if ('d' in key) return 'is published with its private part'
   if ((key.use ?? 'sig') !== 'sig' || (Array.isArray(key.key_ops) && !key.key_ops.includes('verify')))

@@ -8,8 +8,8 @@ import { type KeySource, type KeyState, KeysUnavailable, PUBLIC_KEY_ALGORITHMS }
 
 export const FETCH_TIMEOUT_MS = 5000
 /**
- * Tokens can cause this many fetches at once, and then one per interval. So however many unknown keys
- * arrive, a key that was published an interval ago is found.
+ * Tokens with unknown keys can trigger a burst of this many fetches, then one per interval. So even during a
+ * flood of such tokens, a newly published key is found within an interval.
  */
 const DEMAND_BURST = 2
 const DEMAND_INTERVAL_MS = 1000
@@ -121,7 +121,7 @@ export function createKeyStore({
       // A fetch that is already under way may have started before the key was published.
       await fetching
       await refreshOnDemand()
-      // Without an answer from the provider, an unknown key may well be a good one.
+      // While the provider is unreachable, an unknown key may be valid, so this is a 503 and not a 401.
       if (failures > 0 && (await current?.find(hint))?.length === 0) throw new KeysUnavailable(lastFailure)
     },
     close() {

@@ -8,28 +8,28 @@ export const PUBLIC_KEY_ALGORITHMS = [
   'Ed25519',
 ]
 
-/** All that a token may say about its key. `jwk`, `jku`, `x5u` and `x5c` never get this far. */
+/** The only header fields that choose a key. `jwk`, `jku`, `x5u` and `x5c` are never used. */
 export interface KeyHint {
   alg: string
   kid?: string
 }
 
-/** `stale` keys still serve, but their last refresh failed. */
+/** `stale` keys are still used, but their last refresh failed. */
 export type KeyState = 'ok' | 'stale' | 'unavailable'
 
-/** The answer depends on keys that cannot be had. The message says why not. */
+/** The keys that are needed cannot be fetched. The message says why. */
 export class KeysUnavailable extends Error {}
 
 export interface KeySource {
   algorithms: string[]
   /** The keys that could have signed such a token. Throws `KeysUnavailable` when it cannot tell. */
   find(hint: KeyHint): Promise<CryptoKey[]>
-  /** Looks for newly published keys, where the source can have any. */
+  /** Fetches newly published keys. Absent if the source's keys are fixed. */
   lookAgain?(hint: KeyHint): Promise<void>
-  /** Continues "The key ...", where it is published but cannot be used. */
+  /** Why a published key is unusable, worded to follow "The key ...". */
   whySkipped?(hint: KeyHint): string | undefined
   state(): KeyState
-  /** Rises whenever a key is withdrawn, where that can happen. */
+  /** A counter that rises whenever a key is withdrawn. Absent if the source's keys are fixed. */
   withdrawals?(): number
   /** Time since the last good fetch, or since the start if there has been none. */
   ageMs?(): number

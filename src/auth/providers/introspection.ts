@@ -28,7 +28,7 @@ export function readIntrospection(reader: Reader, issuer = '') {
   }
 }
 
-/** An opaque token does not say whose it is, so only its header can. */
+/** An opaque token names no issuer, so only the request header that carries it can select the provider. */
 export function refuseSharedIntrospection(providers: ProviderSettings[], report: Report): void {
   const asking = providers.filter(({ introspectionUrl }) => introspectionUrl)
   for (const provider of asking) {

@@ -21,7 +21,7 @@ function generate(path: string): void {
   try {
     writeFileSync(draft, `${randomBytes(48).toString('base64url')}\n`, { mode: 0o600, flush: true })
     try {
-      // A link appears whole and never replaces, so two first starts agree on one secret.
+      // Linking is atomic and never overwrites, so two servers that start together get the same secret.
       linkSync(draft, path)
     } finally {
       rmSync(draft)

@@ -23,7 +23,7 @@ export interface ProviderSettings {
   /** The current secret, then the previous one. */
   secrets: Uint8Array[]
   secretEncoding: 'utf8' | 'base64'
-  /** The secrets under the other encoding. They admit no one; they only explain a refusal. */
+  /** The secrets decoded with the other encoding. Used only to explain a refusal, never to accept a token. */
   misreadSecrets: Uint8Array[]
   publicKeys?: KeySet
   jwksUrl?: string
@@ -38,7 +38,7 @@ export interface ProviderSettings {
   subjectClaim: string
   requiredClaims: Record<string, unknown>
   scopeClaims?: string[]
-  /** For the default provider: how the ids of the other providers' users start. */
+  /** For the default provider: the user id prefixes of the other providers. */
   otherPrefixes?: string[]
   readScopes: string[]
   writeScopes: string[]
@@ -57,7 +57,7 @@ export interface ProviderSettings {
   clientId?: string
   clientSecret?: string
   clientAuth?: 'basic' | 'post'
-  /** What the web page's sign-in asks for, where the defaults will not do. */
+  /** Overrides the scopes that the web page's sign-in requests. */
   signInScopes?: string[]
   audienceParameter?: 'resource' | 'audience' | 'none'
 }

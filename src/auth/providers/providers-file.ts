@@ -15,7 +15,7 @@ const entries = json.pipe(
     .max(MAX_PROVIDERS, SHAPE),
 )
 
-// A name starts its users' ids, up to a colon.
+// User ids are "name:subject", so a name cannot hold a colon.
 const providerName = text.regex(
   /^[\w.-]{1,40}$/,
   'must be 1 to 40 letters, digits, dots, dashes or underscores',
@@ -40,7 +40,7 @@ export function readProvidersFile(
     else if (taken.has(name)) reader.fault('name', 'is taken; each provider needs a name of its own')
     taken.add(name)
     if (!hasKeySource(reader)) reader.fault('issuer', 'set this or another source of keys')
-    // A misspelt rule would be a rule that is not enforced.
+    // Unknown keys are errors, since a misspelt rule would silently not be enforced.
     for (const key of reader.unread()) reader.fault(key, 'is not a provider setting; check its spelling')
     return provider
   })

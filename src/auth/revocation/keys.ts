@@ -3,13 +3,13 @@ import type { Logout } from '../checks/logout-token.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/subject.ts'
 
-// What an entry can match. Keys are hashes: of one size, and with no trace of an erased user's id.
+// Revocation keys are hashes, so they have a fixed size and do not reveal an erased user's id.
 const keyOf = (...parts: string[]) => hash('sha256', parts.join('\n'), 'base64url')
 
-/** Stands for every entry that has aged out: no token from before the newest of them can be vouched for. */
+/** Replaces all purged entries: a token issued before the newest of them may have been revoked, so it is refused. */
 export const HORIZON_KEY = 'horizon'
 
-/** Matches no token. It moves whenever an account is erased, so that instances forget whom they knew. */
+/** Matches no token. It is rewritten when an account is erased, so that every instance drops its cache of users. */
 export const ERASURE_KEY = 'erasure'
 
 export const tokenKey = ({ fingerprint }: Principal) => fingerprint
@@ -38,7 +38,7 @@ export function keysMatching(principal: Principal): string[] {
   const keys = [tokenKey(principal), userKey(principal.id)]
   if (typeof claims.jti === 'string' || typeof claims.jti === 'number') keys.push(jtiKey(String(claims.jti)))
   if (sid) keys.push(sidKey(sid), sessionKey(provider, sid))
-  // Where another claim names the user, that claim may be the one that logout tokens call `sub`.
+  // If the subject is read from another claim, a logout token's `sub` may match either of the two.
   for (const sub of new Set([principal.subject, asSubject(claims.sub) ?? principal.subject])) {
     keys.push(subjectKey(provider, sub))
     if (!sid) keys.push(sessionlessKey(provider, sub))

@@ -33,7 +33,7 @@ export function createRevocationList() {
     keysByPrincipal.set(principal, keys)
     return keys.some((key) => {
       const entry = entries.get(key)
-      // A token that does not say when it was issued cannot show that it is newer.
+      // A token without `iat` cannot prove that it is newer than the revocation.
       return entry && (principal.issuedAt === undefined || principal.issuedAt <= entry.issued_until)
     })
   }

@@ -12,7 +12,7 @@ const FOREVER = Number.POSITIVE_INFINITY
 
 export type Entry = Tables['revocations']
 
-/** Writers take turns until they commit, so a poller that has seen a `seq` has seen all before it. */
+/** Serializes writers until they commit, so a poller that has seen a `seq` has seen all before it. */
 const takeTurn = (trx: Database) => sql`select pg_advisory_xact_lock(${REVOCATION_LOCK})`.execute(trx)
 
 async function put(trx: Database, entry: Omit<Entry, 'seq'>): Promise<void> {
@@ -50,14 +50,14 @@ export function revokeMatching(
   })
 }
 
-/** Refuses one token until it expires. Past a user's share of entries, refuses all their tokens instead. */
+/** Revokes one token until it expires. A user with too many such entries has all their tokens revoked instead. */
 export function revokeToken(
   db: Database,
   principal: Principal,
   nowSeconds: number,
   keepDays: number,
 ): Promise<void> {
-  // Not by the user's id, which another provider's user may hold.
+  // Keyed by provider and subject, since the user id may belong to another provider's user.
   const holder = subjectKey(principal.provider, principal.subject)
   return db.transaction().execute(async (trx) => {
     await takeTurn(trx)
@@ -78,7 +78,7 @@ export function entriesAfter(db: Database, seq: number, limit: number): Promise<
   return db.selectFrom('revocations').selectAll().where('seq', '>', seq).orderBy('seq').limit(limit).execute()
 }
 
-/** Drops entries whose time is up. A dropped rule moves the horizon, so that no token comes back to life. */
+/** Deletes expired entries, and moves the horizon past the deleted rules so that their tokens stay revoked. */
 export function purgeRevocations(db: Database, nowMs: number): Promise<void> {
   return db.transaction().execute(async (trx) => {
     await takeTurn(trx)

@@ -10,7 +10,7 @@ const POLL_MS = 250
 const FORGET_MS = 10 * 60_000
 
 export interface WatcherOptions {
-  /** A connection of its own, so that a busy pool cannot delay news. */
+  /** A dedicated connection, so that a busy pool cannot delay a revocation. */
   db: Database
   maxStaleMs: number
   clock: Clock
@@ -55,7 +55,7 @@ export async function watchRevocations({ db, maxStaleMs, clock, logger }: Watche
     isCurrent,
     lastErasure: list.lastErasure,
 
-    /** Takes in all that was committed before the call. */
+    /** Loads every revocation that was committed before this call. */
     async refresh(): Promise<void> {
       await polling
       await poll()

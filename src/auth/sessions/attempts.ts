@@ -9,7 +9,7 @@ import { SIGN_IN_COOKIE, signInCookie } from './cookies.ts'
 import { isSecret, stateOf } from './secret.ts'
 
 const MAX_ATTEMPTS = 5
-/** With every other header, they have to fit a proxy's buffer. */
+/** The total length of these cookies, which must fit a proxy's buffer along with the other headers. */
 const MAX_LENGTH_IN_ALL = 3000
 
 interface Attempt {

@@ -19,7 +19,7 @@ function clientAuthOf({ clientSecret, clientAuth }: SignInProvider, metadata: Me
     headers.set('authorization', basicCredentials(client_id, clientSecret))
 }
 
-/** A provider whose keys are fetched at another host than its issuer's may be reachable only there. */
+/** If the JWKS URL has another origin than the issuer, the provider may be reachable only there, so that is tried too. */
 function findMetadata(
   { issuers: [issuer], discoveryUrl, jwksUrl, label }: SignInProvider,
   fetch: Fetch,
@@ -50,7 +50,7 @@ async function configure(provider: SignInProvider, fetch: Fetch): Promise<oidc.C
   return configuration
 }
 
-/** Gives the client's configuration, read anew each hour. In an outage the last good one serves. */
+/** Caches the OIDC client's configuration for an hour. In an outage, the last good one is used. */
 export function keepConfiguration(
   provider: SignInProvider,
   fetch: Fetch,

@@ -6,7 +6,7 @@ import type { ApiEnv } from '../tokens/principal.ts'
 import { SESSION_SECONDS } from './store.ts'
 
 function cookie(name: string, sameSite: 'Strict' | 'Lax', maxAge: number) {
-  // The prefix keeps a sibling host from planting a cookie of its own.
+  // The `__Host-` prefix keeps a sibling subdomain from setting this cookie.
   const prefixAt = (c: Context<ApiEnv>) => (c.get('apiBase').startsWith('https:') ? 'host' : undefined)
   const optionsAt = (c: Context<ApiEnv>) =>
     ({ prefix: prefixAt(c), httpOnly: true, sameSite, maxAge }) as const
@@ -22,12 +22,12 @@ export const sessionCookie = cookie('sidetracked', 'Strict', SESSION_SECONDS)
 
 export const SIGN_IN_COOKIE = 'sidetracked-sign-in'
 
-/** Ties a sign-in to the browser that began it. Lax, since the way back starts at the provider's site. */
+/** Ties a sign-in to the browser that began it. Lax, since the redirect back comes from the provider's site. */
 export const signInCookie = (suffix = '') => cookie(`${SIGN_IN_COOKIE}${suffix}`, 'Lax', 600)
 
 /**
- * Refuses a request that another origin's page made, which SameSite does not do for a sibling host or
- * port. A change must show where it comes from; a browser always says.
+ * Refuses cross-origin requests, since SameSite lets a sibling subdomain or another port through. A write must
+ * have Sec-Fetch-Site or Origin, and browsers always send one of them.
  */
 export function assertSameOrigin(c: Context<ApiEnv>): void {
   const request = c.req

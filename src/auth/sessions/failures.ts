@@ -1,4 +1,4 @@
-// Whose fault it is when a provider says no: an outage, our settings, or the grant.
+// Classifies a provider's errors: an outage, a wrong setting of ours, or a refused grant.
 
 import * as oidc from 'openid-client'
 import { codeOf, Problem, reasonOf } from '../../platform/errors.ts'
@@ -12,12 +12,12 @@ const OUTAGE_CODES = [
   'OAUTH_RESPONSE_IS_NOT_JSON',
   'OAUTH_PARSE_ERROR',
 ]
-/** A longer description is RFC 6749's own list of all that may be wrong. */
+/** A longer description is RFC 6749's generic list of causes, which points at no setting. */
 const MAX_SPECIFIC_LENGTH = 120
 const REFUSAL = /^(invalid_|unauthorized_client|access_denied|\w+_required$)/
 const PASSING_ERRORS = ['server_error', 'temporarily_unavailable', 'slow_down']
 
-/** An OAuth error. The rest of what the library throws holds tokens. */
+/** The fields of an OAuth error that are safe to log. The library's error also holds tokens. */
 export interface Denial {
   error: string
   description?: string
@@ -32,7 +32,7 @@ export async function denialIn(error: unknown): Promise<Denial | undefined> {
   if (error instanceof oidc.AuthorizationResponseError)
     return { error: error.error, description: error.error_description }
 
-  // The library reads no body that comes with a challenge, and knows no error without a code.
+  // The library ignores the body if there is a WWW-Authenticate challenge or no error code, so it is read here.
   const response =
     error instanceof oidc.WWWAuthenticateChallengeError
       ? error.response
@@ -44,7 +44,7 @@ export async function denialIn(error: unknown): Promise<Denial | undefined> {
   return { error: textOf(code) ?? usual, description: textOf(error_description), status: response.status }
 }
 
-/** Not by its class, since a fetch through a proxy has its own. */
+/** Not `instanceof`, since undici's fetch, used with a proxy, has its own `Response` class. */
 const isResponse = (value: unknown): value is Response =>
   isJsonObject(value) && typeof value.json === 'function'
 
@@ -56,7 +56,7 @@ export function wordsOf({ error, description }: Denial): string {
 
 function reasonFor(error: unknown, denial?: Denial): string {
   if (denial) return wordsOf(denial)
-  // The cause of a parser's error quotes the answer.
+  // A parse error's cause quotes the response, which may hold tokens.
   return codeOf(error) === 'OAUTH_PARSE_ERROR' ? 'its answer is not JSON' : reasonOf(error)
 }
 
@@ -65,7 +65,7 @@ export function isOutage(error: unknown, denial: Denial | undefined): boolean {
     return error instanceof oidc.ClientError
       ? OUTAGE_CODES.includes(error.code ?? '')
       : error instanceof TypeError
-  // Past 401, an answer with no OAuth code of a refusal is a gateway's, or a limit on the rate.
+  // A status above 401 without an OAuth refusal code comes from a gateway or a rate limiter.
   return (
     PASSING_ERRORS.includes(denial.error) || ((denial.status ?? 400) > 401 && !REFUSAL.test(denial.error))
   )
@@ -130,7 +130,7 @@ export async function signInFailure(error: unknown, provider: SignInProvider): P
   })
 }
 
-/** The 503 for a refresh that may work later. Any other failure means that the provider has ended the grant. */
+/** Returns a 503 if the refresh may work later, or nothing if the provider has ended the grant. */
 export async function passingFailure(error: unknown, provider: SignInProvider): Promise<Problem | undefined> {
   const denial = await denialIn(error)
   if (isOutage(error, denial)) return providerAway(error, undefined, denial)

@@ -3,12 +3,12 @@ import type { Claims } from '../tokens/token.ts'
 
 export interface Person {
   name?: string
-  /** What to call someone who has no name. It never replaces one. */
+  /** A fallback for a user who has no name. It never overwrites a name. */
   alias?: string
   email?: string
 }
 
-/** Who a person is, from the best of these sets of claims. */
+/** Takes each detail from the first set of claims that has it. */
 export function describePerson(...sources: Claims[]): Person {
   const first = (name: string) => sources.map((claims) => optionalText(claims[name])).find(Boolean)
   const fullName = optionalText([first('given_name'), first('family_name')].filter(Boolean).join(' '))

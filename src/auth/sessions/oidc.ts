@@ -27,7 +27,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
     return provider.audiences?.includes(provider.clientId) ? id_token : undefined
   }
 
-  /** UserInfo may refuse a token that is meant for this API, and a name is not worth a failed sign-in. */
+  /** UserInfo may refuse a token that is meant for this API. The name is optional, so failures are ignored. */
   async function personOf(config: oidc.Configuration, accessToken: string, claims: oidc.IDToken) {
     const more = optionalText(claims.name)
       ? {}
@@ -78,7 +78,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
       }
     },
 
-    /** Resolves with nothing when the provider has ended the grant. It may renew one and give no usable token. */
+    /** Resolves with nothing if the provider has ended the grant, and without `token` if it gave no usable one. */
     async refresh(
       refreshToken: string,
     ): Promise<(Pick<Partial<Grant>, 'token' | 'refreshToken'> & { seconds?: number }) | undefined> {
@@ -106,7 +106,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
       await oidc.tokenRevocation(await configuration(), refreshToken)
     },
 
-    /** A provider refuses an address to return to unless it is registered, so only Cognito, which needs one, is given `home`. */
+    /** Providers refuse an unregistered return URL, so `home` is sent only to Cognito, which requires one. */
     async endSessionUrl(home: string, idToken?: string): Promise<string | undefined> {
       const config = await configuration()
       if (!config.serverMetadata().end_session_endpoint) return undefined

@@ -12,7 +12,7 @@ const isEntra = ({ issuers, signInScopes = [] }: SignInProvider, metadata: Serve
   'tenant_region_scope' in metadata ||
   signInScopes.some((scope) => scope.startsWith('api://'))
 
-/** Keycloak renews without offline access. With it, the sign-in leaves the session that a logout would end. */
+/** Keycloak refreshes without `offline_access`. With it, the tokens would survive a logout at Keycloak. */
 const isKeycloak = ({ authorization_endpoint }: ServerMetadata) =>
   !!authorization_endpoint?.endsWith('/protocol/openid-connect/auth')
 

@@ -4,7 +4,7 @@ export const newSecret = () => randomBytes(32).toString('base64url')
 
 export const isSecret = (text: string) => /^[\w-]{43}$/.test(text)
 
-/** One value for each purpose, from none of which the secret or another can be worked out. */
+/** Derives a separate value for each purpose. None of them reveals the secret or the others. */
 export const derive = (secret: string, purpose: string) =>
   createHmac('sha256', secret).update(purpose).digest()
 

@@ -49,7 +49,7 @@ function withIdentity(principal: Principal, { identity }: Session): Principal {
   }
 }
 
-/** The cookie as one more carrier of a token: what it holds is judged like any other, on every request. */
+/** Cookie sessions. A session holds a token, which is verified on every request like one from a header. */
 export function createSessions({ pool, clock, fetch, providers, verifier, revocations }: Services) {
   const signInProvider = providers.find(offersSignIn)
   const refreshing = new Map<string, Promise<Session | undefined>>()
@@ -57,9 +57,9 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     ...REFRESH_LIMITS,
     concurrency: Math.max(Math.min(REFRESH_LIMITS.concurrency, pool.size - 1), 1),
   })
-  // Whose a cookie is shows only once it has been read.
+  // The user is unknown until the session has been read, so the query queues under the cookie.
   const dbOf = (secret: string) => pool.dbFor(`\ncookie ${secret}`)
-  // By session, since a provider that fails for one user may well answer for the others.
+  // Back-off is per session, since a provider that fails for one user may work for the others.
   const paused = new LRUCache<string, { failures: number; until: number; error: unknown }>({
     max: MAX_PAUSED_SESSIONS,
   })
@@ -74,7 +74,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     return client
   }
 
-  /** Whom the session's token names, unverified, and dated from the sign-in. */
+  /** The principal of the session's token, not verified, with the time of the sign-in as `issuedAt`. */
   function principalIn({ token, claims, provider: name, signedInAt }: Session): Principal | undefined {
     const provider = providers.find((one) => one.name === name)
     const decoded = claims && !isJwt(token) ? opaqueToken(token, claims) : decodeToken(token)
@@ -90,14 +90,14 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     return principal
   }
 
-  /** Under the row's lock, since a provider may accept each refresh token only once. */
+  /** Holds the row's lock, since a provider may accept each refresh token only once. */
   function refresh(secret: string, stale: Session): Promise<Session | undefined> {
     return pool.db.transaction().execute(async (trx) => {
       const session = await readSession(trx, secret, clock.now(), { lock: true })
       if (!session?.refreshToken || session.token !== stale.token) return session
       const grant = await (await oidcClient()).refresh(session.refreshToken)
       const [before, renewed] = [principalIn(session), { ...session, ...grant }]
-      // The provider is asked about an opaque token only later, so that its failure cannot lose the new grant.
+      // An opaque token is introspected later, so that a failed introspection cannot lose the new refresh token.
       if (grant?.token && !isJwt(grant.token))
         renewed.claims = {
           ...before?.claims,
@@ -110,7 +110,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     })
   }
 
-  /** After a failure, the same answer is given for a growing while, without asking the provider. */
+  /** After a failure, backs off: it repeats the last result without calling the provider. */
   async function refreshOrWait(secret: string, stale: Session): Promise<Session | undefined> {
     const pause = paused.get(secret)
     if (pause && pause.until > clock.now()) return pause.error ? Promise.reject(pause.error) : stale
@@ -119,7 +119,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       paused.set(secret, { failures, until: failures && clock.now() + backOffMs(failures), error })
     try {
       const session = await enqueue(() => refresh(secret, stale))
-      // A provider may renew the grant and give no token that can be used. It gets one more try at once.
+      // A provider may renew the grant but give no usable token. The first retry is immediate; later ones back off.
       if (session?.refreshToken && session.token === stale.token) wait(pause ? failures : 0)
       else paused.delete(secret)
       return session
@@ -182,7 +182,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
     /** Ends the session of the request's cookie and, where it can, its grant at the provider. */
     end,
 
-    /** The same, and returns where the browser can sign out at the provider, if there is such a place. */
+    /** Like `end`, and returns the provider's sign-out URL, if it has one. */
     async endEverywhere(c: Context<ApiEnv>): Promise<string | undefined> {
       const session = await end(c)
       if (!signInProvider) return undefined

@@ -60,7 +60,7 @@ async function insert(
   return secret
 }
 
-/** Returns the cookie's value. Past a user's share of sessions, the oldest end. */
+/** Returns the cookie's value. A user with too many sessions loses the oldest. */
 export async function createSession(
   db: Database,
   userId: string,
@@ -106,7 +106,7 @@ export async function deleteSession(db: Database, secret: string): Promise<Sessi
   )
 }
 
-/** Keeps a token for whoever first shows the code that this returns. */
+/** Stores a token, and returns a one-time code that redeems it. */
 export function createLink(db: Database, token: string, nowMs: number): Promise<string> {
   return insert(db, 'link', { token }, null, nowMs, LINK_SECONDS)
 }

@@ -16,7 +16,7 @@ export interface Principal {
   id: string
   subject: string
   provider: string
-  /** Whether the id has the form of another provider's. Only an account that already has it may use it. */
+  /** Whether the id starts with another provider's prefix. Such an id works only if its account already exists. */
   isBorrowed?: boolean
   name?: string
   email?: string
@@ -29,13 +29,13 @@ export interface Principal {
   /** `iat` and `exp`, in seconds since the epoch. An opaque token with no `exp` expires at infinity. */
   issuedAt?: number
   expiresAt: number
-  /** A hash of the signed part. Unlike the signature, that part has only one spelling. */
+  /** A hash of the header and payload. The signature is left out, since it can be encoded in several ways. */
   fingerprint: string
   /** The key or certificate that the token works only with. */
   binding?: Binding
 }
 
-/** A provider may take several spellings of an opaque token, so its id says more. */
+/** Prefers an opaque token's `jti`, since a provider may accept several encodings of the same token. */
 function identityOf({ text, claims: { jti }, isOpaque }: Token, provider: string): string {
   if (!isOpaque) return text.slice(0, text.lastIndexOf('.'))
   return typeof jti === 'string' && jti ? `opaque id ${provider} ${jti}` : `opaque ${text}`

@@ -14,7 +14,7 @@ export function scopesOf(
 ): string[] {
   if (scopeClaims) return scopesIn(claims, scopeClaims)
   const granted = scopesIn(claims, ['scope', 'scp'])
-  // "permissions" is all that the user may do. A client that was granted some of it must not get the rest.
+  // "permissions" lists all that the user may do. It is only a fallback, or a client would get more than its scopes.
   const permissions = scopesIn(claims, ['permissions'])
   const known = new Set([...readScopes, ...writeScopes, ...permissions])
   return granted.some((scope) => known.has(scope)) ? granted : [...granted, ...permissions]

@@ -12,7 +12,7 @@ export interface Token {
   claims: Claims
   /** The payload as it was signed; parsing and printing it again would round large numbers. */
   claimsJson: string
-  /** The claims are then its provider's answer, and the header is empty. */
+  /** If true, the claims are the introspection response, and the header is empty. */
   isOpaque?: boolean
 }
 
@@ -79,10 +79,10 @@ function decodePart(name: string, part = '') {
   throw malformed(`The token's ${name} is not a JSON object, so it is not a signed JWT. ${HOW_TO_GET_ONE}`)
 }
 
-/** A claim by a configured name: one of exactly that name, or else dots are a path. It never finds `constructor` and the like. */
+/** Looks up a claim by its exact name, or else as a dotted path. Inherited properties are ignored. */
 export function claimOf(claims: Claims, name: string): unknown {
   if (Object.hasOwn(claims, name)) return claims[name]
-  // Each step may hold dots of its own, as a client's id or an address does.
+  // Every split is tried, since a segment such as a client id or a URL may itself hold dots.
   for (let dot = name.lastIndexOf('.'); dot > 0; dot = name.lastIndexOf('.', dot - 1)) {
     const inner = Object.hasOwn(claims, name.slice(0, dot)) ? claims[name.slice(0, dot)] : undefined
     if (isJsonObject(inner)) return claimOf(inner, name.slice(dot + 1))
@@ -90,7 +90,7 @@ export function claimOf(claims: Claims, name: string): unknown {
   return undefined
 }
 
-/** A token as people paste it: in quotes, wrapped over lines, or with its header's name and scheme. */
+/** Cleans up a pasted token: removes quotes, line breaks, and any header name and scheme. */
 export const unwrapToken = (pasted: string) =>
   pasted
     .replace(/["'`‘’“”]|\\\r?\n/g, '')

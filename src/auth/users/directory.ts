@@ -14,7 +14,7 @@ type Known = Pick<User, 'name' | 'email'> & { provider: string; until: number; l
 
 export type Directory = ReturnType<typeof createDirectory>
 
-/** Creates users on first sight, and remembers who exists so that most requests need not ask. */
+/** Creates users on first sight, and caches them so that most requests need no query. */
 export function createDirectory(
   dbFor: DatabaseFor,
   clock: Clock,
@@ -43,7 +43,7 @@ export function createDirectory(
   return {
     load,
     isKnown(principal: Principal): boolean {
-      // An entry is set anew every few minutes, which is all the order that the cache needs.
+      // `peek` skips the LRU update. Entries are set again every few minutes, which keeps the order well enough.
       const known = cache.peek(principal.id)
       // After an erasure anywhere, the id may be free, or taken by another provider's user.
       if (known?.lastErasure !== revocations.lastErasure()) return false

@@ -4,7 +4,7 @@ import { invalid } from '../../platform/http/validate.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/subject.ts'
 
-/** One answer for every path that is not the caller's, so that it reveals nothing about who exists. */
+/** The same error for every path that is not the caller's, so that it does not reveal which users exist. */
 export const forbidden = () =>
   new Problem(
     'forbidden',
@@ -28,9 +28,9 @@ export function namedUser(request: HonoRequest, caller: Principal): string {
 }
 
 export function userUrl(base: string, id: string): string {
-  // No encoding makes "." or ".." a usable path segment.
+  // URL parsers resolve "." and ".." even when percent-encoded, so those ids use "me".
   return `${base}/users/${id === '.' || id === '..' ? 'me' : encodeURIComponent(id)}`
 }
 
-/** Whose share of a limit a request spends. An id that may be another provider's user's must spend nothing of theirs. */
+/** The key for per-user limits. An id with a foreign prefix gets its own, so it cannot use up the real user's limit. */
 export const limitKeyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)

@@ -13,7 +13,7 @@ export interface User {
 
 const USER_COLUMNS = ['id', 'name', 'email', 'created_at as createdAt', 'updated_at as updatedAt'] as const
 
-/** Whether the token says nothing new. One without a name or email leaves them alone. */
+/** Whether the stored name and email match the token's. A token without them changes nothing. */
 export function isUpToDate(user: Pick<User, 'name' | 'email'>, { name, email }: Principal): boolean {
   return (name ?? user.name) === user.name && (email ?? user.email) === user.email
 }
@@ -24,7 +24,7 @@ export const subjectConflict = () =>
     'This user id belongs to an account of another provider. Sign in through that one.',
   )
 
-/** While a long write holds the row, a later request brings the news again. */
+/** Skips the row if a long write has locked it. A later request will try again. */
 function updateUser(db: Database, { id, name, email }: Principal, now: Date): Promise<User | undefined> {
   const ifFree = db.selectFrom('users').select('id').where('id', '=', id).forNoKeyUpdate().skipLocked()
   return db

@@ -25,7 +25,7 @@ export interface Explanation {
   findings: Finding[]
 }
 
-/** What would go with a bound token in a request. */
+/** The parts of a request that prove possession of a bound token. */
 export interface Evidence {
   proof?: string
   method?: string
@@ -91,7 +91,7 @@ async function examineAny(
   }
 }
 
-/** With no method or URL given, the proof's own stand. */
+/** The method and URL default to those in the proof. */
 async function checkEvidence(
   { text, claims }: Token,
   { proof, method, url, certificate }: Evidence,

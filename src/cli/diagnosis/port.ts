@@ -38,7 +38,7 @@ export async function examinePort(config: Config): Promise<Observation[]> {
         },
       ]
     }
-    // Under TLS it may still be ours, with a certificate for another name than this one.
+    // With TLS the server may still be ours, but with a certificate that does not match this host name.
     return [{ level: config.tls ? 'warn' : 'FAIL', subject: 'port', text: reasonOf(error) }]
   }
 }

@@ -15,7 +15,7 @@ import { ownAddress } from './port.ts'
 /** What a provider answers to `prompt=none` when all is well but no one is signed in. */
 const NEEDS_A_PERSON = /^(login|interaction|consent|account_selection)_required$/
 
-/** Tries the web page's sign-in as far as it goes without a person. */
+/** Tests the web page's sign-in as far as possible without a user. */
 export async function examineSignIn(config: Config, fetch: Fetch): Promise<Observation[]> {
   const results = config.web ? await examine(config, fetch) : []
   return results.map((result) => ({ ...result, subject: 'sign-in' }))

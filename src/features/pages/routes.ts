@@ -46,14 +46,14 @@ const PAGE = { 200: { description: 'A page.', schema: z.string(), mediaType: 'te
 const readBuilt = (file: string) => readFile(new URL(file, FOLDER), 'utf8').catch(notBuilt)
 const prefixOf = (c: Context<HttpEnv>) => new URL(c.var.apiBase).pathname.replace(/\/$/, '')
 
-/** Relative addresses would miss the mount prefix when the page is opened without a final slash. */
+/** Makes relative URLs absolute, or they would lose the mount prefix when the page is opened without a final slash. */
 const readPage = async (file: string, prefix: string) =>
   (await readBuilt(file)).replaceAll('"./', () => `"${prefix}/`)
 
 const page = (file: string) => async (c: Context<HttpEnv>) =>
   c.body(await readPage(file, prefixOf(c)), 200, PAGE_HEADERS)
 
-/** The built files, by name. Nothing that a client sends is ever part of a path. */
+/** The built files, by name. They are loaded up front, so that no client input is ever used in a file path. */
 async function loadAssets() {
   const names = await readdir(new URL('assets', FOLDER)).catch(notBuilt)
   const load = async (name: string) => {
@@ -108,10 +108,10 @@ export function pageRoutes({ servesApp }: { servesApp: boolean }) {
           assets ??= await loadAssets()
           const prefix = prefixOf(c)
           const html = await readPage('index.html', prefix)
-          // Sorted, since browsers take any other bytes for a new release.
+          // Sorted, since browsers treat any change in the script's bytes as a new release.
           const release = { html, headers: PAGE_HEADERS, assets: [...assets.keys()].sort() }
           const script = `const RELEASE = ${JSON.stringify(release)};\n${await readBuilt('service-worker.js')}`
-          // By default, a worker in /app/ may not serve /app.
+          // Without this header, a service worker in /app/ cannot control /app.
           return c.body(script, 200, { ...WORKER_HEADERS, 'service-worker-allowed': prefix || '/' })
         },
       )
@@ -133,7 +133,7 @@ export function pageRoutes({ servesApp }: { servesApp: boolean }) {
         assets ??= await loadAssets()
         const asset = assets.get(c.req.param('file'))
         if (!asset) throw new Problem('not_found', 'There is no such file. Reload the page.')
-        // A file's name holds a hash of its content.
+        // A file's name holds a hash of its content, so it can be cached forever.
         const headers = {
           'content-type': asset.type,
           'cache-control': 'public, max-age=31536000, immutable',

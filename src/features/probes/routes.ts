@@ -26,10 +26,10 @@ interface Services {
 const describe = describeUnder('Server')
 
 export function probeRoutes({ probeDb, providers, revocations }: Services, isStopping: () => boolean) {
-  // Anyone may ask, so concurrent askers share one query.
+  // /ready needs no token, so concurrent requests share one query.
   let probe: Promise<string | undefined> | undefined
 
-  /** A write that changes nothing, which a standby refuses as it would any other. */
+  /** Tries a write that changes nothing, to detect a read-only standby too. */
   function databaseFault(): Promise<string | undefined> {
     probe ??= probeDb
       .deleteFrom('timeline')

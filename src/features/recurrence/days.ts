@@ -6,13 +6,13 @@ import { DAY_MS } from '../../platform/time-zone.ts'
 import { numbersOf, type Rule, writeRule } from './rule.ts'
 
 export const LAST_DAY = Date.parse('9999-12-31')
-/** A search ends after this many windows with no day: at least 12 years, in which a date meets every weekday. */
+/** A search ends after this many empty windows. That is at least 12 years, in which a date falls on every weekday. */
 const MAX_EMPTY_WINDOWS = 50
 const MAX_WINDOWS = 200
 
-/** Rules for the library that together give a rule's days. By the RFC, it would skip a month that is too short. */
+/** Rewrites a rule so that a month that is too short uses its last day. The library, like the RFC, would skip it. */
 function rulesFor({ COUNT: _, UNTIL: __, ...given }: Rule, start: Date): Rule[] {
-  // Choosing among the days of one day changes nothing, but slows the library down.
+  // BYSETPOS has no effect on a daily rule, but slows the library down.
   const rule = given.FREQ === 'DAILY' ? { ...given, BYSETPOS: '' } : { ...given }
   if (!rule.BYDAY && !rule.BYMONTHDAY && (rule.FREQ === 'MONTHLY' || rule.FREQ === 'YEARLY')) {
     rule.BYMONTHDAY = `${start.getUTCDate()}`
@@ -41,7 +41,7 @@ export async function* daysOf(rule: Rule, startDay: number, fromDay: number): As
   const start = new Date(startDay)
   const head = `DTSTART:${start.toJSON().slice(0, 10).replaceAll('-', '')}T000000Z\nRRULE:`
   const series = rulesFor(rule, start).map((one) => {
-    // Where BYMONTHDAY only thins out other days, the library takes ten times as long with it as without.
+    // Where BYMONTHDAY only filters other days, it is applied here, since it makes the library ten times slower.
     const thins = !!one.BYMONTHDAY && (one.FREQ === 'DAILY' || (!!one.BYDAY && !one.BYSETPOS))
     const monthDays = numbersOf(one.BYMONTHDAY)
     const rruleString = head + writeRule(thins ? { ...one, BYMONTHDAY: '' } : one)

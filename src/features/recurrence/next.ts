@@ -12,7 +12,7 @@ export interface Due {
 export interface Occurrence {
   due: Due
   recurrence: Recurrence
-  /** When the series was first due, by the wall clock. It remembers a 31st, or a time that the clocks skipped. */
+  /** The series' first due time, on the wall clock. It preserves a 31st, or a time that daylight saving skipped. */
   seriesStart?: number
 }
 
@@ -24,7 +24,7 @@ function isAfterEnd(until: string | undefined, wall: number, timeZone: string): 
   return !!until && (until.endsWith('Z') ? instantAt(timeZone, wall) : wall) > untilOf(until)
 }
 
-/** What follows an occurrence that is completed now, if anything does. Its COUNT is what is left of the series. */
+/** The next occurrence, if any, when this one is completed now. Its COUNT is what is left of the series. */
 export async function nextOccurrence(
   { due, recurrence, seriesStart }: Occurrence,
   nowMs: number,
@@ -35,15 +35,15 @@ export async function nextOccurrence(
   const start = Math.min(seriesStart ?? Number.POSITIVE_INFINITY, wallTimeOf(due, timeZone))
   if (!isStorable(start)) return undefined
   const time = start - dayOf(start)
-  // Less its time, since one that the clocks skipped may have moved past midnight.
+  // The time is subtracted first, since a daylight saving gap may have pushed it past midnight.
   const dueDay = dayOf(wallTimeOf(due, timeZone) - time)
   const [startDay, oldDay] = from === 'completion' ? [today, today] : [dayOf(start), dueDay]
-  // Days that have gone by matter only where they use up a COUNT.
+  // Past days need to be visited only if they use up a COUNT.
   const fromDay = rule.COUNT ? oldDay + DAY_MS : Math.max(oldDay + DAY_MS, today)
 
   let left = Number(rule.COUNT ?? Number.POSITIVE_INFINITY)
   for await (const day of daysOf(rule, startDay, fromDay)) {
-    // Completed early, it must not come back for that day, nor for an earlier one that the series has had.
+    // A todo completed early must not recur on its own due day, nor on an earlier one once the series has repeated.
     if (day === dueDay || (day < dueDay && seriesStart !== undefined)) continue
     if (--left === 0) break
     if (day < today) continue
@@ -60,7 +60,7 @@ export async function nextOccurrence(
   return undefined
 }
 
-/** Why a series that starts with this due date would never occur. Continues a sentence about the rule. */
+/** Why a series that starts with this due date would never occur, worded to follow "The rule ...". */
 export async function whyNever({ due, recurrence }: Occurrence): Promise<string | undefined> {
   const rule = parseRule(recurrence.rule)
   const wall = wallTimeOf(due, recurrence.timeZone)
@@ -73,7 +73,7 @@ export async function whyNever({ due, recurrence }: Occurrence): Promise<string 
     : undefined
 }
 
-/** Moves a due date by as many days as lie between two others. Its time on the wall stays. */
+/** Moves `due` by the number of days between `from` and `to`, and keeps its wall-clock time. */
 export function shiftAlong(due: Due, from: Due, to: Due, timeZone: string): Due {
   const wall = wallTimeOf(due, timeZone) + dayOf(wallTimeOf(to, timeZone)) - dayOf(wallTimeOf(from, timeZone))
   const ms = due.isDay ? wall : instantAt(timeZone, wall)

@@ -1,4 +1,4 @@
-// The part of RFC 5545's RRULE that a todo can have. The library forgives much, so the text is checked here.
+// The subset of RFC 5545's RRULE that a todo can have. The library is lenient, so rules are validated here.
 
 import { quote } from '../../platform/text.ts'
 
@@ -17,7 +17,7 @@ function isWeekday(item: string): boolean {
   return position === '' || (position !== undefined && fromEitherEnd(53)(position))
 }
 
-/** UNTIL as a time on the wall, or in UTC if it ends in Z. A day lasts to its end. NaN if there is no such time. */
+/** Parses UNTIL as wall-clock time, or UTC if it ends in Z. A date means the end of that day. NaN if invalid. */
 export function untilOf(value: string): number {
   const [, year, month, day, hour = 23, minute = 59, second = 59] =
     /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d)Z?)?$/.exec(value) ?? []
@@ -25,7 +25,7 @@ export function untilOf(value: string): number {
   return new Date(text).toJSON() === text ? Date.parse(text) : Number.NaN
 }
 
-/** Each part's test, and what it asks for. */
+/** Each part's validator, and the expected form for its error message. */
 const PARTS = {
   FREQ: [(value) => /^(DAILY|WEEKLY|MONTHLY|YEARLY)$/.test(value), 'DAILY, WEEKLY, MONTHLY or YEARLY'],
   INTERVAL: [upTo(MAX_NUMBER), `from 1 to ${MAX_NUMBER}`],
@@ -48,7 +48,7 @@ const pairsOf = (text: string) => text.split(';').map((part) => part.split(/=(.*
 
 export const numbersOf = (list?: string) => list?.split(',').map(Number) ?? []
 
-/** Drops what calendars put around a rule. */
+/** Removes the "RRULE:" prefix and final semicolon that calendars add, and converts to upper case. */
 export const tidyRule = (text: string) =>
   text
     .trim()
@@ -63,7 +63,7 @@ export const writeRule = (rule: Rule) =>
     .flatMap(([name, value]) => (value ? `${name}=${value}` : []))
     .join(';')
 
-/** Continues a sentence that starts with the field's name. */
+/** Why the text is not a valid rule, worded to follow the field's name. */
 export function whyNoRule(text: string): string | undefined {
   if (!text.includes('FREQ=')) return 'must be an RRULE with a FREQ, such as FREQ=WEEKLY;BYDAY=MO'
   const seen = new Set<string>()
@@ -77,7 +77,7 @@ export function whyNoRule(text: string): string | undefined {
   return whyAtOdds(parseRule(text))
 }
 
-/** No day, week, month or year has more days that fit the rule. */
+/** An upper bound on how many days match the rule in one day, week, month or year. */
 function mostDays({ FREQ, BYDAY, BYMONTHDAY, BYMONTH }: Rule): number {
   const sizeOf = (list?: string) => list && new Set(list.split(',')).size
   const [weekdays, monthDays] = [sizeOf(BYDAY), sizeOf(BYMONTHDAY)]
@@ -95,7 +95,7 @@ function whyAtOdds(rule: Rule): string | undefined {
     return 'can number a weekday only with FREQ=MONTHLY or YEARLY'
   if (BYSETPOS && !BYDAY && !BYMONTHDAY && !BYMONTH)
     return 'needs another BY part for BYSETPOS to choose from'
-  // Over such rules the library can take hundreds of milliseconds at a stretch.
+  // Such rules can make the library block the event loop for hundreds of milliseconds.
   if (FREQ === 'YEARLY' && BYDAY && /\d/.test(BYDAY)) {
     const weekdays = BYDAY.split(',')
     if (BYSETPOS || weekdays.length > MAX_NUMBERED_IN_YEAR || !weekdays.every((one) => /\d/.test(one)))

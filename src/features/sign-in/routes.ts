@@ -37,19 +37,19 @@ const ownPage = createMiddleware((c, next) => {
 
 const REDIRECT = { 303: { description: 'Onwards.', headers: { Location: 'Where to.' } } }
 
-/** Only an address under this server's own, so that a sign-in link cannot lead elsewhere. */
+/** Allows only URLs under this server's, to prevent an open redirect. */
 function returnAddress(base: string, wanted = ''): string {
   const home = new URL(`${base}/`).href
   const address = URL.parse(wanted, home)?.href
   return address?.startsWith(home) && address.length <= 1024 ? address : home
 }
 
-/** A person who followed a link is sent to the page, which words the failure; a program gets problem details. */
+/** On failure, redirects a browser to the page, which shows the error. Other clients get problem details. */
 const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
   await next()
   if (!(c.error instanceof Problem) || !c.req.header('accept')?.includes('text/html')) return
   c.set('problem', c.error)
-  // The answer keeps the headers of the one that it replaces, less those that belong to the error.
+  // The redirect inherits the error response's headers, so those that describe the error are removed.
   for (const name of ['content-type', 'retry-after', 'www-authenticate']) c.header(name, undefined)
   c.res = c.redirect(`${c.var.apiBase}/#error=${c.error.options.hint ?? c.error.code}`, 303)
 })
@@ -77,7 +77,7 @@ export function signInRoutes({
   const routes = new Hono<ApiEnv>()
   if (!sessions) return routes
 
-  /** Always under a new secret, so that a cookie planted beforehand is worth nothing. */
+  /** Always makes a new session secret, to prevent session fixation. */
   async function signIn(c: Context<ApiEnv>, grant: Grant, issuedBy?: string): Promise<void> {
     const principal = await verifier.verifyKept(grant.token, issuedBy)
     revocations.assertLive(principal)
@@ -90,7 +90,7 @@ export function signInRoutes({
     }
     if ((await directory.load(known)).name === null && person.alias)
       await directory.load({ ...known, name: person.alias })
-    // Not revoked at the provider, where the old grant and the new one may be the same.
+    // The old session is not revoked at the provider, where it may share its grant with the new one.
     const previous = sessionCookie.read(c)
     if (previous) await deleteSession(dbFor(principal.id), previous)
     const session = {
@@ -164,7 +164,7 @@ export function signInRoutes({
         },
       }),
       ownPage,
-      // A page whose Content-Security-Policy keeps its forms at home cannot follow the redirect.
+      // `redirect=false` is for a page whose Content-Security-Policy (form-action) would block the redirect.
       validQuery(z.object({ redirect: z.boolean().default(true) })),
       async (c) => {
         const url = (await sessions.endEverywhere(c)) ?? `${c.var.apiBase}/`

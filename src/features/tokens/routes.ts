@@ -40,7 +40,7 @@ export function revocationRoutes({
   revocations,
   sessions,
 }: Services) {
-  /** The provider is no signed-in client: the specification wants a 400 for a bad logout token. */
+  /** The specification requires a 400 for a bad logout token, where a bad access token gets a 401. */
   async function readLogouts(token: unknown): Promise<Logout[]> {
     if (typeof token !== 'string')
       throw new Problem('bad_request', 'Send the logout token in the form field "logout_token".')
@@ -61,7 +61,7 @@ export function revocationRoutes({
       }),
       requireToken,
       async (c) => {
-        // A session would otherwise be refreshed once the revoked token's entry has gone.
+        // A cookie session is ended too, or it could refresh its token once the revocation has expired.
         if (!verifier.findToken(c.req)) await sessions?.end(c)
         await revokeToken(
           dbFor(c.var.principal.id),

@@ -18,14 +18,14 @@ export async function* chunksOf(file: TemporaryFile): AsyncGenerator<Buffer> {
   }
 }
 
-/** The file's start, as bytes and as well as it can be read before its encoding is settled. */
+/** The file's start, as bytes and as text decoded leniently, since the encoding is not yet known. */
 export async function headOf(file: TemporaryFile, declared: string) {
   const bytes = await file.read(0, HEAD_BYTES)
   return { bytes, text: new TextDecoder(strictEncodingOf(declared, bytes)).decode(bytes) }
 }
 
 function strictEncodingOf(declared: string, start: Buffer): string {
-  // Refuses a charset that it does not know.
+  // Called only to throw on an unknown charset.
   strictDecoder(declared, start)
   return detectEncoding(start) ?? declared
 }
@@ -54,7 +54,7 @@ export async function* mendFolds(chunks: AsyncIterable<Buffer>): AsyncGenerator<
   yield Buffer.from(held, 'latin1')
 }
 
-/** UTF-8 if the bytes are that, and else Windows-1252, as a spreadsheet saves it, unless they look like neither. */
+/** Chooses UTF-8 or Windows-1252, which spreadsheets save. Other encodings get UTF-8, so that decoding fails. */
 export async function guessCharset(bytes: Bytes, warn: (message: string) => void): Promise<string> {
   const decoder = new TextDecoder()
   let [good, bad, isOtherScript, isDoubtful] = [0, 0, false, false]
@@ -68,7 +68,7 @@ export async function guessCharset(bytes: Bytes, warn: (message: string) => void
     bad -= raw.split('\xef\xbf\xbd').length - 1
     isOtherScript ||= /[\xc0-\xff]{5}/.test(raw)
     isDoubtful ||= /[a-z][\x81\x8d\x8f\x90\x9d\x9f\xaf\xb3\xb9\xbf\xf0\xfd][a-z]/.test(raw)
-    // Chinese and Korean have runs of such bytes, and Japanese kana share their first.
+    // Chinese and Korean encodings have runs of high bytes, and Shift JIS kana start with 0x82 or 0x83.
     isDoubtful ||= /[\x80-\xff]{3}|[\x82\x83].[\x82\x83]/.test(raw)
   }
   if (bad <= good || isOtherScript) return 'utf-8'

@@ -10,7 +10,7 @@ import { instantOfWhen } from './readers/dates.ts'
 import type { Entry } from './readers/format.ts'
 import { type Source, storable, type Task, type When } from './readers/task.ts'
 
-/** A rule beyond these is taken untried. If it never occurs, completing its todo makes no next one. */
+/** Further distinct rules are accepted without checking that they ever occur. At worst, the todo does not repeat. */
 const MAX_RULES_TRIED = 200
 const [FIRST_MS, LAST_MS] = [Date.parse('0001-01-02'), Date.parse('9999-12-31T23:59:59Z')]
 

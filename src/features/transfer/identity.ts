@@ -1,4 +1,4 @@
-// What a task is known by, so that importing it again adds nothing.
+// Gives imported tasks stable ids, so that importing a file again adds nothing.
 
 import { hash } from 'node:crypto'
 import { stringify as stringifyUuid } from 'uuid'
@@ -7,7 +7,7 @@ import { MAX_LEVELS } from '../todos/tree.ts'
 import type { Outline } from './outline.ts'
 import { type Format, storable, type Task } from './readers/task.ts'
 
-/** A UUID that always comes of the same parts. */
+/** A deterministic UUID (version 8) from a hash of the parts. */
 export function idFrom(...parts: unknown[]): string {
   const bytes = hash('sha256', JSON.stringify(parts), 'buffer')
   bytes.writeUInt8(0x80 | (bytes.readUInt8(6) & 0x0f), 6)
@@ -15,10 +15,10 @@ export function idFrom(...parts: unknown[]): string {
   return stringifyUuid(bytes)
 }
 
-/** A slice would keep a whole piece of the file in memory. */
+/** V8 keeps a slice's whole parent string in memory, so the text is copied. */
 const ownCopy = (text: string) => Buffer.from(text).toString()
 
-/** All that tells a task with no id from another, in a form that does not depend on the day of the import. */
+/** The fields that identify a task with no id, in a form that does not depend on the day of the import. */
 function contentsOf({ list, title, notes, due, repeat, leftovers, ...task }: Task): unknown[] {
   return [
     list,
@@ -34,13 +34,13 @@ function contentsOf({ list, title, notes, due, repeat, leftovers, ...task }: Tas
   ]
 }
 
-/** What a file calls a task, as a UUID. */
+/** Turns a file's own reference to a task into a UUID. */
 export const shortRef = (ref: string) => (isUuid(ref) ? ownCopy(ref.toLowerCase()) : idFrom(ref))
 
 const KEY_LENGTH = 28
 const keyOf = (text: string) => hash('sha1', text, 'base64')
 
-/** For each task of a file, a hash of its contents and then its parent's key, under its own key. */
+/** Maps the hash of each task's ref to the hash of its contents, followed by the hash of its parent's ref. */
 async function surveyTasks(tasks: AsyncIterable<Task>, most: number): Promise<Map<string, string>> {
   const survey = new Map<string, string>()
   for await (const task of tasks) {
@@ -63,7 +63,7 @@ export function createIdMaker(
   const repeats = new Map<string, number>()
   let survey: Map<string, string> | undefined
 
-  /** A subtask is also known by all above it, whose rows may come later. In Todoist's file, they never do. */
+  /** A subtask's id also depends on its ancestors. Their rows may come later, except in Todoist's files. */
   async function ancestryOf({ parentRef }: Task): Promise<unknown[]> {
     if (!parentRef) return []
     if (format === 'todoist') return [outline.find(shortRef(parentRef))]
@@ -75,7 +75,7 @@ export function createIdMaker(
     return ancestors
   }
 
-  /** The second of two equal tasks in a file is the second again in the next import. */
+  /** Duplicates in a file are numbered in order, so each gets the same id in the next import. */
   return async function idOf(task: Task): Promise<string> {
     const { id } = task
     const given = id && (isUuid(id) ? shortRef(id) : idFrom(format, id))

@@ -6,12 +6,12 @@ const STEPS_AT_A_TIME = 10_000
 /** How a file's entries nest. A child may come before its parent, and a parent may be missing or its own descendant. */
 export function createOutline() {
   const parents = new Map<string, string | null>()
-  /** Where entries are not named by their ids. */
+  /** Maps a file's own references to ids, where they differ. */
   const aliases = new Map<string, string>()
-  /** Of subtasks only. */
+  /** Holds subtasks only. Any other entry is at level 1. */
   const levels = new Map<string, number>()
 
-  /** Gives a level to an entry and to all above it. Where they form a ring, the last one reached becomes the top. */
+  /** Sets the level of an entry and its ancestors. In a cycle, the last one reached becomes the root. */
   function place(id: string): number {
     const path = new Set<string>()
     let top = id
@@ -38,7 +38,7 @@ export function createOutline() {
     alias: (ref: string, id: string) => void (aliases.has(ref) || aliases.set(ref, id)),
     /** The id of the entry that a file means by this name, if it has one. */
     find: (ref: string) => aliases.get(ref) ?? (parents.has(ref) ? ref : undefined),
-    /** Mends what cannot stand, and returns the deepest level. */
+    /** Repairs missing parents, cycles and too much nesting, and returns the deepest level. */
     async settle(): Promise<number> {
       for (const [id, parent] of parents) if (parent) parents.set(id, aliases.get(parent) ?? parent)
       let [deepest, steps] = [1, 0]

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto'
 import type { TemporaryFile } from './temporary-file.ts'
 
-// Small batches die young. Larger ones outlive a collection, and pile up as garbage in the old heap.
+// Small batches are freed by V8's young collection. Larger ones survive it, and pile up in the old heap.
 const BATCH_ITEMS = 100
 const BATCH_CHARACTERS = 64 * 1024
 
-/** Batches of items, parked in a file so that they hold no memory. */
+/** Stores batches of items in a file, to keep them out of memory. */
 export function createSpool<Item, Position>(file: TemporaryFile) {
   const sizes: number[] = []
   const hash = createHash('sha256')
@@ -22,7 +22,7 @@ export function createSpool<Item, Position>(file: TemporaryFile) {
   }
 
   return {
-    /** The item alone counts for the hash. */
+    /** The hash covers the item, but not its position. */
     async add(item: Item, position: Position): Promise<void> {
       const content = JSON.stringify(item)
       hash.update(content)

@@ -18,7 +18,7 @@ export interface TemporaryFile {
   read(position: number, size: number): Promise<Buffer>
 }
 
-/** Lends a file with no name, which is gone once the work or the process ends. */
+/** Runs `work` with an unlinked file, which disappears when the work or the process ends. */
 export async function withTemporaryFile<T>(work: (file: TemporaryFile) => Promise<T>): Promise<T> {
   const path = join(tmpdir(), `sidetracked-import-${randomUUID()}`)
   const file = await open(path, 'wx+', 0o600).catch(noSpace)

@@ -45,7 +45,7 @@ export interface UploadOptions extends Pick<Source, 'timeZone' | 'dateOrder' | '
 async function openText(file: TemporaryFile, { format: given, charset: declared, warn }: UploadOptions) {
   const head = await headOf(file, declared)
   const format = detectFormat(head, given)
-  // Many clients say UTF-8 of any file. Our own export always is.
+  // Many clients declare UTF-8 for any file, so it is trusted only with a byte-order mark or for our own export.
   const isOpen = declared === 'utf-8' && !detectEncoding(head.bytes) && format !== 'sidetracked'
   const mended = () => (format === 'ical' && isOpen ? mendFolds(chunksOf(file)) : chunksOf(file))
   const charset = isOpen ? await guessCharset(mended, (message) => warn(undefined, message)) : declared
@@ -56,7 +56,7 @@ async function openText(file: TemporaryFile, { format: given, charset: declared,
   }
 }
 
-/** Reads `file` into entries, which it parks in `parking`. `content` is a hash of what was read. */
+/** Reads `file` into entries, which it stores in `spoolFile`. `content` is a hash of what was read. */
 export async function readUpload(file: TemporaryFile, parking: TemporaryFile, options: UploadOptions) {
   const { format, head, text } = await openText(file, options)
   const spool = createSpool<Entry, Pick<Numbered, 'index' | 'row'>>(parking)

@@ -4,10 +4,10 @@ import ipaddr from 'ipaddr.js'
 import { isIn } from '../../platform/http/origin.ts'
 import { createResolver } from './resolver.ts'
 
-/** The only part of IPv6 that is handed out. Outside it lie forms such as ::127.0.0.1, which have no named range. */
+/** The only IPv6 block allocated for public use. It excludes forms such as ::127.0.0.1, which ipaddr.js calls unicast. */
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3')
 
-/** Public by its number, but in Azure it is the platform's own service on every host. */
+/** In a public range, but on Azure it reaches the platform's internal service from every host. */
 const AZURE_PLATFORM = '168.63.129.16'
 
 export class ForbiddenAddress extends Error {}

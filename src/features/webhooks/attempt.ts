@@ -38,7 +38,7 @@ interface Services {
 export function createAttempter({ db, clock, logger, webhookAllow, attempts }: Services) {
   const guard = createAddressGuard(webhookAllow)
 
-  /** Notes whether the webhook is failing or asks for a pause, and says whether this outcome has disabled it. */
+  /** Records whether the webhook is failing or paused. Returns true if this outcome disabled it. */
   async function judgeWebhook(
     trx: Database,
     delivery: Delivery,
@@ -47,7 +47,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
   ): Promise<boolean> {
     const reason = whyDisable(delivery, outcome, now)
     if (!reason && !outcome.waitSeconds && !!outcome.error === !!delivery.failing_since) return false
-    // A long write may hold the row. The next attempt will then tell the same.
+    // If a long write has locked the row, the update is left to the next attempt.
     const id = delivery.webhook_id
     if (!(await tryLockWebhook(trx, id))) return false
     if (reason) await disableWebhook(trx, id, reason, now)
@@ -65,7 +65,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
     return !!reason
   }
 
-  /** Locks the webhook and then the delivery, as deleting a webhook does. */
+  /** Locks the webhook before the delivery, in the same order as deleting a webhook, to avoid a deadlock. */
   async function record(trx: Database, delivery: Delivery, outcome: Outcome): Promise<void> {
     const now = new Date(clock.now())
     const isDisabled = await judgeWebhook(trx, delivery, outcome, now)
@@ -107,7 +107,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
   }
 }
 
-/** A delivery always gets its own day of retries, however long ago the trouble began. */
+/** Except on a 410, the delivery must have used all its retries, however long the webhook has been failing. */
 function whyDisable(
   { attempts, failing_since }: { attempts: number; failing_since: Date | null },
   { status, error }: Outcome,

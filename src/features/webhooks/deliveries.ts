@@ -5,14 +5,14 @@ import { DAY_MS } from '../../platform/time-zone.ts'
 const KEEP_DAYS = 14
 const BATCH_SIZE = 5000
 
-/** After this long, a slice's worker is taken for dead. */
+/** After this long, the worker that holds a job is presumed dead. */
 export const JOB_SECONDS = 30
 
 const takenSince = (nowMs: number) => new Date(nowMs - JOB_SECONDS * 1000)
 
 const isListening = (now: Date) => sql<boolean>`coalesce(paused_until <= ${now}, true)`
 
-/** Hops from webhook to webhook along an index, so a long backlog costs no more than a short one. */
+/** Skips from webhook to webhook along an index, so a long backlog costs no more than a short one. */
 export async function webhooksWithDue(db: Database, now: Date): Promise<string[]> {
   const first = sql`select webhook_id, next_attempt_at from deliveries where state = 'pending'`
   const { rows } = await sql<{ id: string }>`
@@ -33,7 +33,7 @@ export async function ownersOf(db: Database, ids: string[]): Promise<Map<string,
 
 export type Delivery = Awaited<ReturnType<typeof takeDue>>[number]
 
-/** The deliveries that have waited longest and are not under way. Only the worker that holds the webhook's job may ask. */
+/** Claims the oldest due deliveries that are not in flight. Only the worker that holds the webhook's job may call it. */
 export function takeDue(db: Database, webhookId: string, limit: number, now: Date) {
   const due = db
     .selectFrom('deliveries')

@@ -5,12 +5,12 @@ import { type Delivery, JOB_SECONDS, ownersOf, takeDue, webhooksWithDue } from '
 
 const MAX_RUNNING = 512
 const SLICE = 16
-/** How long a turn goes on taking deliveries. With the last attempt's time, it stays within the job's. */
+/** How long a job keeps taking deliveries. Together with the last attempt's timeout, it must fit in `JOB_SECONDS`. */
 const TURN_MS = 15_000
 
 /**
- * A job has its webhook's id, so there is at most one for each, and holds nothing else. Its retries are
- * for a worker that died: a delivery's own are in the table of deliveries.
+ * A job's id is its webhook's id, so each webhook has at most one, and it carries no data. These retries cover a
+ * worker that died. A delivery's own retries are tracked in the `deliveries` table.
  */
 export const WEBHOOK_QUEUE = { name: 'webhook', expireInSeconds: JOB_SECONDS, retryLimit: 100, retryDelay: 1 }
 
@@ -22,20 +22,20 @@ interface Services {
   report(error: unknown): void
 }
 
-/** One job, while this worker holds it. */
+/** A queue job that this worker holds. */
 interface Turn {
   webhookId: string
   /** Nothing if the webhook has been deleted. */
   userId?: string
   endsAt: number
   sending: Set<Promise<void>>
-  /** Whether a delivery has ended, or time has passed, since it last looked. */
+  /** Set when a delivery ends or a poll happens, so that the next step advances this job. */
   isStirred: boolean
 }
 
 /**
- * Sends a webhook's due deliveries for each job, a slice at a time and for one turn, and then puts the
- * webhook at the back of the queue. So a backlog or a slow receiver holds one place, and no more.
+ * Each job sends one webhook's due deliveries, a batch at a time for up to `TIME_SLICE_MS`, and then goes to the
+ * back of the queue. So a backlog or a slow receiver cannot starve the other webhooks.
  */
 export function createDispatcher({ db, queue, clock, attempt, report }: Services) {
   const { name } = WEBHOOK_QUEUE
@@ -63,14 +63,14 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
     turn.sending.add(sent)
   }
 
-  /** One user's webhooks share a slice, though each may always send one. */
+  /** One user's webhooks share `BATCH_SIZE` concurrent deliveries, though each may always send one. */
   function roomFor({ userId, sending }: Turn): number {
     if (userId === undefined) return 0
     const share = SLICE - countOf([...turns].filter((turn) => turn.userId === userId))
     return Math.max(share, sending.size === 0 ? 1 : 0)
   }
 
-  /** Fills the turn's free places, or ends it when nothing is left under way. */
+  /** Starts as many deliveries as the job has room for, or ends the job if none is in flight. */
   async function advance(turn: Turn, mayGoOn: boolean): Promise<void> {
     turn.isStirred = false
     const room = mayGoOn ? roomFor(turn) : 0
@@ -101,7 +101,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
     }
   }
 
-  /** When the worker is nearly full, turns stop taking more, so that the room goes to those who wait. */
+  /** When the worker is nearly full, running jobs take no more deliveries, to leave room for waiting jobs. */
   async function step(): Promise<void> {
     for (const turn of [...turns].filter(({ isStirred }) => isStirred)) {
       await advance(turn, !isClosed && clock.now() < turn.endsAt && freeSlices() > 1)
@@ -109,7 +109,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
     while (mayHaveJobs && !isClosed && freeSlices() > 0) await takeJobs()
   }
 
-  /** One step at a time, so that the counts hold while it runs. */
+  /** Runs one step at a time, so that two steps cannot claim the same free capacity. */
   function work(): Promise<void> {
     mayHaveWork = true
     working ??= (async () => {
@@ -123,7 +123,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
   }
 
   return {
-    /** Jobs are made from the table, so a write needs no queue, and a move or a restore loses none. */
+    /** Jobs are created from the `deliveries` table, so writes need not enqueue, and a move or a restore loses none. */
     async poll(): Promise<void> {
       await webhooksWithDue(db, new Date(clock.now())).then(enqueue).catch(report)
       for (const turn of turns) turn.isStirred = true

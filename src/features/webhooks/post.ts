@@ -21,11 +21,11 @@ export interface Message {
   payload: string
 }
 
-/** No `error` means that the receiver took it. Nothing that the receiver wrote is kept but its status and that wait. */
+/** No `error` means delivered. Only the status and Retry-After are kept from the receiver's response. */
 export interface Outcome {
   status?: number
   error?: string
-  /** How long the receiver asks to be left alone. */
+  /** From the receiver's Retry-After header. */
   waitSeconds?: number
 }
 

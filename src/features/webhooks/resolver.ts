@@ -6,9 +6,9 @@ const DNS_TIMEOUT_MS = 1500
 export type Resolve = (hostname: string) => Promise<string[]>
 
 /**
- * Finds the addresses of a URL's host. The system's resolver has about two threads and cannot be cancelled,
- * so a user's hanging name would block everyone's. It gets only what DNS does not know, such as a name in
- * /etc/hosts, and one name at a time.
+ * Resolves a URL's host by direct DNS queries. The system's resolver has about two threads and cannot be cancelled,
+ * so one user's slow name would block everyone's. It is only a fallback, for names such as those in /etc/hosts,
+ * and gets one name at a time.
  */
 export function createResolver(): Resolve {
   const dns = new Resolver({ timeout: DNS_TIMEOUT_MS, tries: 2 })

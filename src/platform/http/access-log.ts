@@ -37,10 +37,10 @@ export function accessLog({ logger, trustedProxies, observe }: Options) {
 
   async function record(c: Context<HttpEnv>, next: Next): Promise<void> {
     const startedAt = performance.now()
-    // Asked first, since a closed socket has no address.
+    // Read before the handler runs, since a closed socket has no address.
     const ip = clientOf(c, trustedProxies)
     await next()
-    // Only a route of another program has no id.
+    // A host app's own routes have no request id, and are not logged.
     const id = c.get('logId')
     if (!id) return
 

@@ -11,7 +11,7 @@ const cutShort = () =>
 
 const meters = new WeakMap<Request, (bytesSoFar: number) => void>()
 
-/** Has `meter` hear of a body of no declared length as it arrives. It may throw a `Problem`. */
+/** Calls `meter` with the size so far as a body of undeclared length arrives. It may throw a `Problem`. */
 export const meterBody = (request: HonoRequest, meter: (bytesSoFar: number) => void) =>
   void meters.set(request.raw, meter)
 

@@ -57,7 +57,7 @@ export function parseJson(text: string): unknown {
   return value
 }
 
-/** Bounds the work that validation can be made to do. */
+/** Limits the depth and the number of values, to bound the cost of validation. */
 export function assertModest(root: unknown): void {
   let values = 0
   function visit(value: unknown, depth: number): void {

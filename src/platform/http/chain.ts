@@ -1,13 +1,13 @@
 import type { MiddlewareHandler, Next } from 'hono'
 
 /**
- * Like Hono's `every`, for steps that end in `return next()`. It is put together once and not for each
- * request, which `every` makes a tenth slower.
+ * Like Hono's `every`, for steps that end in `return next()`. The chain is built once, whereas `every` rebuilds
+ * it for each request, which makes requests a tenth slower.
  */
 export const chain = (steps: MiddlewareHandler[]): MiddlewareHandler =>
   steps.reduceRight((rest, step) => (c, next) => step(c, (() => rest(c, next)) as Next))
 
-/** Like `await`, but goes on at once with a value that is already there, as it is for most requests. */
+/** Like `await`, but continues synchronously if the value is not a promise, as in most requests. */
 export const andThen = <Value, Result>(
   value: Value | Promise<Value>,
   use: (value: Value) => Promise<Result>,

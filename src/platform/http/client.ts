@@ -8,7 +8,7 @@ export interface ProxySettings {
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>
 
-/** `fetch`, through a proxy where one is set. The built-in one ignores proxies, but saves loading another. */
+/** `fetch`, through a proxy if one is set. The built-in `fetch` ignores proxies, so only then is undici loaded. */
 export function createFetch({ httpProxy = '', httpsProxy = '', noProxy = '' }: ProxySettings): Fetch {
   if (!httpProxy && !httpsProxy) return (url, init) => fetch(url, init)
 
@@ -16,7 +16,7 @@ export function createFetch({ httpProxy = '', httpsProxy = '', noProxy = '' }: P
   return async (url, init) => {
     const undici = await import('undici')
     dispatcher ??= new undici.EnvHttpProxyAgent({ httpProxy, httpsProxy, noProxy })
-    // The library's types and Node.js's own describe the same interface twice.
+    // The casts are needed because undici and Node.js declare the same types separately.
     return (undici.fetch as unknown as typeof fetch)(url, { ...init, dispatcher } as unknown as RequestInit)
   }
 }

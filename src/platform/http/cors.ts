@@ -8,8 +8,8 @@ const MAX_ASKED_LENGTH = 1024
 const PREFLIGHT_CACHE_SECONDS = '7200'
 
 /**
- * Adds CORS headers to every answer, errors included. Hono's own makes the response ahead of the handler,
- * so that Node.js would have to send every body as a stream.
+ * Adds CORS headers to every response, errors included. Hono's `cors` creates the response before the handler
+ * runs, which would force Node.js to send every body as a stream.
  */
 export function cors(origins: string[]) {
   const allowsAny = origins.includes('*')
@@ -27,11 +27,11 @@ export function cors(origins: string[]) {
   })
 }
 
-/** The answer to a request that is a preflight. */
+/** The response to a preflight, or nothing for any other request. */
 export function preflightResponse(c: Context): Response | undefined {
   if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
   const asked = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type, DPoP'
-  // A proxy takes an answer whose headers overflow its buffer for a failure of the server.
+  // This value is echoed, and a proxy treats response headers that overflow its buffer as a server failure.
   if (asked.length > MAX_ASKED_LENGTH) {
     throw new Problem(
       'headers_too_large',

@@ -2,8 +2,8 @@ import { hash } from 'node:crypto'
 import type { z } from 'zod'
 import { Problem } from '../errors.ts'
 
-// A cursor grants nothing: it is a position in what the caller may read anyway. So its checksum needs
-// no key; it only tells a cursor that was altered, or made for another list, from a good one.
+// A cursor is only a position in data that the caller may read anyway, so its checksum needs no secret key.
+// The checksum just detects a cursor that was altered, or made for another list.
 const checksum = (scope: string, payload: string) =>
   hash('sha256', `${scope}\n${payload}`, 'base64url').slice(0, 12)
 

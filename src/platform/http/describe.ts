@@ -48,7 +48,7 @@ export const describeUnder =
   (description: Description): MiddlewareHandler =>
     noted<MiddlewareHandler>((_, next) => next(), { description: { ...description, tag } })
 
-/** The route of ours that the request matched, if any. A program's own counts once it uses `requireOwner`. */
+/** The route of ours that the request matched, if any. A host app's route counts if it uses `requireOwner`. */
 export const ownRouteOf = (c: Context) => matchedRoutes(c).find(notesOf)
 
 /** `/users/:id` as OpenAPI writes it: `/users/{id}`. */

@@ -1,13 +1,13 @@
 import type { Problem } from '../errors.ts'
 
-/** What the common middleware leaves on a request's context, under names that a host program will not have taken. */
+/** The context variables that the common middleware sets, named so as not to clash with a host app's. */
 export interface HttpEnv {
   Variables: {
     /** The start of every absolute URL, with no final slash. */
     apiBase: string
-    /** Whether the operator has named the request's origin as one that may send credentials. */
+    /** Whether the request's origin is listed in the CORS settings, and so may send credentials. */
     isNamedOrigin?: boolean
-    /** The schemes that a refusal offers, each with its parameters. The first is told of the error. */
+    /** The `WWW-Authenticate` challenges for a refusal. The error parameters are added to the first. */
     challenges?: readonly string[]
     /** For a route that is a protected resource of its own: its path, and the scopes to ask for. */
     resource?: { path: string; scope?: string }

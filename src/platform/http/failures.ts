@@ -7,12 +7,12 @@ import { problemResponse } from './problem-details.ts'
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
-/** Every error ends as problem details. One that is not a `Problem` is a bug, and only the log hears its cause. */
+/** Turns every error into problem details. Anything but a `Problem` is a bug, whose cause goes only to the log. */
 export const answerError =
   (logger: Logger): ErrorHandler =>
   (error, c) => {
     if (error instanceof Problem) return problemResponse(c, error)
-    // From a route that a program has added.
+    // Thrown by a route that a host app has added.
     if (error instanceof HTTPException) return error.getResponse()
     const id = c.get('logId') ?? 'none'
     // Only the stack: a driver's error also carries the values of the row at fault.

@@ -1,10 +1,10 @@
 import type { HttpBindings } from '@hono/node-server'
 import type { Context } from 'hono'
 
-/** What our own server passes to the app. No other program's middleware then stands between an answer and its socket. */
+/** The bindings that our own server passes. They mean that no host app's middleware will see the response. */
 type OwnBindings = Pick<HttpBindings, 'outgoing'> & { isOwnServer: true }
 
-/** Like `c.header`, for the busy paths; a header of the response itself wins. Fetch's `Headers` is slow enough to go round. */
+/** A faster `c.header` for hot paths, which bypasses Fetch's slow `Headers`. A header on the response itself wins. */
 export function setDefaultHeader(c: Pick<Context, 'env' | 'header'>, name: string, value: string): void {
   const env = c.env as Partial<OwnBindings> | undefined
   if (env?.isOwnServer) env.outgoing?.setHeader(name, value)

@@ -1,11 +1,11 @@
-// A program may add routes to the app, replace its error handler, or mount it in another.
+// Support for a host app, which may add routes to ours, replace its error handler, or mount it.
 
 import type { Hono, MiddlewareHandler } from 'hono'
 import { Problem } from '../errors.ts'
 import { ownRouteOf } from './describe.ts'
 import { problemResponse } from './problem-details.ts'
 
-/** Passes over that program's own routes: its pages must not get our Content-Security-Policy, nor its data our CORS. */
+/** Skips the middleware on a host app's routes, which must not get our Content-Security-Policy or CORS headers. */
 export const onOwnRoutes =
   (middleware: MiddlewareHandler): MiddlewareHandler =>
   (c, next) =>
@@ -18,7 +18,7 @@ export const keepHeaders: MiddlewareHandler = async (c, next) => {
   for (const [name, value] of set) if (!c.res.headers.has(name)) c.header(name, value)
 }
 
-/** An error handler that the program sets hears of every error but our refusals, which stay as they are. */
+/** Wraps `onError`, so that a host app's error handler gets every error except our `Problem`s. */
 export function keepingRefusals({ onError }: Hono): Hono['onError'] {
   return (handle) =>
     onError((error, c) => (error instanceof Problem ? problemResponse(c, error) : handle(error, c)))

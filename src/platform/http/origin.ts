@@ -8,7 +8,7 @@ const ORIGIN = /^https?:\/\/[\w.:[\]-]{1,260}$/
 export const isIn = (ranges: BlockList | undefined, address = '') =>
   ranges?.check(address, isIP(address) === 4 ? 'ipv4' : 'ipv6') ?? false
 
-/** A proxy adds its own value at the end; what stands before it may be the client's. */
+/** A proxy appends its value, so anything before the last one may be forged by the client. */
 const lastOf = (header?: string) => header?.slice(header.lastIndexOf(',') + 1).trim() || undefined
 
 /** Unknown when the app is called without a socket, as by `app.request()`. */

@@ -50,7 +50,7 @@ export function problemResponse(c: Context, problem: Problem): Response {
   return c.body(body, status, headers)
 }
 
-/** RFC 6750 section 3, where a request that sent no token is told of no error; RFC 9449 section 7; RFC 9728 section 5.1. */
+/** RFC 6750 section 3 (a missing token gets no `error`), RFC 9449 section 7 and RFC 9728 section 5.1. */
 function challenge(
   { code, options }: Problem,
   base?: string,
@@ -68,6 +68,6 @@ function challenge(
   const own = first.includes(' ')
     ? [first, ...parameters].join(', ')
     : `${first} ${parameters.join(', ')}`.trimEnd()
-  // Another scheme can help only one who has no token, or the wrong kind.
+  // Other schemes are offered only to a client that sent no token, or the wrong kind.
   return code === 'token_missing' || code === 'token_type_invalid' ? [own, ...others].join(', ') : own
 }

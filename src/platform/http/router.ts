@@ -4,8 +4,8 @@ import { SmartRouter } from 'hono/router/smart-router'
 import { TrieRouter } from 'hono/router/trie-router'
 
 /**
- * Hono's usual choice of router, made apart for POST. Its quickest cannot hold `POST /todos/batch` beside
- * `POST /todos/:todoId/move`, and that would cost every other method its use.
+ * Hono's default router, with a separate one for POST. The fast RegExpRouter cannot hold both `POST /todos/batch`
+ * and `POST /todos/:todoId/move`, so with one router every method would fall back to the slower TrieRouter.
  */
 export function createRouter<Handler>(): Router<Handler> {
   const usual = () => new SmartRouter<Handler>({ routers: [new RegExpRouter(), new TrieRouter()] })

@@ -1,7 +1,7 @@
 import { createMiddleware } from 'hono/factory'
 import { setDefaultHeader } from './headers.ts'
 
-/** The strictest that suit an API. They are set first, so that a route that serves anything else can replace them. */
+/** The strictest headers that suit an API. They are set first, so that a route that serves a page can replace them. */
 export const securityHeaders = () =>
   createMiddleware((c, next) => {
     setDefaultHeader(c, 'cache-control', 'private, no-store')

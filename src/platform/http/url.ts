@@ -13,7 +13,7 @@ export interface AddressSettings {
   trustedProxies?: BlockList
 }
 
-/** Finds routes under the public URL's path and, for a proxy that strips it, without. */
+/** Routes a request with or without the public URL's path prefix, since a proxy may strip it. */
 export function pathUnder(publicUrl?: string): (request: Request) => string {
   const prefix = publicUrl ? getPathNoStrict(new Request(publicUrl)).replace(/\/$/, '') : ''
   if (!prefix) return getPathNoStrict

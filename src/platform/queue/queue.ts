@@ -24,7 +24,7 @@ function onPool(db: Database, report: (error: unknown) => void): PgBoss.Db {
           }),
         )
         .catch((error) => {
-          // pg-boss answers a failed fetch as if the queue were empty.
+          // Reported here, since pg-boss treats a failed fetch as an empty queue.
           report(error)
           throw error
         }),
@@ -39,7 +39,7 @@ async function inspectSchema(db: Database) {
   return { ...rows[0] }
 }
 
-/** Whether the queue has yet to be installed. Asking does not load pg-boss. */
+/** Whether the queue has yet to be installed. This check does not load pg-boss. */
 export const lacksQueue = async (db: Database) => !!(await inspectSchema(db)).isEmpty
 
 /** Starts pg-boss, after creating or upgrading its tables and these queues. Stop it when done. */
@@ -53,7 +53,7 @@ export async function openQueue(
   const boss = new Boss({
     db: adapter,
     schema: SCHEMA,
-    // Its scheduler leaves a failure to finish one of its own jobs unhandled, which would end the process.
+    // pg-boss's scheduler has an unhandled rejection if it cannot complete its own job, which would end the process.
     schedule: false,
     maintenanceIntervalSeconds: MAINTENANCE_SECONDS,
     archiveCompletedAfterSeconds: KEEP_FINISHED_SECONDS,
@@ -77,7 +77,7 @@ export async function openQueue(
 
   try {
     await boss.start()
-    // Instances take turns, since two that create a queue together deadlock.
+    // Takes a lock, since two instances that create a queue at the same time deadlock.
     await db.transaction().execute(async (trx) => {
       await sql`select pg_advisory_xact_lock(${QUEUES_LOCK})`.execute(trx)
       const within = new Boss({

@@ -47,8 +47,8 @@ export function createReader(
   const read = <T>(key: string, schema: z.ZodType<T>) => parse(key, raw(key), schema)
 
   /**
-   * Reads the file that the value names, less its final line ending, or with `trim` all outer white space.
-   * `isProse` is for one that people edit: its lines keep their numbers, and it may be in Windows-1252.
+   * Reads the file that the value names, without its final newline, or with `trim` without any outer white space.
+   * `isHandEdited` leaves the content whole, so that errors give the right line, and also accepts Windows-1252.
    */
   function readFile<T>(
     key: string,
@@ -89,7 +89,7 @@ export function createReader(
     readSecret,
     /** Whether any of the keys has a value, valid or not. */
     has: (...keys: string[]) => keys.some((key) => raw(key) !== undefined),
-    /** The names that nothing has asked for. */
+    /** The names that were never read. */
     unread: () => Object.keys(values).filter((name) => !asked.has(name)),
   }
 }

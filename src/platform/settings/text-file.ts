@@ -26,11 +26,11 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
-/** The same for a file that an old Windows editor may have saved. `onGuess` hears that it was read so. */
+/** Like `decodeText`, but falls back to Windows-1252, and then calls `onGuess`. */
 export function decodeAnyText(bytes: Uint8Array, onGuess?: () => void): string {
   if (detectEncoding(bytes)?.startsWith('utf-16') || isUtf8(bytes)) return decodeText(bytes)
   onGuess?.()
-  // Line by line, since a line may have been pasted into a UTF-8 file. As a stream, or Node.js 20 reads Latin-1.
+  // Per line, since a file may mix encodings. Without `stream`, Node.js 20 reads Windows-1252 as Latin-1.
   const lines = Buffer.from(bytes)
     .toString('latin1')
     .replace(/^\xef\xbb\xbf/, '')

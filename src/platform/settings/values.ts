@@ -47,7 +47,7 @@ function startsJson(start: string): boolean {
   }
 }
 
-/** Found by halving, since for many faults `JSON.parse` gives no position. */
+/** Uses binary search, since for many errors `JSON.parse` gives no position. */
 function jsonFaultLine(json: string): number {
   let [good, bad] = [0, json.length + 1]
   while (bad - good > 1) {

@@ -16,7 +16,7 @@ export function addQueueMetrics(
   type Depth = Awaited<ReturnType<typeof measureBacklog>> | undefined
   let reading: Promise<Depth> | undefined
 
-  /** While the database is away or silent, the other metrics must still be served. One query runs at a time. */
+  /** Times out, so that the other metrics are still served while the database is down. One query runs at a time. */
   function read(): Promise<Depth> {
     reading ??= Promise.race([
       measureBacklog(db, clock.now())

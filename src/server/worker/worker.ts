@@ -16,7 +16,7 @@ const REMINDER_POLL_MS = 1000
 const PURGE_POLL_MS = 5000
 const REPORT_AGAIN_MS = 60_000
 const PURGE_EVERY_SECONDS = 600
-/** Databases from before migration 011 hold a job for each delivery here. Nothing reads them. */
+/** Databases from before migration 011 have a job for each delivery in this queue. Nothing reads them now. */
 const RETIRED_QUEUE = 'delivery'
 
 export interface WorkerServices {

@@ -7,7 +7,7 @@ import { createProseReader } from './prose.ts'
 import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
 import { ifUnread, type Source, type Task, unreadable } from './task.ts'
 
-/** The names that each column goes by, the surest first. */
+/** The accepted header names for each column, best match first. */
 const COLUMNS = {
   title: 'title task taskname tasktitle subject summary name todo item content tasks todos description',
   notes: 'notes note description details comments comment body content',
@@ -36,7 +36,7 @@ const PRIORITIES: [RegExp, Task['priority']][] = [
   [/^(none|no|0|p4|-|)$/i, 'none'],
 ]
 const DONE = /^(done|completed?|finished|closed|checked)$/i
-/** Outlook writes it as a fraction. */
+/** 100% progress. Outlook writes it as a fraction. */
 const FULL = /^(100([.,]0+)? ?%?|1[.,]0+)$/
 const OPEN =
   /^(false|no|n|0|falsch|faux|falso|open|to ?do|pending|not (done|started|completed)|incomplete|needs.?action|☐|-|)$/i
@@ -51,7 +51,7 @@ function columnsOf(names: string[]): Partial<Record<Column, string>> {
   )
 }
 
-/** "Title" counts for more than the other names, which a heading or a task may have too. The surer name breaks a tie. */
+/** "Title" scores extra, since the other names may also appear in a heading or a task. The better name breaks a tie. */
 export const csvHeader = (head: string) =>
   findHeader(head, (names) => {
     const columns = columnsOf(names)

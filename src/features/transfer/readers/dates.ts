@@ -75,7 +75,7 @@ export function readDate(given: string | undefined, order?: DateOrder): When | u
   return { wall, isDay: false, offset: offsetOf(zone) }
 }
 
-/** The same for a cell, where a date may have become a count of days, and a day may have gained a time of midnight. */
+/** Like `readDate`, for a spreadsheet cell: a date may be a serial number, and midnight means a whole day. */
 export function readCellDate(text: string, order?: DateOrder): When | undefined {
   const isCount = /^[2-7]\d{4}([.,]\d+)?$/.test(text)
   const when: When | undefined = isCount
@@ -87,7 +87,7 @@ export function readCellDate(text: string, order?: DateOrder): When | undefined 
 export const instantOfWhen = ({ wall, offset, timeZone }: When, fallbackZone = 'UTC') =>
   offset === undefined ? instantAt(timeZone ?? fallbackZone, wall) : wall - offset
 
-/** The day that it is in a zone at that time. */
+/** The calendar day of `when` in a time zone. */
 export const dayIn = (when: When, timeZone: string): When => ({
   wall: dayOf(when.offset === undefined ? when.wall : wallTimeAt(timeZone, when.wall - when.offset)),
   isDay: true,
@@ -104,7 +104,7 @@ export const dueOfWhen = (when: When, timeZone?: string): Due => ({
   isDay: when.isDay,
 })
 
-/** The occurrence after a due date, however long ago that is. */
+/** The first occurrence after a due date, even if it is in the past. */
 export async function following(when: When, rule: string, timeZone = 'UTC') {
   if (whyNoRule(rule)) return undefined
   const due = dueOfWhen(when, timeZone)

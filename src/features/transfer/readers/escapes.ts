@@ -1,9 +1,9 @@
-// How our own CSV and todo.txt files keep a user's text from being taken for something else, and the ways back.
+// Escaping for our CSV and todo.txt exports, so that a user's text is not read as a formula or markup, and its reverse.
 
 const JOINER = '\u2060'
 const FORMULA = /^['\s]*[=+\-@＝＋－＠]|^'*[\t\r\n]/
 
-// A spreadsheet that splits at semicolons misses our quotation marks, and starts cells in the middle of a text.
+// A spreadsheet that splits at semicolons ignores our quotes, so a formula can also start in the middle of a cell.
 const INNER_FORMULA = `(?=["\\t\\p{Zs}${JOINER}]*[-=+@＝＋－＠])`
 const UNGUARDED = new RegExp(`(?<=[;\\r\\n])${INNER_FORMULA}`, 'gu')
 const GUARDED = new RegExp(`(?<=[;\\r\\n])${JOINER}${INNER_FORMULA}`, 'gu')

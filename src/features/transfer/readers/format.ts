@@ -25,7 +25,7 @@ export const headerSchema = z.strictObject({
   lists: z.array(listEntrySchema).max(MAX_LISTS).optional(),
 })
 
-/** A todo in a file. It needs an id, by which a second import knows it. */
+/** A todo in an export. The id is required, so that a second import recognizes it. */
 export const entrySchema = z.strictObject({
   id: anId,
   ...todoFields.partial().shape,

@@ -12,7 +12,7 @@ const membersIn = (value: unknown) => (isJsonObject(value) ? value : {})
 
 const FREQUENCIES = ['daily', 'weekly', 'monthly', 'yearly']
 
-/** Google does not document a schedule. One with parts that we do not know is passed on as it is, to end in the notes. */
+/** Google's schedule format is undocumented. One with unknown parts is returned as JSON, and ends up in the notes. */
 function ruleOf(schedule: Item): string {
   const interval = membersIn(schedule.interval)
   const frequency = FREQUENCIES.find((name) => name in interval) ?? ''
@@ -37,7 +37,7 @@ function dueTextOf(item: Item): string {
   return textOf(item.due ?? (times.find(({ current }) => current) ?? times[0])?.start)
 }
 
-/** A list's title and its series' rules may follow its tasks, so they take a pass of their own. */
+/** A first pass, since a list's title and recurrence rules may come after its tasks. */
 async function survey(source: Source) {
   let lists: Item[] = []
   const latestOpen = new Map<string, { row: number; due: number }>()

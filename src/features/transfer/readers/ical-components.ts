@@ -1,5 +1,5 @@
 // Cuts an iCalendar file into its components as it arrives. The library reads one property at a time, so that
-// no file has to fit in memory, and one bad line costs no more than itself.
+// no file has to fit in memory, and a bad line does not affect the others.
 
 import ICAL from 'ical.js'
 import { quote } from '../../../platform/text.ts'
@@ -27,7 +27,7 @@ export interface Property {
 const unescaped = (text: string) =>
   text.replace(/\\([\\;,nN])/g, (_, character) => (/n/i.test(character) ? '\n' : character))
 
-/** As an X- property, a value comes back as written. The library would rewrite a rule or a date that it half understands. */
+/** Parses the line as an X- property to get the raw value. The library would otherwise rewrite rules and dates. */
 function parse(name: string, line: string): [Property['parameters'], string] {
   try {
     const [, parameters, , value] = ICAL.parse.property(
@@ -59,7 +59,7 @@ async function* unfolded(source: Source): AsyncGenerator<Line[]> {
     const whole: Line[] = []
     for (const line of lines) {
       if (open && /^[ \t]/.test(line.text)) {
-        // An embedded file is of no use here, and may be large. Searching a joined text copies it, so only its start is.
+        // Embedded files are skipped. Only a line's start is tested, since a regex copies a concatenated string.
         if (open.text.length < 300) isEmbedded ||= EMBEDDED.test(open.text)
         if (!isEmbedded) open.text += line.text.slice(1)
         if (open.text.length > MAX_PIECE_CHARACTERS)

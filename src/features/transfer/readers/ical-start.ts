@@ -25,7 +25,7 @@ export function after(start: When | undefined, duration: string): When | undefin
   }
 }
 
-/** A rule's UNTIL bounds the start, so for a due date it lies as much later. */
+/** UNTIL limits the start date, but our rules apply to the due date, so it is moved by the gap between them. */
 export function withLaterEnd(text: string, start: When, due: When, timeZone?: string): string {
   const rule = parseRule(tidyRule(text))
   const { UNTIL = '' } = rule

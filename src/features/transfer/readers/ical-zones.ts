@@ -3,7 +3,7 @@ import { parseRule, tidyRule, untilOf } from '../../recurrence/rule.ts'
 import { readDate, zoneIfKnown } from './dates.ts'
 import { type Component, propertyOf } from './ical-components.ts'
 
-// A TZID that is no IANA name, as Outlook's are not, means what the file's VTIMEZONE says.
+// A TZID that is not an IANA name, such as Outlook's, is resolved through the file's VTIMEZONE.
 
 const MAX_OBSERVANCES = 20
 
@@ -29,7 +29,7 @@ export function observancesOf({ children }: Component): Observance[] {
   })
 }
 
-/** When an observance last began, as of a time on the wall. Clocks change on a numbered weekday of a month. */
+/** When an observance last began before a wall-clock time. Supports only rules like "the last Sunday in March". */
 function lastOnset({ start, rule }: Observance, wall: number): number | undefined {
   if (!rule) return start
   const { FREQ, BYMONTH, BYDAY = '', UNTIL } = parseRule(rule)
@@ -48,7 +48,7 @@ function lastOnset({ start, rule }: Observance, wall: number): number | undefine
   return [year, year - 1].map(onsetIn).find((onset) => onset <= end)
 }
 
-/** Nothing if the zone's rules are of another kind. */
+/** The UTC offset at a wall-clock time, or nothing if the zone's rules are not supported. */
 export function offsetBy(observances: Observance[], wall: number): number | undefined {
   const begun = observances
     .filter(({ start }) => start <= wall)

@@ -34,10 +34,10 @@ const isDone = (todo: Component) =>
     ? ['COMPLETED', 'CANCELLED'].includes(statusOf(todo))
     : todo.lines.has('COMPLETED') || propertyOf(todo, 'PERCENT-COMPLETE') === '100'
 
-/** What a task may depend on and yet come before: the zones, and the completed occurrences of each series. */
+/** A first pass, for what may come after the task that needs it: the zones, and each series' completed occurrences. */
 async function survey(source: Source) {
   const zones = new Map<string, Observance[]>()
-  /** The words of each, by its UID. */
+  /** A hash of each series' summary and description, by its UID. */
   const series = new Map<string, string>()
   const done = new Map<string, Property[]>()
   let [todos, others, occurrences] = [0, 0, 0]
@@ -86,7 +86,7 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
   /** Thunderbird leaves a series at its first date, and writes each completed occurrence apart. */
   async function skipDone(todo: Component, task: Task, start?: When): Promise<void> {
     const times = new Set(done.get(uidOf(todo))?.map((property) => msOf(timeOf(property))))
-    // Another series with this UID would go through them all again.
+    // Deleted, so that another series with the same UID does not repeat this work.
     done.delete(uidOf(todo))
     if (times.size === 0 || !task.repeat || !task.due) return
     task.leftovers.push(['Completed before', `${times.size} of its occurrences`])

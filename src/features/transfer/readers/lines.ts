@@ -7,7 +7,7 @@ export interface Line {
   text: string
 }
 
-/** The lines that are not empty, in batches, whatever ends them. */
+/** Yields the non-empty lines in batches. Accepts LF, CRLF and CR. */
 export async function* linesOf(source: Source): AsyncGenerator<Line[]> {
   let [rest, row] = ['', 0]
   for await (const piece of source.text()) {

@@ -17,7 +17,7 @@ const VAGUE_TIME = /morning|afternoon|evening|\bnight/i
 
 type Schedule = Pick<Task, 'due' | 'repeat'>
 
-/** The library reckons in the process's own zone, so it is handed a time that shows the same on that wall. */
+/** The library works in the process's time zone, so it is given a local date that shows the same wall-clock time. */
 function asLocal(wall: number): Date {
   return new Date(new Date(wall).toISOString().slice(0, -1))
 }
@@ -69,7 +69,7 @@ async function repeatOfText(text: string, wallNow: number): Promise<Schedule | u
   return { due, repeat: { ...repeat, rule: repeat.rule + until } }
 }
 
-/** Reads the phrases of one file, which repeat themselves. */
+/** Makes a reader for one file. It caches results, since a file repeats the same phrases. */
 export function createProseReader({ nowMs, timeZone: fallback = 'UTC' }: Source) {
   const known = new LRUCache<string, Schedule>({ max: 1000 })
   return async function readProse(text: string, timeZone = fallback): Promise<Schedule> {

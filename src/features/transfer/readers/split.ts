@@ -16,7 +16,7 @@ export interface Pieces {
 
 export type Path = (string | number)[]
 
-/** A longer key is none that we look for. */
+/** Keys are kept only up to this length, since none that we look for is longer. */
 const MAX_KEY_CHARACTERS = 200
 
 /**
@@ -26,7 +26,7 @@ const MAX_KEY_CHARACTERS = 200
 export function createSplitter({ isWanted, onList, onItem, broken }: Pieces) {
   let outline = ''
   let piece = ''
-  /** For each open list, the index reached, and for each open object, the key. It rests inside a wanted list. */
+  /** The current index of each open array, and key of each open object. Not updated inside a wanted list. */
   const path: Path = []
   let depth = 0
   let listDepth = 0

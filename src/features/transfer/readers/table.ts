@@ -32,9 +32,9 @@ export const nameOf = (label: string) =>
 const filled = (cells: string[]) => cells.filter((cell) => cell.trim()).length
 
 /**
- * The likeliest header, under the separator that gives it the most columns. `weigh` says how much a row's names sound
- * like one, or 0. A title above it or a task below it may sound so too, so each row that fits under it adds a point.
- * A row that an empty one parts from as likely a header is a title.
+ * Finds the likeliest header row, with the delimiter that gives it the most columns. `weigh` scores a row's names,
+ * or returns 0. A title or a task can score too, so each row below that fits the columns adds a point.
+ * A row is skipped as a title if a blank row and then an equally good header follow it.
  */
 export function findHeader(head: string, weigh: (names: string[]) => number): Header | undefined {
   const found = DELIMITERS.flatMap((delimiter) => {
@@ -67,7 +67,7 @@ export interface Row {
   cells: string[]
   /** The trimmed cell under this name. */
   get(name: string): string
-  /** The same for a whole number, which a spreadsheet may have rewritten as 2.0. */
+  /** Like `get`, for a whole number, which a spreadsheet may have rewritten as 2.0. */
   code(name: string): string
   /** The filled cells that are under none of these names, or beyond the header. */
   others(read: Set<string | undefined>): Leftover[]
@@ -76,7 +76,7 @@ export interface Row {
 async function* recordsOf(source: Source, { delimiter }: Header): AsyncGenerator<string[]> {
   const parser = parse({ ...OPTIONS, delimiter })
   const fault = (reason: string) => unreadable(`${reason} in row ${parser.info.records + 1}`)
-  // The parser's own bound leaves out separators.
+  // The parser's own size limit does not count delimiters, so the limit is enforced here.
   async function* bounded() {
     let [records, length] = [0, 0]
     for await (const text of source.text()) {
@@ -105,7 +105,7 @@ export async function* rowsOf(
 ): AsyncGenerator<Row> {
   const columns = new Map(header.names.map((name, index) => [name, index] as const).reverse())
   const width = filled(header.labels)
-  // As where one file was appended to another.
+  // The header repeats where one file was appended to another.
   const isHeaderAgain = (cells: string[]) =>
     width > 1 &&
     cells.length === header.names.length &&
@@ -134,7 +134,7 @@ export async function* rowsOf(
   }
 }
 
-/** Reads the dates in some columns. At the first whose day and month could be swapped, it looks at them all. */
+/** Reads the dates in some columns. If the order of day and month matters, it scans them all once to work it out. */
 export function createDateReader(source: Source, header: Header, columns: string[]) {
   let order = source.dateOrder
 

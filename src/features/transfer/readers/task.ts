@@ -17,13 +17,13 @@ export const FORMATS = [
 
 export type Format = (typeof FORMATS)[number]
 
-/** How many repeating tasks a reader keeps in mind between its passes. */
+/** How many repeating tasks a reader remembers between its passes. */
 export const MAX_SERIES = 100_000
 
 export interface Source {
   /** The file's start. */
   head: string
-  /** The whole of it, piece by piece, as often as a reader needs. */
+  /** Streams the whole file. It can be called again for another pass. */
   text(): AsyncIterable<string>
   /** For times that name no zone, if the caller gave one. */
   timeZone?: string
@@ -34,11 +34,11 @@ export interface Source {
   addList(name: string): void
 }
 
-/** A day, or a time on the wall, written as if it were UTC. */
+/** A day or a wall-clock time, in milliseconds as if it were UTC. */
 export interface When {
   wall: number
   isDay: boolean
-  /** The wall's offset or zone. With neither, it is the caller's zone. */
+  /** The offset or zone of `wall`. With neither, the caller's zone applies. */
   offset?: number
   timeZone?: string
   /** The words from which it was guessed. */
@@ -48,9 +48,9 @@ export interface When {
 /** A task as a file has it. Nothing in it has been checked against a todo's limits. */
 export interface Task {
   row: number
-  /** The same in every export. Without one, a task is known by its contents. */
+  /** An id that is stable across exports. Without one, a task is identified by its contents. */
   id?: string
-  /** What other tasks of this file call it; the id by default. */
+  /** The name by which other tasks in this file refer to it. Defaults to `id`. */
   ref?: string
   parentRef?: string
   list?: string
@@ -75,7 +75,7 @@ export type Reader = (source: Source) => AsyncIterable<Task>
 export const unreadable = (reason: string) =>
   new Problem('bad_request', `The file ${reason}. Nothing was imported.`)
 
-/** For a text that should have been a date or the like. */
+/** Keeps `text` as a leftover if it could not be parsed, that is, if `read` is falsy. */
 export const ifUnread = (label: string, text: string | undefined, read: unknown): Leftover => [
   label,
   !read && text,

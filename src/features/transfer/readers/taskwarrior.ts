@@ -30,7 +30,7 @@ const PERIODS: [RegExp, string][] = [
   [/^(biannual|biyearly)$/, '2 year'],
 ]
 
-/** A period that it does not know is passed on as it is, to end in the notes. */
+/** An unknown period is returned unchanged, and ends up in the notes. */
 function ruleOf({ recur, until }: Item): string {
   const [, count, name = ''] = /^p?(\d*) ?([a-z]+)$/.exec(textOf(recur).toLowerCase()) ?? []
   const [times, unit] = PERIODS.find(([pattern]) => pattern.test(name))?.[1].split(' ') ?? []
@@ -97,7 +97,7 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
       source.warn(row, `${quote(title, 60)} was deleted, and was left out.`)
       continue
     }
-    // The latest open occurrence carries the rule. With none, the template stands for the next.
+    // The latest open occurrence gets the rule. If none is open, the template is imported as the next occurrence.
     const own = item.status === 'recurring' ? series.get(textOf(item.uuid)) : undefined
     if (own?.lastOpen) continue
     const repeats = item.recur && (!item.parent || series.get(textOf(item.parent))?.lastOpen === item.due)

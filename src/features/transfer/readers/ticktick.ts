@@ -46,7 +46,7 @@ export async function* readTickTick(source: Source): AsyncGenerator<Task> {
     const [completedAt, createdAt] = [await dateOf(get('completedtime')), await dateOf(get('createdtime'))]
     yield {
       row,
-      // It only numbers the rows of this file.
+      // TickTick's ids are only row numbers, so they are not stable across exports.
       ref: code('taskid'),
       parentRef: code('parentid'),
       list: get('listname') === 'Inbox' ? undefined : get('listname'),

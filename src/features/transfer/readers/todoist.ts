@@ -26,7 +26,7 @@ export const todoistHeader = (head: string) =>
     ),
   )
 
-/** An attachment stands at a comment's end, as JSON. Its name and address are what matter. */
+/** Replaces the JSON attachment at the end of a comment with its name and URL. */
 function withAttachment(comment: string): string {
   const start = comment.lastIndexOf('[[file {')
   if (start === -1) return comment

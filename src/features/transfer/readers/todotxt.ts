@@ -17,7 +17,7 @@ const UNITS = new Map([
 const isMark = (word: string) => /^[+@]\S/.test(word)
 const isPlain = (word: string) => !isMark(word) && !/^[a-z]+:[^\s:/]+$/i.test(word)
 
-/** These keys are also words of a sentence, as in "meet at:home". */
+/** Some keys can also be ordinary words, as in "meet at:home", so the value must fit too. */
 function isMeant(key: string, value: string): boolean {
   if (key === 'at') return /^\d\d?:?\d\d$/.test(value)
   if (key === 'tz') return /^[A-Z]|\/|^utc$/.test(value)

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 
 const MAX_WARNINGS = 100
-/** So that a harmless kind on every row hides no other. */
+/** A limit per kind, so that a harmless warning on every row does not crowd out the others. */
 const MAX_OF_A_KIND = 20
 
 export const warningSchema = z.object({
@@ -19,11 +19,11 @@ export type Warn = (row: number | undefined, message: string) => void
 interface Warnings {
   warn: Warn
   list(): Warning[]
-  /** A copy that goes on from here. */
+  /** An independent copy, with the warnings so far. */
   fork(): Warnings
 }
 
-/** Keeps the first warnings of each kind, and counts the rest. Messages that differ only in what they quote are of a kind. */
+/** Keeps the first warnings of each kind, and counts the rest. A kind is a message without its quoted values. */
 export function createWarnings(
   kept: Warning[] = [],
   kinds = new Map<string, number>(),

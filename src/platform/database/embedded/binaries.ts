@@ -5,7 +5,7 @@ import { reasonOf, SetupError } from '../../errors.ts'
 import { type Account, buildOnce, run } from './folder.ts'
 
 const COPY_NAME = /^binaries-\d+\.\d+\.\d+/
-/** The data folder's format, whichever build writes it. */
+/** The PostgreSQL major version, which fixes the data folder's format. */
 export const MAJOR = '18'
 
 export interface Binaries {
@@ -86,7 +86,7 @@ async function copyFiles(from: string, to: string): Promise<void> {
   for (const { name } of entries.filter((entry) => entry.isDirectory())) {
     await copyFiles(join(from, name), join(to, name))
   }
-  // A folder at a time: its flushes overlap, and the count of open files stays low.
+  // One folder at a time, so that flushes overlap while few files are open.
   const files = entries.filter((entry) => entry.isFile())
   await Promise.all(files.map(({ name }) => copyFile(join(from, name), join(to, name))))
 }

@@ -48,7 +48,7 @@ export async function prepareFolder(dataDir: string): Promise<Folder> {
   return { path, account }
 }
 
-/** Builds a missing folder under another name first, so that a kill or a rival never leaves half of one. */
+/** Builds a missing folder under a temporary name, so that a kill or a concurrent start never leaves it half built. */
 export async function buildOnce(target: string, build: (staging: string) => Promise<void>): Promise<void> {
   if (existsSync(target)) return
   const staging = await mkdtemp(join(dirname(target), STAGING_PREFIX))
@@ -74,7 +74,7 @@ async function findNobody(): Promise<Account> {
   }
 }
 
-/** Asks as the account itself, since mode bits say nothing of access control lists. */
+/** Tests as the account itself, since mode bits do not reflect access control lists. */
 function canEnter(folder: string, account: Account): Promise<boolean> {
   return run('test', ['-x', folder], account).then(
     () => true,

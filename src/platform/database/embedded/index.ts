@@ -40,7 +40,7 @@ export function openEmbeddedPostgres(options: EmbeddedOptions): Promise<Embedded
 }
 
 async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions): Promise<EmbeddedPostgres> {
-  // Asked first, so that a container without the package does not complain of its folders.
+  // Looked up first, so that a container without the package reports that, and not a folder error.
   const source = postgresBin ?? findPackage()
   const folder = await prepareFolder(dataDir)
   const binaries = await (postgresBin
@@ -69,7 +69,7 @@ async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions
     )
   }
 
-  /** Retries, since a rival may be starting or stopping PostgreSQL, or it may be replaying its journal. */
+  /** Retries, since another process may be starting or stopping PostgreSQL, or it may be replaying its WAL. */
   async function attach(): ReturnType<typeof attachOnce> {
     const deadline = performance.now() + ATTACH_TIMEOUT_MS
     for (let failedStarts = 0; ; await sleep(RETRY_MS)) {

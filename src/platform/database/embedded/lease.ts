@@ -28,7 +28,7 @@ export async function takeLease(url: string): Promise<Lease> {
   }
 
   async function isLast(): Promise<boolean> {
-    // Unlocking first means that of two who leave together, one finds itself last.
+    // Unlocking first ensures that when two processes leave together, one of them gets the exclusive lock.
     await client.query('select pg_advisory_unlock_all()')
     const { rows } = await client.query('select pg_try_advisory_lock($1, $2) as last', USERS_LOCK)
     return rows[0].last
