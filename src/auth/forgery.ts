@@ -8,7 +8,7 @@ import type { ApiEnv } from './tokens/principal.ts'
 const SENT_WITHOUT_PREFLIGHT =
   /^\s*(application\/x-www-form-urlencoded|multipart\/form-data|text\/plain|)\s*(;|$)/i
 
-function isForeign(c: Context<ApiEnv>): boolean {
+function isCrossOrigin(c: Context<ApiEnv>): boolean {
   const site = c.req.header('sec-fetch-site')
   if (site !== undefined) return site !== 'same-origin' && site !== 'none'
   // Browsers send Sec-Fetch-Site only to https and localhost. A proxy may have changed the scheme.
@@ -21,21 +21,21 @@ const isScripted = (req: HonoRequest) =>
   (req.header('sec-fetch-mode') ?? (req.header('upgrade-insecure-requests') ? 'navigate' : 'cors')) === 'cors'
 
 /** Whether a browser could send this without a preflight. With one, CORS has already decided about cookies. */
-function mayBeUnasked(c: Context<ApiEnv>, carrier: string): boolean {
+function mayBeForged(c: Context<ApiEnv>, header: string): boolean {
   const { req } = c
   if (accessOf(req.method) === 'read') {
     // A script's read is safe, since CORS hides the response from it if cookies were sent.
-    return carrier !== 'authorization' && (req.header('origin') === undefined || !isScripted(req))
+    return header !== 'authorization' && (req.header('origin') === undefined || !isScripted(req))
   }
   if (req.method !== 'POST' || !SENT_WITHOUT_PREFLIGHT.test(req.header('content-type') ?? '')) return false
-  if (carrier !== 'authorization' || !isScripted(req)) return true
+  if (header !== 'authorization' || !isScripted(req)) return true
   // Our CORS lets only listed origins send both cookies and their own Authorization. A host app's CORS may let others.
   return c.get('apiBase') !== undefined && req.header('cookie') !== undefined
 }
 
-/** Refuses a cross-site request whose token, in the header `tokenHeader`, a proxy may have added. */
-export function refuseForgery(c: Context<ApiEnv>, carrier: string): void {
-  if (!mayBeUnasked(c, carrier) || !isForeign(c) || c.get('isNamedOrigin')) return
+/** Refuses a cross-site request whose token, in `header`, a proxy may have added. */
+export function refuseForgery(c: Context<ApiEnv>, header: string): void {
+  if (!mayBeForged(c, header) || !isCrossOrigin(c) || c.get('isNamedOrigin')) return
   throw new Problem(
     'forbidden',
     'A form or link on another site cannot use this sign-in. From a script there, send "Content-Type: application/json".',

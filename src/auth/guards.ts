@@ -33,13 +33,13 @@ export type Guards = ReturnType<typeof createGuards>
 /** The server's auth middleware. Every route that needs a token uses one of these. */
 export function createGuards({ verifier, prove, sessions, revocations, rateLimit, directory }: Services) {
   const identify = identifyBy(verifier, prove, sessions?.authenticate)
-  const holder = [authenticate(identify), refuseRevoked(revocations)]
+  const authenticated = [authenticate(identify), refuseRevoked(revocations)]
   const limit = rateLimit ? [limitRate(rateLimit)] : []
-  const user = [...holder, ...limit, requireScope(verifier), upsertUser(directory), countBytes()]
+  const user = [...authenticated, ...limit, requireScope(verifier), upsertUser(directory), countBytes()]
 
   return {
     /** Anyone with a valid token, whatever its scopes. Creates no user, and is not rate-limited. */
-    requireToken: needingToken(guard(holder)),
+    requireToken: needingToken(guard(authenticated)),
     /** Anyone with a valid token and the scope that the method needs. */
     requireUser: needingToken(guard(user)),
     /** Only the user whom the path names. */

@@ -28,8 +28,8 @@ export const identifyBy =
     const found = verifier.findToken(c.req)
     const isDpop = found?.isDpop && verifier.challenges.includes(DPOP_CHALLENGE)
     c.set('challenges', isDpop ? [DPOP_CHALLENGE] : verifier.challenges)
-    if (!found) return otherwise?.(c) ?? verifier.demandToken()
-    refuseForgery(c, found.carrier)
+    if (!found) return otherwise?.(c) ?? verifier.throwMissingToken()
+    refuseForgery(c, found.header)
     const admit = (principal: Principal) =>
       principal.binding || found.isDpop ? prove(c, found, principal) : principal
     const verified = verifier.verify(found)

@@ -11,7 +11,7 @@ const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
 
 /** A user's requests in the current window. */
-interface Use {
+interface Usage {
   count: number
   msLeft: number
 }
@@ -19,7 +19,7 @@ interface Use {
 export type RateLimit = Awaited<ReturnType<typeof createRateLimit>>
 
 /** Beyond `MAX_USERS`, the oldest window is dropped. */
-function countInMemory(): (userId: string) => Use {
+function countInMemory(): (userId: string) => Usage {
   const windows = new LRUCache<string, { count: number; endsAt: number }>({
     maxSize: MAX_USERS,
     sizeCalculation: () => 1,
@@ -38,7 +38,7 @@ function countInMemory(): (userId: string) => Use {
 /** Requests a minute for each user: counted in Redis if there is one and it answers, else in memory. */
 export async function createRateLimit(points: number, redis?: Redis) {
   const inMemory = countInMemory()
-  if (!redis) return { points, spend: inMemory }
+  if (!redis) return { points, consume: inMemory }
 
   const { RateLimiterRedis } = await import('rate-limiter-flexible')
   const limiter = new RateLimiterRedis({
@@ -48,19 +48,19 @@ export async function createRateLimit(points: number, redis?: Redis) {
     storeClient: redis,
     rejectIfRedisNotReady: true,
   })
-  const spend = (userId: string): Promise<Use> =>
+  const consume = (userId: string): Promise<Usage> =>
     limiter.penalty(userId).then(
       ({ consumedPoints, msBeforeNext }) => ({ count: consumedPoints, msLeft: msBeforeNext }),
       () => inMemory(userId),
     )
-  return { points, spend }
+  return { points, consume }
 }
 
 /** Adds the `RateLimit` headers, and refuses a user who is past the limit. */
-export function limitRate({ points, spend }: RateLimit) {
+export function limitRate({ points, consume }: RateLimit) {
   const policy = `"user";q=${points};w=${WINDOW_SECONDS}`
   return createMiddleware<AuthEnv>((c, next) =>
-    andThen(spend(limitKeyOf(c.get('principal'))), ({ count, msLeft }) => {
+    andThen(consume(limitKeyOf(c.get('principal'))), ({ count, msLeft }) => {
       const seconds = Math.max(Math.ceil(msLeft / 1000), 1)
       setDefaultHeader(c, 'ratelimit-policy', policy)
       setDefaultHeader(c, 'ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)

@@ -38,24 +38,24 @@ export function readAuth(
   { isLocal, needsKeys }: { isLocal: boolean; needsKeys: boolean },
 ) {
   const provider = readProvider(DEFAULT_PROVIDER, reader, isLocal)
-  const further = readProvidersFile(reader, report, isLocal)
-  provider.otherPrefixes = further.map(({ name }) => `${name}:`)
-  const hasOnlyFurther = reader.has('providersFile') && !hasKeySource(reader)
-  const lacksKeys = needsKeys && !hasOnlyFurther && !hasKeySource(reader)
+  const others = readProvidersFile(reader, report, isLocal)
+  provider.otherPrefixes = others.map(({ name }) => `${name}:`)
+  const hasOnlyOthers = reader.has('providersFile') && !hasKeySource(reader)
+  const lacksKeys = needsKeys && !hasOnlyOthers && !hasKeySource(reader)
   if (lacksKeys && !isLocal) {
     reader.fault(
       'secret',
       'set this, SIDETRACKED_ISSUER or SIDETRACKED_JWKS_URL; only a local server makes its own secret',
     )
   }
-  for (const rule of hasOnlyFurther ? RULES.filter((key) => reader.has(key)) : []) {
+  for (const rule of hasOnlyOthers ? RULES.filter((key) => reader.has(key)) : []) {
     reader.fault(
       rule,
       'does not apply to the providers of SIDETRACKED_PROVIDERS_FILE; set it there, for each',
     )
   }
 
-  const providers = hasOnlyFurther ? further : [provider, ...further]
+  const providers = hasOnlyOthers ? others : [provider, ...others]
   refuseSharedIntrospection(providers, report)
   const clientCert = readClientCert(reader)
   if (clientCert === 'tls' && !reader.has('tlsCertFile'))

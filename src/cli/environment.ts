@@ -7,7 +7,7 @@ import { decodeAnyText, readTextFile } from '../platform/settings/text-file.ts'
 const SETTING = /^(SIDETRACKED_\w+|PG[A-Z]+|(DATABASE|REDIS)_URL(_FILE)?|HOST|PORT|LOG_LEVEL|NODE_ENV)$/
 
 /** A warning about a valid line that is probably a mistake. It never quotes the value, which may be a secret. */
-function doubtOf(name: string, value: string, isGuessed: boolean): string | undefined {
+function warningFor(name: string, value: string, isGuessed: boolean): string | undefined {
   const proper = name.toUpperCase().replace(/[.-]/g, '_')
   if (!SETTING.test(proper)) return undefined
   if (name !== proper) return `${name} is not read; write it as ${proper}`
@@ -27,8 +27,8 @@ function readEnvFile(): Record<string, string> {
     }),
   )
   return parseEnvFile(content, (name, value, line) => {
-    const doubt = doubtOf(name, value, isGuessed)
-    if (doubt && cluster.isPrimary) console.error(`Warning: line ${line} of .env: ${doubt}`)
+    const warning = warningFor(name, value, isGuessed)
+    if (warning && cluster.isPrimary) console.error(`Warning: line ${line} of .env: ${warning}`)
   })
 }
 

@@ -17,14 +17,14 @@ Run it with the server's settings; the server may be running.`
 const STATEMENT_SECONDS = 600
 
 function providerOf(id: string, providers: ProviderSettings[]): string {
-  const further = providers.find(({ name }) => name !== DEFAULT_PROVIDER && id.startsWith(`${name}:`))
-  if (!further && !providers.some(({ name }) => name === DEFAULT_PROVIDER))
+  const named = providers.find(({ name }) => name !== DEFAULT_PROVIDER && id.startsWith(`${name}:`))
+  if (!named && !providers.some(({ name }) => name === DEFAULT_PROVIDER))
     throw new SetupError(`--to must start with a provider's name, as in ${providers[0]?.name}:<subject>.`)
-  if (asSubject(further ? id.slice(further.name.length + 1) : id) === undefined)
+  if (asSubject(named ? id.slice(named.name.length + 1) : id) === undefined)
     throw new SetupError(
       `--to must hold a subject of 1 to ${MAX_SUBJECT_CHARACTERS} characters, none of them a control character.`,
     )
-  return further?.name ?? DEFAULT_PROVIDER
+  return named?.name ?? DEFAULT_PROVIDER
 }
 
 export async function run(args: string[]): Promise<undefined> {
@@ -36,8 +36,8 @@ export async function run(args: string[]): Promise<undefined> {
   const config = readConfig({ needsKeys: false })
   const provider = providerOf(to, config.providers)
 
-  const patient = { ...config, pool: { ...config.pool, statementTimeoutSeconds: STATEMENT_SECONDS } }
-  const { todos, received } = await withMigratedDatabase(patient, (db) =>
+  const withLongTimeout = { ...config, pool: { ...config.pool, statementTimeoutSeconds: STATEMENT_SECONDS } }
+  const { todos, received } = await withMigratedDatabase(withLongTimeout, (db) =>
     relinkUser(db, { from, to, provider }, new Date()),
   )
   console.log(

@@ -34,7 +34,7 @@ export async function run(args: string[]): Promise<undefined> {
     config.workers > 1
       ? await (await import('../server/primary.ts')).startPrimary(config, logger)
       : await (await import('./start.ts')).startServer(config, logger)
-  holdHeapDown()
+  limitHeapGrowth()
   logger.info({ url: server.url }, 'listening')
   if (config.isLocal) {
     const { welcome } = await import('./welcome.ts')
@@ -55,7 +55,7 @@ async function runWorker(): Promise<undefined> {
     const server = await startServer(config, createLogger(config.logLevel, process.stdout), {
       isWorker: true,
     })
-    holdHeapDown()
+    limitHeapGrowth()
     tell({ url: server.url })
     await stopRequested
     await server.close()
@@ -66,6 +66,6 @@ async function runWorker(): Promise<undefined> {
 }
 
 /** V8 lets garbage grow to several times the live heap. This is called after startup, which it would slow. */
-function holdHeapDown(): void {
+function limitHeapGrowth(): void {
   setFlagsFromString('--heap-growing-percent=40')
 }

@@ -8,7 +8,7 @@ export function isLoopback(host: string): boolean {
 }
 
 /** Whether the URL is plain http to another machine. */
-export function isExposed(address: string): boolean {
+export function isRemoteHttp(address: string): boolean {
   const url = URL.parse(address)
   return url?.protocol === 'http:' && !isLoopback(url.hostname)
 }

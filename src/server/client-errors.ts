@@ -6,7 +6,7 @@ import { problemDetails } from '../platform/http/problem-details.ts'
 // Requests that are refused before they reach the app still get problem details.
 
 /** For what Node.js could not parse as HTTP. */
-export function answerUnparsable(error: Error, socket: Duplex): void {
+export function respondToInvalidHttp(error: Error, socket: Duplex): void {
   if (!socket.writable || codeOf(error) === 'ECONNRESET') return void socket.destroy()
   const { status, body } = problemDetails(parserProblem(error))
   const head = [
@@ -33,7 +33,7 @@ function parserProblem(error: Error): Problem {
 }
 
 /** For HTTP whose target or host makes no URL. */
-export function answerUnroutable(): Response {
+export function respondToInvalidUrl(): Response {
   const { body, ...init } = problemDetails(
     new Problem(
       'bad_request',

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { getRequestListener } from '@hono/node-server'
 import type { Hono } from 'hono'
 import { bind } from './bind.ts'
-import { answerUnparsable, answerUnroutable } from './client-errors.ts'
+import { respondToInvalidHttp, respondToInvalidUrl } from './client-errors.ts'
 import { addHttp2 } from './http2.ts'
 import type { ServingSettings } from './settings.ts'
 
@@ -37,7 +37,7 @@ export async function listen(
   }
   const answer = getRequestListener(
     (request, env) => app.fetch(request, Object.assign(env, { isOwnServer: true })),
-    { hostname: 'localhost', errorHandler: answerUnroutable },
+    { hostname: 'localhost', errorHandler: respondToInvalidUrl },
   )
   let isDraining = false
   /** Requests that began before the draining did. */
@@ -75,7 +75,7 @@ export async function listen(
   server.maxConnections = MAX_CONNECTIONS
   // Closes the socket of a client that has stopped reading. Heartbeats keep a healthy event stream alive.
   server.timeout = Math.max(SILENT_SOCKET_MS, limits.requestTimeout)
-  server.on('clientError', answerUnparsable)
+  server.on('clientError', respondToInvalidHttp)
   // After a failed handshake no response can be written, and trying to would hold the socket forever.
   server.prependListener('tlsClientError', (_: Error, socket: Socket) => socket.destroy())
   const sockets = new Set<Socket>()

@@ -18,7 +18,7 @@ export interface CertificateSettings {
 }
 
 /** A client certificate's thumbprint or, if none arrived, advice for the operator. */
-export interface Shown {
+export interface ClientCertificate {
   thumbprint?: string
   advice?: string
 }
@@ -42,7 +42,7 @@ export function thumbprintOf(written: string): string | undefined {
   return base64 && hash('sha256', Buffer.from(base64, 'base64'), 'base64url')
 }
 
-function fromHandshake(c: Context): Shown {
+function fromHandshake(c: Context): ClientCertificate {
   const socket = (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket as
     | Partial<TLSSocket>
     | undefined
@@ -58,7 +58,7 @@ function fromHandshake(c: Context): Shown {
 export function certificateOf(
   c: Context,
   { clientCert = 'tls', trustedProxies }: CertificateSettings,
-): Shown {
+): ClientCertificate {
   if (clientCert === 'tls') return fromHandshake(c)
   if (!isIn(trustedProxies, peerOf(c)))
     return { advice: `If ${peerOf(c)} is your proxy, add it to SIDETRACKED_TRUSTED_PROXIES.` }
@@ -73,7 +73,7 @@ export function certificateOf(
 }
 
 /** RFC 8705 section 3. */
-export function checkCertificate(expected: string, { thumbprint, advice }: Shown): Finding {
+export function checkCertificate(expected: string, { thumbprint, advice }: ClientCertificate): Finding {
   const finding = { check: 'certificate', expected, received: thumbprint }
   if (thumbprint === expected) return finding
   const detail = `The token is bound to a client certificate, and ${thumbprint ? 'another' : 'none'} was shown. Connect with the one that you got the token with.`

@@ -3,11 +3,11 @@ import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
 import { type AddressSettings, clientUrlOf } from '../../platform/http/url.ts'
 import { type Finding, isFailure, problemOf } from '../checks/finding.ts'
-import type { Presented } from '../checks/verifier.ts'
+import type { RequestToken } from '../checks/verifier.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { type CertificateSettings, certificateOf, checkCertificate } from './certificate.ts'
 import { examineProof } from './proof.ts'
-import { bounded, type ProofStore } from './used-proofs.ts'
+import { type ProofStore, withLimits } from './used-proofs.ts'
 
 export type Prove = ReturnType<typeof createProver>
 
@@ -17,18 +17,18 @@ export function createProver(
   store: ProofStore,
   clock: Clock,
 ) {
-  const isFirstUse = bounded(store, clock)
+  const isFirstUse = withLimits(store, clock)
   // A proof works only once, but one request can be checked again: by an event stream, or a second guard.
   const proven = new WeakSet<Request>()
 
   return async function prove(
     c: Context,
-    { text, isDpop }: Presented,
+    { text, isDpop }: RequestToken,
     principal: Principal,
   ): Promise<Principal> {
     if (proven.has(c.req.raw)) return principal
     const { key, certificate } = principal.binding ?? {}
-    function demand(findings: Finding[]): void {
+    function assertPassed(findings: Finding[]): void {
       const failure = findings.find(isFailure)
       if (failure) throw problemOf(failure, principal.provider)
     }
@@ -43,7 +43,7 @@ export function createProver(
         'token_type_invalid',
         'The token is not bound to a DPoP key. Send it as "Authorization: Bearer <token>", or get one that is.',
       )
-    if (certificate) demand([checkCertificate(certificate, certificateOf(c, settings))])
+    if (certificate) assertPassed([checkCertificate(certificate, certificateOf(c, settings))])
     if (key) {
       const request = {
         proof: c.req.header('dpop'),
@@ -53,7 +53,7 @@ export function createProver(
         key,
       }
       const { findings, id } = await examineProof(request, clock.now() / 1000)
-      demand(findings)
+      assertPassed(findings)
       if (!id || !(await isFirstUse(id, principal)))
         throw new Problem(
           'proof_invalid',

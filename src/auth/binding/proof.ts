@@ -25,13 +25,13 @@ export interface ProvenRequest {
 
 function rule(
   check: string,
-  holds: boolean,
+  passes: boolean,
   expected: string,
   received: unknown,
   advice = 'Change how the client makes its proofs.',
 ): Finding {
   const finding = { check: `proof ${check}`.trim(), expected, received }
-  return holds
+  return passes
     ? finding
     : { ...finding, refusal: { code: 'proof_invalid', detail: `The DPoP proof must ${expected}.`, advice } }
 }

@@ -48,7 +48,7 @@ export const proofsInRedis = (redis: Redis): ProofStore => ({
 })
 
 /** Limits the proofs stored, in total and per user, so that one user cannot fill the store. */
-export function bounded(store: ProofStore, clock: Clock): ProofStore['add'] {
+export function withLimits(store: ProofStore, clock: Clock): ProofStore['add'] {
   const byUser = new Map<string, number>()
   let total = 0
   let endsAt = 0

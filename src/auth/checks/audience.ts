@@ -3,14 +3,14 @@ import type { Provider } from '../providers/provider.ts'
 import { type Claims, claimOf, type Token } from '../tokens/token.ts'
 import type { Finding, Refusal } from './finding.ts'
 
-export const holdsAny = (claim: unknown, accepted: string[]) =>
+export const includesAny = (claim: unknown, accepted: string[]) =>
   [claim].flat().some((one) => typeof one === 'string' && accepted.includes(one))
 
 export function checkAudience({ claims }: Token, provider: Provider): Finding {
   const { audiences, audienceClaim } = provider
   const received = claimOf(claims, audienceClaim)
   const finding = { check: 'audience', expected: audiences ?? 'any', received }
-  if (!audiences || holdsAny(received, audiences)) return finding
+  if (!audiences || includesAny(received, audiences)) return finding
   return { ...finding, refusal: { code: 'audience_mismatch', ...diagnose(claims, received, provider) } }
 }
 
@@ -19,12 +19,12 @@ function diagnose(
   received: unknown,
   { audiences = [], label }: Provider,
 ): Omit<Refusal, 'code'> {
-  const ask = "Name this API's audience or resource when you ask for a token."
+  const hint = "Name this API's audience or resource when you ask for a token."
   if (looksLikeIdToken(claims)) return ID_TOKEN
 
-  const detail = `The token ${received === undefined ? 'names no audience' : `is meant for ${quote(received)}, not for this API`}. ${ask}`
+  const detail = `The token ${received === undefined ? 'names no audience' : `is meant for ${quote(received)}, not for this API`}. ${hint}`
   const elsewhere = ['aud', 'client_id', 'azp', 'cid', 'appid'].find((name) =>
-    holdsAny(claims[name], audiences),
+    includesAny(claims[name], audiences),
   )
   if (elsewhere) {
     return {

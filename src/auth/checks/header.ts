@@ -1,7 +1,7 @@
 import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
-import { holdsAny, ID_TOKEN } from './audience.ts'
+import { ID_TOKEN, includesAny } from './audience.ts'
 import type { Finding, Refusal } from './finding.ts'
 
 const ACCESS_TOKEN_TYPE = /^(application\/)?(jwt|at\+jwt)$/i
@@ -33,7 +33,7 @@ export function checkType({ header, claims }: Token, { requiredClaims }: Provide
       `The token's "typ" is ${quote(typ)}. Send an access token: its "typ" is JWT, at+jwt or absent.`,
     )
   }
-  if (header.nonce !== undefined || holdsAny(claims.aud, GRAPH_AUDIENCES)) {
+  if (header.nonce !== undefined || includesAny(claims.aud, GRAPH_AUDIENCES)) {
     return refuse(
       "This token is for Microsoft Graph, which alone can verify it. Ask for a scope of this API, not for one of Graph's.",
       'Expose this API in its app registration, and have the client ask for api://<its id>/<scope>.',

@@ -3,7 +3,7 @@ import { isJsonObject } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import { asSubject } from '../tokens/subject.ts'
 import { decodeToken, type Token } from '../tokens/token.ts'
-import { holdsAny } from './audience.ts'
+import { includesAny } from './audience.ts'
 import { checkIssuer } from './claims.ts'
 import { candidatesFor, judge, sourceFor } from './examine.ts'
 import { type Finding, isFailure, problemOf } from './finding.ts'
@@ -64,16 +64,16 @@ async function examineLogout(token: Token, provider: Provider, clock: Clock): Pr
   ]
 }
 
-function rule(holds: boolean, expected: string, received: unknown): Finding {
+function rule(passes: boolean, expected: string, received: unknown): Finding {
   const refusal = { code: 'claim_invalid', detail: `A logout token must have ${expected}.` } as const
-  return { check: 'logout token', expected, received, refusal: holds ? undefined : refusal }
+  return { check: 'logout token', expected, received, refusal: passes ? undefined : refusal }
 }
 
 /** A logout token is addressed to the client that the user signed in to. */
 function checkRecipient({ claims: { aud } }: Token, { clientId, audiences, label }: Provider): Finding {
   const expected = [...(clientId ? [clientId] : []), ...(audiences ?? [])]
   const finding = { check: 'audience', expected, received: aud }
-  if (expected.length === 0 || holdsAny(aud, expected)) return finding
+  if (expected.length === 0 || includesAny(aud, expected)) return finding
   const detail = 'The logout token is meant for a client that this API does not know.'
   return {
     ...finding,

@@ -16,7 +16,7 @@ const ACCESS_KIND = /^(bearer|dpop|access([-_]?token)?)$/i
 const KIND_PREFIX = /^(?:authelia|ory)_(\w\w)_/
 
 /** Some versions of Authelia also accept a token without its prefix, and do not report its kind. */
-const LOST_PREFIX = /^[\w-]{43,}\.[\w-]{43}$/
+const UNPREFIXED = /^[\w-]{43,}\.[\w-]{43}$/
 
 /** The provider to introspect this text at. A JWT, even a damaged one, is never sent: it may be another provider's. */
 export function introspectingProvider(text: string, providers: Provider[]): Provider | undefined {
@@ -43,7 +43,9 @@ export async function examineOpaque(
   isKnown = false,
 ): Promise<Examined> {
   const check = { check: 'active', expected: 'that the provider calls it active' }
-  const answer = await provider.introspector?.ask(text, isKnown).catch((error) => new Error(reasonOf(error)))
+  const answer = await provider.introspector
+    ?.introspect(text, isKnown)
+    .catch((error) => new Error(reasonOf(error)))
   if (!answer || answer instanceof Error) {
     const detail = 'The identity provider cannot be asked about this token. Keep the token and try again.'
     return {
@@ -85,7 +87,7 @@ function checkKind(token: Token, provider: Provider): Finding {
 
   const isUnmarked = kinds.length === 0 && !prefix
   const isAccess = isUnmarked
-    ? !LOST_PREFIX.test(token.text) &&
+    ? !UNPREFIXED.test(token.text) &&
       ([aud ?? []].flat().length > 0 || 'token_type' in provider.requiredClaims)
     : (prefix ?? 'at') === 'at' && (!!prefix || kinds.some((kind) => ACCESS_KIND.test(String(kind))))
   if (refusal || isAccess) return finding

@@ -23,7 +23,7 @@ export function checkProfile(
   { tokenProfile, label }: Provider,
 ): Finding[] {
   if (tokenProfile === 'any') return []
-  const lacking = Object.entries(REQUIRED).flatMap(([name, holds]) => (holds(claims[name]) ? [] : [name]))
+  const lacking = Object.entries(REQUIRED).flatMap(([name, isValid]) => (isValid(claims[name]) ? [] : [name]))
   const finding = {
     check: 'profile',
     expected: `the "typ" at+jwt, and ${Object.keys(REQUIRED).join(', ')}`,

@@ -46,8 +46,8 @@ async function refusalOf(
   if (await isSignedByAny(token, keys)) return undefined
 
   // The provider may have just published a key, or replaced one under the same id.
-  if (source.lookAgain) {
-    await source.lookAgain(hint)
+  if (source.refetch) {
+    await source.refetch(hint)
     const tried = keys
     keys = await source.find(hint)
     if (
@@ -91,13 +91,13 @@ function unknownKey({ alg, kid }: KeyHint, provider: Provider): Refusal {
 
 async function wrongSecret(
   token: Token,
-  { misreadSecrets, secretEncoding, label }: Provider,
+  { otherEncodingSecrets, secretEncoding, label }: Provider,
 ): Promise<Refusal> {
   const other = secretEncoding === 'utf8' ? 'base64' : 'utf8'
   return {
     code: 'signature_invalid',
     detail: "The token's signature does not match. It was signed with another secret, or changed afterwards.",
-    advice: (await isSignedByAny(token, misreadSecrets))
+    advice: (await isSignedByAny(token, otherEncodingSecrets))
       ? `The secret matches when it is read as ${other}: set ${label('secretEncoding')} to ${other}.`
       : `Wrong secret: set ${label('secret')} to the one that the provider signs with.`,
   }

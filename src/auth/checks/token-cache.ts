@@ -10,9 +10,9 @@ export interface Verified {
   text: string
   principal: Principal
   provider: Provider
-  carrier: string | undefined
+  header: string | undefined
   /** Whether the key or introspection response that verified the token is still valid. */
-  stands(): boolean
+  isValid(): boolean
   verifiedAtMs: number
 }
 
@@ -27,10 +27,10 @@ export function createTokenCache(clock: Clock) {
     sizeCalculation: ({ text, principal }) => Math.max(text.length, principal.claimsJson.length),
   })
 
-  function stillHolds({ principal, provider, stands, verifiedAtMs }: Verified): boolean {
+  function isUsable({ principal, provider, isValid, verifiedAtMs }: Verified): boolean {
     const now = clock.now()
     return (
-      now >= verifiedAtMs && now / 1000 < principal.expiresAt + provider.clockToleranceSeconds && stands()
+      now >= verifiedAtMs && now / 1000 < principal.expiresAt + provider.clockToleranceSeconds && isValid()
     )
   }
 
@@ -42,7 +42,7 @@ export function createTokenCache(clock: Clock) {
     get(token: string): Verified | undefined {
       const found = cache.get(keyOf(token))
       const verified = found?.text === token ? found : undefined
-      if (verified && stillHolds(verified)) {
+      if (verified && isUsable(verified)) {
         counts.hit++
         return verified
       }

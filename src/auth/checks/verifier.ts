@@ -12,12 +12,12 @@ import { examineOpaque, introspectingProvider } from './opaque.ts'
 import { type Access, checkScope } from './scope.ts'
 import { createTokenCache, type Verified } from './token-cache.ts'
 
-type Passed = Pick<Verified, 'principal' | 'provider' | 'stands'>
+type Passed = Pick<Verified, 'principal' | 'provider' | 'isValid'>
 
-export interface Presented {
+export interface RequestToken {
   text: string
   /** The header that it came in. */
-  carrier: string
+  header: string
   isDpop: boolean
 }
 
@@ -27,12 +27,12 @@ export type Verifier = ReturnType<typeof createVerifier>
 export function createVerifier(providers: Provider[], clock: Clock) {
   const cache = createTokenCache(clock)
   const byName = new Map(providers.map((provider) => [provider.name, provider]))
-  const carriers = [...new Set(providers.map(({ tokenHeader }) => tokenHeader))]
+  const headers = [...new Set(providers.map(({ tokenHeader }) => tokenHeader))]
   const challenges = challengesOf(providers)
 
-  async function verifySigned(text: string, among: Provider[]): Promise<Passed> {
+  async function verifySigned(text: string, eligible: Provider[]): Promise<Passed> {
     const token = decodeToken(text)
-    const candidates = candidatesFor(token, among)
+    const candidates = candidatesFor(token, eligible)
     const before = new Map(candidates.map((one) => [one, sourceFor(token, one)?.withdrawals?.()]))
     const { provider, failure } = await judge(candidates, (one) => examine(token, one, clock))
     if (failure) throw problemOf(failure, provider.name)
@@ -42,7 +42,7 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     return {
       principal: principalOf(token, provider),
       provider,
-      stands: keyStands(source, before.get(provider)),
+      isValid: isKeyValid(source, before.get(provider)),
     }
   }
 
@@ -54,33 +54,33 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     return {
       principal: principalOf(active.token, provider),
       provider,
-      stands: () => clock.now() < active.untilMs,
+      isValid: () => clock.now() < active.untilMs,
     }
   }
 
-  async function verify(text: string, carrier?: string, issuedBy?: string): Promise<Principal> {
-    const among = providers.filter(({ tokenHeader }) => tokenHeader === (carrier ?? tokenHeader))
-    const asked = introspectingProvider(
+  async function verify(text: string, header?: string, issuedBy?: string): Promise<Principal> {
+    const eligible = providers.filter(({ tokenHeader }) => tokenHeader === (header ?? tokenHeader))
+    const introspecting = introspectingProvider(
       text,
       providers.filter(({ name, tokenHeader }) =>
-        issuedBy ? name === issuedBy : tokenHeader === (carrier ?? 'authorization'),
+        issuedBy ? name === issuedBy : tokenHeader === (header ?? 'authorization'),
       ),
     )
-    const { principal, provider, stands } = await (asked
-      ? verifyOpaque(text, asked, !!issuedBy)
-      : verifySigned(text, among))
-    cache.set({ text, principal, provider, stands, carrier, verifiedAtMs: clock.now() })
+    const { principal, provider, isValid } = await (introspecting
+      ? verifyOpaque(text, introspecting, !!issuedBy)
+      : verifySigned(text, eligible))
+    cache.set({ text, principal, provider, isValid, header, verifiedAtMs: clock.now() })
     return principal
   }
 
-  function recallOrVerify(text: string, carrier?: string, issuedBy?: string): Promise<Principal> | Principal {
+  function verifyCached(text: string, header?: string, issuedBy?: string): Promise<Principal> | Principal {
     const cached = cache.get(text)
-    return cached && cached.carrier === carrier ? cached.principal : verify(text, carrier, issuedBy)
+    return cached && cached.header === header ? cached.principal : verify(text, header, issuedBy)
   }
 
   /** Verifies a session's token. `issuedBy` names the provider that it came from, if that is known. */
-  async function verifyKept(text: string, issuedBy?: string): Promise<Principal> {
-    const principal = await recallOrVerify(text, undefined, issuedBy)
+  async function verifySessionToken(text: string, issuedBy?: string): Promise<Principal> {
+    const principal = await verifyCached(text, undefined, issuedBy)
     if (!principal.binding) return principal
     throw new Problem(
       'token_type_invalid',
@@ -89,16 +89,16 @@ export function createVerifier(providers: Provider[], clock: Clock) {
   }
 
   /** The token in a request's headers, or nothing if they hold none. */
-  function findToken(request: Pick<HonoRequest, 'header'>): Presented | undefined {
-    for (const carrier of carriers) {
-      const found = tokenIn(carrier, request.header(carrier))
+  function findToken(request: Pick<HonoRequest, 'header'>): RequestToken | undefined {
+    for (const header of headers) {
+      const found = tokenIn(header, request.header(header))
       if (found?.text) return found
     }
     return undefined
   }
 
-  function demandToken(): never {
-    const [first] = carriers
+  function throwMissingToken(): never {
+    const [first] = headers
     const example =
       first === 'authorization'
         ? `Authorization: ${challenges[0] === 'Bearer' ? 'Bearer' : 'DPoP'} <token>`
@@ -115,22 +115,22 @@ export function createVerifier(providers: Provider[], clock: Clock) {
 
   return {
     findToken,
-    verify: ({ text, carrier }: Presented) => recallOrVerify(text, carrier),
-    verifyKept,
+    verify: ({ text, header }: RequestToken) => verifyCached(text, header),
+    verifySessionToken,
     challenges,
-    demandToken,
+    throwMissingToken,
     authorize,
     cacheCounts: cache.counts,
   }
 }
 
 /** `withdrawals` is the source's count from before the signature was checked. */
-const keyStands = (source: KeySource, withdrawals?: number) => () =>
+const isKeyValid = (source: KeySource, withdrawals?: number) => () =>
   source.withdrawals?.() === withdrawals && source.state() !== 'unavailable'
 
 /** `Authorization` needs a scheme; any other header may carry the bare token. */
-function tokenIn(carrier: string, value = ''): Presented | undefined {
+function tokenIn(header: string, value = ''): RequestToken | undefined {
   const [scheme = '', dpop] = /^(?:bearer|(dpop)) +/i.exec(value) ?? []
-  if (!scheme && carrier === 'authorization') return undefined
-  return { text: value.slice(scheme.length), carrier, isDpop: !!dpop }
+  if (!scheme && header === 'authorization') return undefined
+  return { text: value.slice(scheme.length), header, isDpop: !!dpop }
 }

@@ -2,7 +2,7 @@ import { isWebAddress } from '../../platform/address.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import { isJsonObject } from '../../platform/text.ts'
-import { basicCredentials, usualClientAuth } from '../keys/client-auth.ts'
+import { basicCredentials, defaultClientAuth } from '../keys/client-auth.ts'
 import { discover } from '../keys/discovery.ts'
 import { readJson } from '../keys/fetch-json.ts'
 
@@ -56,7 +56,7 @@ export function introspectionCall(settings: Settings, fetch: Fetch): Call {
   }
 
   async function post({ url, methods }: Endpoint, token: string, signal: AbortSignal): Promise<Response> {
-    const isPosted = (clientAuth ?? usualClientAuth(methods)) === 'post'
+    const isPosted = (clientAuth ?? defaultClientAuth(methods)) === 'post'
     const form = {
       token,
       token_type_hint: 'access_token',

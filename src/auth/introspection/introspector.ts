@@ -4,8 +4,8 @@ import type { Clock } from '../../platform/clock.ts'
 import { createQueue } from '../../platform/semaphore.ts'
 import type { Call } from './call.ts'
 
-const MAX_ANSWERS = 20_000
-const MAX_ANSWER_CHARACTERS = 8_000_000
+const MAX_CACHED = 20_000
+const MAX_CACHED_CHARACTERS = 8_000_000
 const MAX_REFUSALS = 10_000
 const INACTIVE_MS = 10_000
 const FAILURE_MS = 1000
@@ -19,7 +19,7 @@ const QUEUE_LIMITS = {
 /** A token bucket for unknown tokens that turn out inactive, or whose call fails. */
 const MISSES = { burst: 100, perSecond: 20 }
 
-interface Answer {
+interface Introspection {
   claims: Record<string, unknown>
   json: string
   untilMs: number
@@ -32,36 +32,36 @@ export type Introspector = ReturnType<typeof createIntrospector>
  * queue, so that a flood of made-up tokens delays only other unknown ones.
  */
 export function createIntrospector(call: Call, cacheSeconds: number, clock: Clock) {
-  const active = new LRUCache<string, Answer>({
-    max: MAX_ANSWERS,
-    maxSize: MAX_ANSWER_CHARACTERS,
+  const active = new LRUCache<string, Introspection>({
+    max: MAX_CACHED,
+    maxSize: MAX_CACHED_CHARACTERS,
     sizeCalculation: ({ json }) => json.length,
   })
   const refused = new LRUCache<string, { untilMs: number; error?: unknown }>({ max: MAX_REFUSALS })
-  const pending = new Map<string, Promise<Answer>>()
+  const pending = new Map<string, Promise<Introspection>>()
   const [knownQueue, unknownQueue] = [createQueue(QUEUE_LIMITS), createQueue(QUEUE_LIMITS)]
   const counts = { active: 0, inactive: 0, failed: 0, capped: 0 }
   const budget = { left: MISSES.burst, atMs: clock.now() }
 
-  async function callFor(key: string, token: string): Promise<Answer> {
-    const askedAtMs = clock.now()
+  async function callFor(key: string, token: string): Promise<Introspection> {
+    const calledAtMs = clock.now()
     const { claims, json } = await call(token).catch((error) => {
       counts.failed++
       refused.set(key, { untilMs: clock.now() + FAILURE_MS, error })
       throw error
     })
     const expiresAtMs = typeof claims.exp === 'number' ? claims.exp * 1000 : Number.POSITIVE_INFINITY
-    const answer = { claims, json, untilMs: Math.min(askedAtMs + cacheSeconds * 1000, expiresAtMs) }
+    const answer = { claims, json, untilMs: Math.min(calledAtMs + cacheSeconds * 1000, expiresAtMs) }
     counts[claims.active ? 'active' : 'inactive']++
     if (claims.active) active.set(key, answer)
     else {
       active.delete(key)
-      refused.set(key, { untilMs: askedAtMs + Math.min(INACTIVE_MS, cacheSeconds * 1000) })
+      refused.set(key, { untilMs: calledAtMs + Math.min(INACTIVE_MS, cacheSeconds * 1000) })
     }
     return answer
   }
 
-  async function callForStranger(key: string, token: string): Promise<Answer> {
+  async function callForUnknown(key: string, token: string): Promise<Introspection> {
     const now = clock.now()
     budget.left = Math.min(
       budget.left + (Math.max(now - budget.atMs, 0) / 1000) * MISSES.perSecond,
@@ -80,7 +80,7 @@ export function createIntrospector(call: Call, cacheSeconds: number, clock: Cloc
     return answer
   }
 
-  async function ask(token: string, isKnown: boolean): Promise<Answer> {
+  async function introspect(token: string, isKnown: boolean): Promise<Introspection> {
     const key = hash('sha256', token, 'base64url')
     const [last, refusal] = [active.get(key), refused.get(key)]
     if (last && last.untilMs > clock.now()) return last
@@ -90,13 +90,11 @@ export function createIntrospector(call: Call, cacheSeconds: number, clock: Cloc
     }
 
     const start = () =>
-      last || isKnown
-        ? knownQueue(() => callFor(key, token))
-        : unknownQueue(() => callForStranger(key, token))
+      last || isKnown ? knownQueue(() => callFor(key, token)) : unknownQueue(() => callForUnknown(key, token))
     const answer = pending.get(key) ?? start().finally(() => pending.delete(key))
     pending.set(key, answer)
     return answer
   }
 
-  return { ask, counts }
+  return { introspect, counts }
 }

@@ -5,5 +5,5 @@ export function basicCredentials(id: string, secret: string): string {
 }
 
 /** How to send the client's secret, given the methods that the provider's metadata lists. */
-export const usualClientAuth = (methods: unknown) =>
+export const defaultClientAuth = (methods: unknown) =>
   Array.isArray(methods) && !methods.includes('client_secret_basic') ? 'post' : 'basic'

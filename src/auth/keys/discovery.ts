@@ -1,4 +1,4 @@
-import { isExposed, isWebAddress } from '../../platform/address.ts'
+import { isRemoteHttp, isWebAddress } from '../../platform/address.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import type { Logger } from '../../platform/logger.ts'
@@ -42,25 +42,25 @@ export async function discover(
       continue
     }
     if (document.issuer !== issuer) throw new Error(mismatch(document.issuer, issuer, setting))
-    return reachedAt(url, { ...document, issuer, jwks_uri: document.jwks_uri })
+    return rewriteEndpoints(url, { ...document, issuer, jwks_uri: document.jwks_uri })
   }
   throw new Error(reasons.join('; '))
 }
 
-function addressesUnder(address: string, mayBeWhole: boolean): string[] {
+function addressesUnder(address: string, mayBeDocumentUrl: boolean): string[] {
   const { origin, pathname } = new URL(address)
-  if (mayBeWhole && pathname.includes('/.well-known/')) return [address]
+  if (mayBeDocumentUrl && pathname.includes('/.well-known/')) return [address]
   // Both standards drop the issuer's final slash; some providers answer 404 to a doubled one.
   const path = pathname.replace(/\/$/, '')
   return [
     `${origin}${path}/.well-known/openid-configuration`,
     `${origin}/.well-known/oauth-authorization-server${path}`,
-    ...(mayBeWhole ? [address] : []),
+    ...(mayBeDocumentUrl ? [address] : []),
   ]
 }
 
 /** Rewrites the endpoints that this server calls to the origin at which it reached the issuer. */
-function reachedAt(url: string, metadata: Metadata): Metadata {
+function rewriteEndpoints(url: string, metadata: Metadata): Metadata {
   const [outer, inner] = [new URL(metadata.issuer).origin, new URL(url).origin]
   for (const name of CALLED_FROM_HERE) {
     const endpoint = URL.parse(String(metadata[name]))
@@ -88,11 +88,11 @@ export function discoveredKeys(
   logger: Logger,
 ): (signal: AbortSignal) => Promise<unknown> {
   let jwksUrl: string | undefined
-  let isDoubtful = false
+  let lastLoadFailed = false
 
   async function locate(signal: AbortSignal): Promise<string> {
     const { jwks_uri } = await discover(discovery, signal)
-    if (jwks_uri !== jwksUrl && isExposed(jwks_uri)) {
+    if (jwks_uri !== jwksUrl && isRemoteHttp(jwks_uri)) {
       logger.warn(
         { issuer: discovery.issuer },
         'keys come over plain http, so anyone on the network path can replace them',
@@ -104,10 +104,10 @@ export function discoveredKeys(
   return async (signal) => {
     const known = jwksUrl
     if (!known) jwksUrl = await locate(signal)
-    else jwksUrl = isDoubtful ? await locate(signal).catch(() => known) : known
-    isDoubtful = true
+    else jwksUrl = lastLoadFailed ? await locate(signal).catch(() => known) : known
+    lastLoadFailed = true
     const document = await fetchJson(discovery.fetch, jwksUrl, signal)
-    isDoubtful = !(isJsonObject(document) && 'keys' in document)
+    lastLoadFailed = !(isJsonObject(document) && 'keys' in document)
     return document
   }
 }

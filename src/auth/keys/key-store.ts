@@ -11,8 +11,8 @@ export const FETCH_TIMEOUT_MS = 5000
  * Tokens with unknown keys can trigger a burst of this many fetches, then one per interval. So even during a
  * flood of such tokens, a newly published key is found within an interval.
  */
-const DEMAND_BURST = 2
-const DEMAND_INTERVAL_MS = 1000
+const ON_DEMAND_BURST = 2
+const ON_DEMAND_INTERVAL_MS = 1000
 
 export interface KeyStoreOptions {
   provider: string
@@ -40,7 +40,7 @@ export function createKeyStore({
   let withdrawals = 0
   let failures = 0
   let lastFailure: string | undefined
-  let demandPaidUntil = 0
+  let throttledUntil = 0
   let fetching: Promise<void> | undefined
   let attempt: AbortController | undefined
   let cancelNext = () => {}
@@ -98,9 +98,9 @@ export function createKeyStore({
   async function refreshOnDemand(): Promise<void> {
     if (fetching) return fetching
     const now = clock.now()
-    const paidUntil = Math.max(demandPaidUntil, now) + DEMAND_INTERVAL_MS
-    if (closed || paidUntil - now > DEMAND_BURST * DEMAND_INTERVAL_MS) return
-    demandPaidUntil = paidUntil
+    const until = Math.max(throttledUntil, now) + ON_DEMAND_INTERVAL_MS
+    if (closed || until - now > ON_DEMAND_BURST * ON_DEMAND_INTERVAL_MS) return
+    throttledUntil = until
     return refresh()
   }
 
@@ -117,7 +117,7 @@ export function createKeyStore({
       if (!current || state() === 'unavailable') throw new KeysUnavailable(lastFailure)
       return current.find(hint)
     },
-    async lookAgain(hint) {
+    async refetch(hint) {
       // A fetch that is already under way may have started before the key was published.
       await fetching
       await refreshOnDemand()

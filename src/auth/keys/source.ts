@@ -25,7 +25,7 @@ export interface KeySource {
   /** The keys that could have signed such a token. Throws `KeysUnavailable` when it cannot tell. */
   find(hint: KeyHint): Promise<CryptoKey[]>
   /** Fetches newly published keys. Absent if the source's keys are fixed. */
-  lookAgain?(hint: KeyHint): Promise<void>
+  refetch?(hint: KeyHint): Promise<void>
   /** Why a published key is unusable, worded to follow "The key ...". */
   whySkipped?(hint: KeyHint): string | undefined
   state(): KeyState

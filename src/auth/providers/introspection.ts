@@ -1,4 +1,4 @@
-import { isExposed, isWebAddress } from '../../platform/address.ts'
+import { isRemoteHttp, isWebAddress } from '../../platform/address.ts'
 import type { Reader, Report } from '../../platform/settings/reader.ts'
 import { integer, text } from '../../platform/settings/values.ts'
 import type { ProviderSettings } from './provider.ts'
@@ -17,7 +17,7 @@ export function readIntrospection(reader: Reader, issuer = '') {
     )
   if (url === 'discover' && !isWebAddress(issuer))
     reader.fault('introspectionUrl', `discover needs the provider's address in ${reader.label('issuer')}`)
-  if (url && url !== 'discover' && isExposed(url))
+  if (url && url !== 'discover' && isRemoteHttp(url))
     reader.warn(
       'introspectionUrl',
       'is plain http, so anyone on the network path can read tokens and change answers',
@@ -30,9 +30,9 @@ export function readIntrospection(reader: Reader, issuer = '') {
 
 /** An opaque token names no issuer, so only the request header that carries it can select the provider. */
 export function refuseSharedIntrospection(providers: ProviderSettings[], report: Report): void {
-  const asking = providers.filter(({ introspectionUrl }) => introspectionUrl)
-  for (const provider of asking) {
-    const first = asking.find(({ tokenHeader }) => tokenHeader === provider.tokenHeader)
+  const introspecting = providers.filter(({ introspectionUrl }) => introspectionUrl)
+  for (const provider of introspecting) {
+    const first = introspecting.find(({ tokenHeader }) => tokenHeader === provider.tokenHeader)
     const other = providers.find((one) => !one.introspectionUrl && one.tokenHeader === provider.tokenHeader)
     if (other)
       report.warnings.push(

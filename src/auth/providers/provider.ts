@@ -24,7 +24,7 @@ export interface ProviderSettings {
   secrets: Uint8Array[]
   secretEncoding: 'utf8' | 'base64'
   /** The secrets decoded with the other encoding. Used only to explain a refusal, never to accept a token. */
-  misreadSecrets: Uint8Array[]
+  otherEncodingSecrets: Uint8Array[]
   publicKeys?: KeySet
   jwksUrl?: string
   discoveryIssuer?: string

@@ -30,7 +30,7 @@ export function readProvidersFile(
   const folder = dirname(env.read('providersFile', text) ?? '')
   const taken = new Set([DEFAULT_PROVIDER])
 
-  return (env.readFile('providersFile', entries, { isProse: true }) ?? []).map((entry, index) => {
+  return (env.readFile('providersFile', entries, { isHandEdited: true }) ?? []).map((entry, index) => {
     const where = `${env.label('providersFile')}[${providerName.safeParse(entry.name).data ?? index}].`
     const reader = createReader(entry, report, { where, folder })
     const name = reader.read('name', providerName) ?? String(index)

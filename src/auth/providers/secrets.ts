@@ -17,7 +17,7 @@ function decode(secret: string, encoding: 'utf8' | 'base64'): Uint8Array | undef
 export function readSecrets(reader: Reader, allowShort: boolean) {
   const secretEncoding = reader.read('secretEncoding', oneOf(['utf8', 'base64'])) ?? 'utf8'
   const secrets: Uint8Array[] = []
-  const misreadSecrets: Uint8Array[] = []
+  const otherEncodingSecrets: Uint8Array[] = []
 
   for (const key of ['secret', 'previousSecret']) {
     const value = reader.readSecret(key, text)
@@ -26,8 +26,8 @@ export function readSecrets(reader: Reader, allowShort: boolean) {
     if (KEY_FILE.test(value))
       reader.fault(key, `holds a key, not a secret; a public key goes in ${reader.label('publicKeyFile')}`)
     const bytes = decode(value, secretEncoding)
-    const misread = decode(value, secretEncoding === 'utf8' ? 'base64' : 'utf8')
-    if (misread) misreadSecrets.push(misread)
+    const other = decode(value, secretEncoding === 'utf8' ? 'base64' : 'utf8')
+    if (other) otherEncodingSecrets.push(other)
     if (bytes) secrets.push(bytes)
     else reader.fault(key, `is not base64, which ${reader.label('secretEncoding')} says it is`)
 
@@ -40,5 +40,5 @@ export function readSecrets(reader: Reader, allowShort: boolean) {
   if (reader.has('previousSecret', 'previousSecretFile') && !reader.has('secret', 'secretFile')) {
     reader.fault('previousSecret', `is for a rotation, and needs the new secret in ${reader.label('secret')}`)
   }
-  return { secrets, secretEncoding, misreadSecrets }
+  return { secrets, secretEncoding, otherEncodingSecrets }
 }

@@ -1,4 +1,4 @@
-import { isExposed, isWebAddress } from '../../platform/address.ts'
+import { isRemoteHttp, isWebAddress } from '../../platform/address.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
 import { isJsonObject } from '../../platform/text.ts'
@@ -50,7 +50,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     )
   }
   const keyAddress = usesDiscovery ? (discoveryUrl ?? issuers?.[0]) : jwksUrl
-  if (keyAddress && isExposed(keyAddress)) {
+  if (keyAddress && isRemoteHttp(keyAddress)) {
     reader.warn(
       usesDiscovery ? (discoveryUrl ? 'discoveryUrl' : 'issuer') : 'jwksUrl',
       'keys come over plain http, so anyone on the network path can replace them',

@@ -13,11 +13,11 @@ const FOREVER = Number.POSITIVE_INFINITY
 export type Entry = Tables['revocations']
 
 /** Serializes writers until they commit, so a poller that has seen a `seq` has seen all before it. */
-const takeTurn = (trx: Database) => sql`select pg_advisory_xact_lock(${REVOCATION_LOCK})`.execute(trx)
+const lockRevocations = (trx: Database) => sql`select pg_advisory_xact_lock(${REVOCATION_LOCK})`.execute(trx)
 
 async function put(trx: Database, entry: Omit<Entry, 'seq'>): Promise<void> {
   const seq = sql<number>`greatest((select max(seq) + 1 from revocations), ${sql.raw(CLOCK_MICROS)})`
-  await takeTurn(trx)
+  await lockRevocations(trx)
   await trx
     .insertInto('revocations')
     .values({ ...entry, seq })
@@ -60,7 +60,7 @@ export function revokeToken(
   // Keyed by provider and subject, since the user id may belong to another provider's user.
   const holder = subjectKey(principal.provider, principal.subject)
   return db.transaction().execute(async (trx) => {
-    await takeTurn(trx)
+    await lockRevocations(trx)
     const held = trx.selectFrom('revocations').select('key').where('holder', '=', holder)
     const keepUntil = principal.expiresAt + MAX_CLOCK_TOLERANCE_SECONDS
     if (!(await hasAtLeast(MAX_TOKENS_PER_USER, held)))
@@ -81,7 +81,7 @@ export function entriesAfter(db: Database, seq: number, limit: number): Promise<
 /** Deletes expired entries, and moves the horizon past the deleted rules so that their tokens stay revoked. */
 export function purgeRevocations(db: Database, nowMs: number): Promise<void> {
   return db.transaction().execute(async (trx) => {
-    await takeTurn(trx)
+    await lockRevocations(trx)
     const { horizon } = await trx
       .with('dropped', (db) =>
         db

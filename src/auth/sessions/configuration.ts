@@ -2,10 +2,10 @@ import * as oidc from 'openid-client'
 import { backOffMs } from '../../platform/back-off.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
-import { basicCredentials, usualClientAuth } from '../keys/client-auth.ts'
+import { basicCredentials, defaultClientAuth } from '../keys/client-auth.ts'
 import { discover, type Metadata } from '../keys/discovery.ts'
 import { PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../keys/source.ts'
-import { providerAway } from './failures.ts'
+import { providerUnavailable } from './failures.ts'
 import type { SignInProvider } from './sign-in-provider.ts'
 
 const TIMEOUT_SECONDS = 5
@@ -13,7 +13,7 @@ const METADATA_MS = 3_600_000
 
 function clientAuthOf({ clientSecret, clientAuth }: SignInProvider, metadata: Metadata): oidc.ClientAuth {
   if (!clientSecret) return oidc.None()
-  if ((clientAuth ?? usualClientAuth(metadata.token_endpoint_auth_methods_supported)) === 'post')
+  if ((clientAuth ?? defaultClientAuth(metadata.token_endpoint_auth_methods_supported)) === 'post')
     return oidc.ClientSecretPost(clientSecret)
   return (_server, { client_id }, _body, headers) =>
     headers.set('authorization', basicCredentials(client_id, clientSecret))
@@ -51,7 +51,7 @@ async function configure(provider: SignInProvider, fetch: Fetch): Promise<oidc.C
 }
 
 /** Caches the OIDC client's configuration for an hour. In an outage, the last good one is used. */
-export function keepConfiguration(
+export function cacheConfiguration(
   provider: SignInProvider,
   fetch: Fetch,
   clock: Clock,
@@ -71,7 +71,7 @@ export function keepConfiguration(
       failures++
       if (lastGood) return lastGood
       const { label } = provider
-      throw providerAway(
+      throw providerUnavailable(
         error,
         `Check ${label('issuer')}. If the provider has another address from here, set ${label('discoveryUrl')}.`,
       )

@@ -15,10 +15,10 @@ const OUTAGE_CODES = [
 /** A longer description is RFC 6749's generic list of causes, which points at no setting. */
 const MAX_SPECIFIC_LENGTH = 120
 const REFUSAL = /^(invalid_|unauthorized_client|access_denied|\w+_required$)/
-const PASSING_ERRORS = ['server_error', 'temporarily_unavailable', 'slow_down']
+const TEMPORARY_ERRORS = ['server_error', 'temporarily_unavailable', 'slow_down']
 
 /** The fields of an OAuth error that are safe to log. The library's error also holds tokens. */
-export interface Denial {
+export interface OAuthError {
   error: string
   description?: string
   status?: number
@@ -26,7 +26,7 @@ export interface Denial {
 
 const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined)
 
-export async function denialIn(error: unknown): Promise<Denial | undefined> {
+export async function oauthErrorIn(error: unknown): Promise<OAuthError | undefined> {
   if (error instanceof oidc.ResponseBodyError)
     return { error: error.error, description: textOf(error.error_description), status: error.status }
   if (error instanceof oidc.AuthorizationResponseError)
@@ -49,29 +49,29 @@ const isResponse = (value: unknown): value is Response =>
   isJsonObject(value) && typeof value.json === 'function'
 
 /** For the log. Some providers repeat the code or token that they refuse, so any long word is left out. */
-export function wordsOf({ error, description }: Denial): string {
+export function messageOf({ error, description }: OAuthError): string {
   const more = description ? `: ${quote(description.replace(/[\w.+/=~-]{20,}/g, '…'))}` : ''
   return `the provider said ${quote(error, 60)}${more}`
 }
 
-function reasonFor(error: unknown, denial?: Denial): string {
-  if (denial) return wordsOf(denial)
+function reasonFor(error: unknown, denial?: OAuthError): string {
+  if (denial) return messageOf(denial)
   // A parse error's cause quotes the response, which may hold tokens.
   return codeOf(error) === 'OAUTH_PARSE_ERROR' ? 'its answer is not JSON' : reasonOf(error)
 }
 
-export function isOutage(error: unknown, denial: Denial | undefined): boolean {
+export function isOutage(error: unknown, denial: OAuthError | undefined): boolean {
   if (!denial)
     return error instanceof oidc.ClientError
       ? OUTAGE_CODES.includes(error.code ?? '')
       : error instanceof TypeError
   // A status above 401 without an OAuth refusal code comes from a gateway or a rate limiter.
   return (
-    PASSING_ERRORS.includes(denial.error) || ((denial.status ?? 400) > 401 && !REFUSAL.test(denial.error))
+    TEMPORARY_ERRORS.includes(denial.error) || ((denial.status ?? 400) > 401 && !REFUSAL.test(denial.error))
   )
 }
 
-export const providerAway = (error: unknown, advice?: string, denial?: Denial) =>
+export const providerUnavailable = (error: unknown, advice?: string, denial?: OAuthError) =>
   new Problem('keys_unavailable', 'The identity provider is not answering. Try again shortly.', {
     diagnosis: { reason: reasonFor(error, denial), advice },
   })
@@ -83,7 +83,7 @@ export interface SettingFault {
 
 /** The setting that a denial points at, if it points at one. */
 export function settingFault(
-  { error, description = '', status }: Denial,
+  { error, description = '', status }: OAuthError,
   { label }: SignInProvider,
 ): SettingFault | undefined {
   if (/redirect[ _]ur[il]/i.test(error + description) && description.length < MAX_SPECIFIC_LENGTH) {
@@ -116,10 +116,10 @@ export function settingFault(
 }
 
 export async function signInFailure(error: unknown, provider: SignInProvider): Promise<Problem> {
-  const denial = await denialIn(error)
-  if (isOutage(error, denial)) return providerAway(error, undefined, denial)
+  const denial = await oauthErrorIn(error)
+  if (isOutage(error, denial)) return providerUnavailable(error, undefined, denial)
   const { hint, advice } = (denial && settingFault(denial, provider)) ?? {}
-  const cause = denial ? wordsOf({ error: denial.error }) : reasonFor(error)
+  const cause = denial ? messageOf({ error: denial.error }) : reasonFor(error)
   // A wrong state, a used code and a person who declines need no operator.
   const isRoutine = denial
     ? ['access_denied', 'invalid_grant', 'login_required'].includes(denial.error)
@@ -131,9 +131,12 @@ export async function signInFailure(error: unknown, provider: SignInProvider): P
 }
 
 /** Returns a 503 if the refresh may work later, or nothing if the provider has ended the grant. */
-export async function passingFailure(error: unknown, provider: SignInProvider): Promise<Problem | undefined> {
-  const denial = await denialIn(error)
-  if (isOutage(error, denial)) return providerAway(error, undefined, denial)
+export async function temporaryFailure(
+  error: unknown,
+  provider: SignInProvider,
+): Promise<Problem | undefined> {
+  const denial = await oauthErrorIn(error)
+  if (isOutage(error, denial)) return providerUnavailable(error, undefined, denial)
   const fault = denial && settingFault(denial, provider)
   if (fault?.hint !== 'client_refused' && denial?.error !== 'invalid_target') return undefined
   return new Problem('keys_unavailable', `The sign-in cannot be renewed. ${fault?.advice}`, {

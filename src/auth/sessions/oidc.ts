@@ -4,8 +4,8 @@ import type { Fetch } from '../../platform/http/client.ts'
 import { optionalText } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/subject.ts'
 import { isJwt } from '../tokens/token.ts'
-import { keepConfiguration } from './configuration.ts'
-import { passingFailure, providerAway, signInFailure } from './failures.ts'
+import { cacheConfiguration } from './configuration.ts'
+import { providerUnavailable, signInFailure, temporaryFailure } from './failures.ts'
 import { describePerson } from './names.ts'
 import { authorizationParameters, tokenParameters } from './parameters.ts'
 import { deriveText, stateOf } from './secret.ts'
@@ -19,7 +19,7 @@ export type OidcClient = ReturnType<typeof createOidcClient>
 
 /** The authorization code flow with PKCE. State, nonce and verifier all derive from the browser's own secret. */
 export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: Clock) {
-  const configuration = keepConfiguration(provider, fetch, clock)
+  const configuration = cacheConfiguration(provider, fetch, clock)
 
   /** Where a provider's access tokens are opaque and the audience is the client, the ID token is the one to use. */
   function tokenOf({ access_token, id_token }: oidc.TokenEndpointResponse): string | undefined {
@@ -51,7 +51,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
       try {
         return oidc.buildAuthorizationUrl(config, parameters).href
       } catch (error) {
-        throw providerAway(error, 'Its metadata has no usable authorization_endpoint.')
+        throw providerUnavailable(error, 'Its metadata has no usable authorization_endpoint.')
       }
     },
 
@@ -96,7 +96,7 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
           seconds: tokens.expires_in,
         }
       } catch (error) {
-        const problem = await passingFailure(error, provider)
+        const problem = await temporaryFailure(error, provider)
         if (problem) throw problem
         return undefined
       }

@@ -16,7 +16,7 @@ const isEntra = ({ issuers, signInScopes = [] }: SignInProvider, metadata: Serve
 const isKeycloak = ({ authorization_endpoint }: ServerMetadata) =>
   !!authorization_endpoint?.endsWith('/protocol/openid-connect/auth')
 
-function scopesToAsk(provider: SignInProvider, metadata: ServerMetadata): string[] {
+function scopesToRequest(provider: SignInProvider, metadata: ServerMetadata): string[] {
   const { signInScopes, readScopes, writeScopes } = provider
   if (signInScopes) return isEntra(provider, metadata) ? [...signInScopes, OFFLINE] : signInScopes
   const optional = isKeycloak(metadata) ? PROFILE_SCOPES : [...PROFILE_SCOPES, OFFLINE]
@@ -42,7 +42,7 @@ export function authorizationParameters(
   provider: SignInProvider,
   metadata: ServerMetadata,
 ): Record<string, string> {
-  const scopes = scopesToAsk(provider, metadata)
+  const scopes = scopesToRequest(provider, metadata)
   const isGoogle = new URL(provider.issuers[0]).hostname === 'accounts.google.com'
   // OpenID Connect Core section 11: offline access needs consent. Without it, Google gives a refresh token only once.
   const needsConsent = isGoogle || (scopes.includes(OFFLINE) && !isEntra(provider, metadata))

@@ -24,7 +24,7 @@ const REFRESH_AHEAD_SECONDS = 5
 const REFRESH_LIMITS = { concurrency: 4, maxWaiting: 64, detail: 'Too many sign-ins are being renewed.' }
 
 /** For a provider that does not say how long a token lives. */
-const USUAL_TOKEN_SECONDS = 300
+const DEFAULT_TOKEN_SECONDS = 300
 const MAX_PAUSED_SESSIONS = 10_000
 
 interface Services {
@@ -101,7 +101,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       if (grant?.token && !isJwt(grant.token))
         renewed.claims = {
           ...before?.claims,
-          exp: clock.now() / 1000 + (grant.seconds ?? USUAL_TOKEN_SECONDS),
+          exp: clock.now() / 1000 + (grant.seconds ?? DEFAULT_TOKEN_SECONDS),
         }
       const isSameUser = grant && principalIn(renewed)?.id === before?.id
       const next = isSameUser ? renewed : { ...session, refreshToken: undefined }
@@ -170,7 +170,7 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
       if (!secret) return undefined
       assertSameOrigin(c)
       return freshSession(secret).then(async (session) => {
-        const principal = await verifier.verifyKept(session.token, session.provider)
+        const principal = await verifier.verifySessionToken(session.token, session.provider)
         if (session.claims && principal.id !== principalIn(session)?.id) throw signedOut()
         return {
           ...withIdentity(principal, session),

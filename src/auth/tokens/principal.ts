@@ -17,6 +17,8 @@ export interface Principal {
   subject: string
   provider: string
   /** Whether the id starts with another provider's prefix. Such an id works only if its account already exists. */
+  hasForeignPrefix?: boolean
+  /** @deprecated Use `hasForeignPrefix`. */
   isBorrowed?: boolean
   name?: string
   email?: string
@@ -45,11 +47,13 @@ export function principalOf(token: Token, provider: Provider): Principal {
   const { claims, claimsJson } = token
   const subject = asSubject(claimOf(claims, provider.subjectClaim))
   if (subject === undefined) throw new Error('A principal was made of an unchecked token.')
+  const hasForeignPrefix = provider.otherPrefixes?.some((prefix) => subject.startsWith(prefix))
   return {
     id: provider.name === DEFAULT_PROVIDER ? subject : `${provider.name}:${subject}`,
     subject,
     provider: provider.name,
-    isBorrowed: provider.otherPrefixes?.some((prefix) => subject.startsWith(prefix)),
+    hasForeignPrefix,
+    isBorrowed: hasForeignPrefix,
     name: optionalText(claims.name),
     email: optionalText(claims.email),
     claims,

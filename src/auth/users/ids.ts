@@ -33,4 +33,5 @@ export function userUrl(base: string, id: string): string {
 }
 
 /** The key for per-user limits. An id with a foreign prefix gets its own, so it cannot use up the real user's limit. */
-export const limitKeyOf = ({ id, isBorrowed }: Principal) => (isBorrowed ? `\nborrowed ${id}` : id)
+export const limitKeyOf = ({ id, hasForeignPrefix }: Principal) =>
+  hasForeignPrefix ? `\nborrowed ${id}` : id

@@ -45,7 +45,7 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
     .where('provider', '=', provider)
     .executeTakeFirst()
   if (found) return isUpToDate(found, principal) ? found : ((await updateUser(db, principal, now)) ?? found)
-  if (principal.isBorrowed) throw subjectConflict()
+  if (principal.hasForeignPrefix) throw subjectConflict()
 
   const saved = await db
     .insertInto('users')

@@ -53,7 +53,7 @@ export async function explainToken(
         ...findings,
         ...(await checkEvidence(token, evidence)),
         ...(principal ? [await checkRevocation(principal, config)] : []),
-        ...(principal?.isBorrowed ? [await checkBorrowedId(principal, config)] : []),
+        ...(principal?.hasForeignPrefix ? [await checkForeignPrefix(principal, config)] : []),
         checkScope({ scopes }, provider, 'read'),
         checkScope({ scopes }, provider, 'write'),
       ],
@@ -68,10 +68,10 @@ async function examineAny(
   providers: Provider[],
 ): Promise<{ provider?: Provider; token?: Token; findings: Finding[] }> {
   const form = { check: 'form', expected: 'a signed JWT' }
-  const asked = introspectingProvider(text, providers)
-  if (asked) {
-    const { findings, active } = await examineOpaque(text, asked, clock)
-    return { provider: asked, token: active?.token, findings: [{ ...form, received: 'opaque' }, ...findings] }
+  const owner = introspectingProvider(text, providers)
+  if (owner) {
+    const { findings, active } = await examineOpaque(text, owner, clock)
+    return { provider: owner, token: active?.token, findings: [{ ...form, received: 'opaque' }, ...findings] }
   }
   try {
     const token = decodeToken(text)
@@ -134,7 +134,7 @@ async function checkRevocation(principal: Principal, config: Config): Promise<Fi
   return list.check(principal)
 }
 
-async function checkBorrowedId({ id, provider }: Principal, config: Config): Promise<Finding> {
+async function checkForeignPrefix({ id, provider }: Principal, config: Config): Promise<Finding> {
   const { hasData, withDatabase } = await import('../../platform/database/locate.ts')
   const find = (db: Database) =>
     db.selectFrom('users').select('provider').where('id', '=', id).executeTakeFirst()

@@ -1,6 +1,6 @@
 import * as oidc from 'openid-client'
 import { FETCH_TIMEOUT_MS } from '../../auth/keys/key-store.ts'
-import { denialIn, isOutage, settingFault, wordsOf } from '../../auth/sessions/failures.ts'
+import { isOutage, messageOf, oauthErrorIn, settingFault } from '../../auth/sessions/failures.ts'
 import { createOidcClient } from '../../auth/sessions/oidc.ts'
 import { newSecret } from '../../auth/sessions/secret.ts'
 import { offersSignIn, type SignInProvider } from '../../auth/sessions/sign-in-provider.ts'
@@ -13,7 +13,7 @@ import type { Observation, Result } from './observation.ts'
 import { ownAddress } from './port.ts'
 
 /** What a provider answers to `prompt=none` when all is well but no one is signed in. */
-const NEEDS_A_PERSON = /^(login|interaction|consent|account_selection)_required$/
+const NEEDS_USER = /^(login|interaction|consent|account_selection)_required$/
 
 /** Tests the web page's sign-in as far as possible without a user. */
 export async function examineSignIn(config: Config, fetch: Fetch): Promise<Observation[]> {
@@ -61,9 +61,9 @@ async function tryClient(
       redirect_uri,
     })
     .catch((error) => error)
-  const denial = await denialIn(error)
+  const denial = await oauthErrorIn(error)
   const fault = denial && settingFault(denial, provider)
-  if (denial && fault) return { level: 'FAIL', text: `${wordsOf(denial)}. ${fault.advice}` }
+  if (denial && fault) return { level: 'FAIL', text: `${messageOf(denial)}. ${fault.advice}` }
   if (denial?.error === 'invalid_grant')
     return { level: 'ok', text: `the provider does not object to the client ${quote(provider.clientId)}` }
   if (isOutage(error, denial))
@@ -73,7 +73,7 @@ async function tryClient(
     }
   return {
     level: 'warn',
-    text: `the client's credentials cannot be checked${denial ? `: ${wordsOf(denial)}` : ''}.`,
+    text: `the client's credentials cannot be checked${denial ? `: ${messageOf(denial)}` : ''}.`,
   }
 }
 
@@ -105,11 +105,11 @@ async function tryRequest(
     error: answer.get('error') ?? 'login_required',
     description: answer.get('error_description') ?? '',
   }
-  if (NEEDS_A_PERSON.test(denial.error))
+  if (NEEDS_USER.test(denial.error))
     return {
       level: 'ok',
       text: `the provider knows that redirect URI. It may ignore an audience that it does not know: only "sidetracked explain" on a token shows that`,
     }
   const fault = settingFault(denial, provider)
-  return { level: fault ? 'FAIL' : 'warn', text: `${wordsOf(denial)}. ${fault?.advice ?? ''}`.trim() }
+  return { level: fault ? 'FAIL' : 'warn', text: `${messageOf(denial)}. ${fault?.advice ?? ''}`.trim() }
 }

@@ -42,15 +42,15 @@ export async function* daysOf(rule: Rule, startDay: number, fromDay: number): As
   const head = `DTSTART:${start.toJSON().slice(0, 10).replaceAll('-', '')}T000000Z\nRRULE:`
   const series = rulesFor(rule, start).map((one) => {
     // Where BYMONTHDAY only filters other days, it is applied here, since it makes the library ten times slower.
-    const thins = !!one.BYMONTHDAY && (one.FREQ === 'DAILY' || (!!one.BYDAY && !one.BYSETPOS))
+    const onlyFilters = !!one.BYMONTHDAY && (one.FREQ === 'DAILY' || (!!one.BYDAY && !one.BYSETPOS))
     const monthDays = numbersOf(one.BYMONTHDAY)
-    const rruleString = head + writeRule(thins ? { ...one, BYMONTHDAY: '' } : one)
+    const rruleString = head + writeRule(onlyFilters ? { ...one, BYMONTHDAY: '' } : one)
     const library = new RRuleTemporal({ rruleString, cache: false })
     return (first: Date, last: Date) =>
       library
         .between(first, last, true)
         .map((day) => day.epochMilliseconds)
-        .filter((day) => !thins || isOnMonthDay(monthDays, day))
+        .filter((day) => !onlyFilters || isOnMonthDay(monthDays, day))
   })
   const isShort = rule.FREQ === 'DAILY' || rule.FREQ === 'WEEKLY'
   const width = (isShort ? 91 : 366) * Number(rule.INTERVAL ?? 1) * DAY_MS

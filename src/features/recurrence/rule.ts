@@ -74,7 +74,7 @@ export function whyNoRule(text: string): string | undefined {
     if (seen.has(name)) return `has ${name} twice`
     seen.add(name)
   }
-  return whyAtOdds(parseRule(text))
+  return whyInconsistent(parseRule(text))
 }
 
 /** An upper bound on how many days match the rule in one day, week, month or year. */
@@ -87,7 +87,7 @@ function mostDays({ FREQ, BYDAY, BYMONTHDAY, BYMONTH }: Rule): number {
   return FREQ === 'MONTHLY' ? inMonth : Math.min(inMonth * (sizeOf(BYMONTH) || 12), (weekdays || 7) * 53)
 }
 
-function whyAtOdds(rule: Rule): string | undefined {
+function whyInconsistent(rule: Rule): string | undefined {
   const { FREQ, COUNT, UNTIL, BYDAY, BYMONTHDAY, BYMONTH, BYSETPOS } = rule
   if (COUNT && UNTIL) return 'may have COUNT or UNTIL, but not both'
   if (FREQ === 'WEEKLY' && BYMONTHDAY) return 'cannot have BYMONTHDAY with FREQ=WEEKLY'

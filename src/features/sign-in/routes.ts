@@ -30,7 +30,7 @@ const sessionSchema = z
 
 const describe = describeUnder('Browser')
 
-const ownPage = createMiddleware((c, next) => {
+const sameOrigin = createMiddleware((c, next) => {
   assertSameOrigin(c)
   return next()
 })
@@ -45,7 +45,7 @@ function returnAddress(base: string, wanted = ''): string {
 }
 
 /** On failure, redirects a browser to the page, which shows the error. Other clients get problem details. */
-const forPeople = createMiddleware<ApiEnv>(async (c, next) => {
+const redirectErrors = createMiddleware<ApiEnv>(async (c, next) => {
   await next()
   if (!(c.error instanceof Problem) || !c.req.header('accept')?.includes('text/html')) return
   c.set('problem', c.error)
@@ -79,7 +79,7 @@ export function signInRoutes({
 
   /** Always makes a new session secret, to prevent session fixation. */
   async function signIn(c: Context<ApiEnv>, grant: Grant, issuedBy?: string): Promise<void> {
-    const principal = await verifier.verifyKept(grant.token, issuedBy)
+    const principal = await verifier.verifySessionToken(grant.token, issuedBy)
     revocations.assertLive(principal)
     verifier.authorize(principal, 'read')
     const person = grant.identity ?? describePerson(principal.claims)
@@ -110,7 +110,7 @@ export function signInRoutes({
         summary: 'Who is signed in',
         responses: { 200: { description: '`user` is null for no one.', schema: sessionSchema } },
       }),
-      ownPage,
+      sameOrigin,
       async (c) => {
         const principal = await holderOf(c).catch((error) => {
           if (!(error instanceof Problem) || error.status !== 401) throw error
@@ -131,7 +131,7 @@ export function signInRoutes({
         summary: 'Trade a token for a cookie',
         responses: { 204: { description: 'Signed in.' } },
       }),
-      ownPage,
+      sameOrigin,
       validBody(z.strictObject({ token: z.string() })),
       async (c) => {
         const { token } = c.req.valid('json')
@@ -146,7 +146,7 @@ export function signInRoutes({
         summary: 'Sign out',
         responses: { 204: { description: 'Signed out.' } },
       }),
-      ownPage,
+      sameOrigin,
       async (c) => {
         await sessions.end(c)
         sessionCookie.clear(c)
@@ -163,7 +163,7 @@ export function signInRoutes({
           200: { description: 'Where to go, for `redirect=false`.', schema: z.object({ url: z.url() }) },
         },
       }),
-      ownPage,
+      sameOrigin,
       // `redirect=false` is for a page whose Content-Security-Policy (form-action) would block the redirect.
       validQuery(z.object({ redirect: z.boolean().default(true) })),
       async (c) => {
@@ -176,7 +176,7 @@ export function signInRoutes({
       '/login',
       describe({ operationId: 'beginSignIn', summary: 'Sign in at the provider', responses: REDIRECT }),
       validQuery(z.object({ returnTo: z.string().optional() })),
-      forPeople,
+      redirectErrors,
       async (c) => {
         const { apiBase: base } = c.var
         const secret = newSecret()
@@ -192,7 +192,7 @@ export function signInRoutes({
         summary: 'Where the provider sends the browser back',
         responses: REDIRECT,
       }),
-      forPeople,
+      redirectErrors,
       async (c) => {
         const { apiBase: base } = c.var
         const attempt = findAttempt(c)
@@ -214,7 +214,7 @@ export function signInRoutes({
         responses: REDIRECT,
       }),
       validQuery(z.object({ code: z.string() })),
-      forPeople,
+      redirectErrors,
       async (c) => {
         // A link checker's HEAD must not use the link up.
         const grant = c.req.method === 'GET' && (await redeemLink(db, c.req.valid('query').code, clock.now()))

@@ -41,7 +41,7 @@ export async function* decode(
 }
 
 /** An iCalendar line may be folded inside a character. This moves such a fold to the character's end. */
-export async function* mendFolds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* repairFolds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let held = ''
   for await (const chunk of chunks) {
     const text = (held + chunk.toString('latin1')).replace(

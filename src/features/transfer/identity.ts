@@ -41,16 +41,16 @@ const KEY_LENGTH = 28
 const keyOf = (text: string) => hash('sha1', text, 'base64')
 
 /** Maps the hash of each task's ref to the hash of its contents, followed by the hash of its parent's ref. */
-async function surveyTasks(tasks: AsyncIterable<Task>, most: number): Promise<Map<string, string>> {
-  const survey = new Map<string, string>()
+async function indexTasks(tasks: AsyncIterable<Task>, most: number): Promise<Map<string, string>> {
+  const index = new Map<string, string>()
   for await (const task of tasks) {
-    if (task.ref && !survey.has(keyOf(task.ref))) {
+    if (task.ref && !index.has(keyOf(task.ref))) {
       const parent = task.parentRef ? keyOf(task.parentRef) : ''
-      survey.set(keyOf(task.ref), ownCopy(keyOf(JSON.stringify(contentsOf(task))) + parent))
+      index.set(keyOf(task.ref), ownCopy(keyOf(JSON.stringify(contentsOf(task))) + parent))
     }
-    if (survey.size > most) break
+    if (index.size > most) break
   }
-  return survey
+  return index
 }
 
 /** `reread` gives the file's tasks anew. It is called once, at the first subtask with no id. */
@@ -61,16 +61,16 @@ export function createIdMaker(
   maxTodos: number,
 ) {
   const repeats = new Map<string, number>()
-  let survey: Map<string, string> | undefined
+  let index: Map<string, string> | undefined
 
   /** A subtask's id also depends on its ancestors. Their rows may come later, except in Todoist's files. */
   async function ancestryOf({ parentRef }: Task): Promise<unknown[]> {
     if (!parentRef) return []
     if (format === 'todoist') return [outline.find(shortRef(parentRef))]
-    survey ??= await surveyTasks(reread(), maxTodos)
+    index ??= await indexTasks(reread(), maxTodos)
     const ancestors: string[] = []
-    let found = survey.get(keyOf(parentRef))
-    for (; found && ancestors.length < MAX_LEVELS; found = survey.get(found.slice(KEY_LENGTH)))
+    let found = index.get(keyOf(parentRef))
+    for (; found && ancestors.length < MAX_LEVELS; found = index.get(found.slice(KEY_LENGTH)))
       ancestors.push(found.slice(0, KEY_LENGTH))
     return ancestors
   }

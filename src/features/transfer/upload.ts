@@ -4,7 +4,7 @@ import { detectEncoding } from '../../platform/text.ts'
 import { MAX_LISTS, tooManyLists } from '../lists/edits.ts'
 import { MAX_LIST_NAME } from '../lists/schema.ts'
 import { tooManyTodos } from '../todos/writer.ts'
-import { chunksOf, decode, guessCharset, headOf, mendFolds } from './encoding.ts'
+import { chunksOf, decode, guessCharset, headOf, repairFolds } from './encoding.ts'
 import { createEntryMaker } from './entries.ts'
 import { createIdMaker, idFrom, shortRef } from './identity.ts'
 import type { Numbered, Upload } from './import.ts'
@@ -46,20 +46,20 @@ async function openText(file: TemporaryFile, { format: given, charset: declared,
   const head = await headOf(file, declared)
   const format = detectFormat(head, given)
   // Many clients declare UTF-8 for any file, so it is trusted only with a byte-order mark or for our own export.
-  const isOpen = declared === 'utf-8' && !detectEncoding(head.bytes) && format !== 'sidetracked'
-  const mended = () => (format === 'ical' && isOpen ? mendFolds(chunksOf(file)) : chunksOf(file))
-  const charset = isOpen ? await guessCharset(mended, (message) => warn(undefined, message)) : declared
+  const mustGuess = declared === 'utf-8' && !detectEncoding(head.bytes) && format !== 'sidetracked'
+  const repaired = () => (format === 'ical' && mustGuess ? repairFolds(chunksOf(file)) : chunksOf(file))
+  const charset = mustGuess ? await guessCharset(repaired, (message) => warn(undefined, message)) : declared
   return {
     format,
     head: charset === declared ? head.text : strictDecoder(charset)(head.bytes),
-    text: () => decode(charset === 'utf-8' ? mended() : chunksOf(file), charset, head.bytes),
+    text: () => decode(charset === 'utf-8' ? repaired() : chunksOf(file), charset, head.bytes),
   }
 }
 
 /** Reads `file` into entries, which it stores in `spoolFile`. `content` is a hash of what was read. */
-export async function readUpload(file: TemporaryFile, parking: TemporaryFile, options: UploadOptions) {
+export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, options: UploadOptions) {
   const { format, head, text } = await openText(file, options)
-  const spool = createSpool<Entry, Pick<Numbered, 'index' | 'row'>>(parking)
+  const spool = createSpool<Entry, Pick<Numbered, 'index' | 'row'>>(spoolFile)
   const outline = createOutline()
   const named = new Map<string, Upload['lists'][number]>()
 

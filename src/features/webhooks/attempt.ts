@@ -39,7 +39,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
   const guard = createAddressGuard(webhookAllow)
 
   /** Records whether the webhook is failing or paused. Returns true if this outcome disabled it. */
-  async function judgeWebhook(
+  async function updateWebhook(
     trx: Database,
     delivery: Delivery,
     outcome: Outcome,
@@ -68,7 +68,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
   /** Locks the webhook before the delivery, in the same order as deleting a webhook, to avoid a deadlock. */
   async function record(trx: Database, delivery: Delivery, outcome: Outcome): Promise<void> {
     const now = new Date(clock.now())
-    const isDisabled = await judgeWebhook(trx, delivery, outcome, now)
+    const isDisabled = await updateWebhook(trx, delivery, outcome, now)
     const pause = outcome.error && !isDisabled ? RETRY_SECONDS[delivery.attempts] : undefined
     const seconds = pause && Math.max(pause * (1 + Math.random() / 10), outcome.waitSeconds ?? 0)
     await trx

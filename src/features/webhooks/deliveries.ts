@@ -10,7 +10,7 @@ export const JOB_SECONDS = 30
 
 const takenSince = (nowMs: number) => new Date(nowMs - JOB_SECONDS * 1000)
 
-const isListening = (now: Date) => sql<boolean>`coalesce(paused_until <= ${now}, true)`
+const isNotPaused = (now: Date) => sql<boolean>`coalesce(paused_until <= ${now}, true)`
 
 /** Skips from webhook to webhook along an index, so a long backlog costs no more than a short one. */
 export async function webhooksWithDue(db: Database, now: Date): Promise<string[]> {
@@ -21,7 +21,7 @@ export async function webhooksWithDue(db: Database, now: Date): Promise<string[]
       union all
       select next.* from heads, lateral (${first} and webhook_id > heads.id order by 1, 2 limit 1) next
     )
-    select id from heads join webhooks using (id) where due_at <= ${now} and ${isListening(now)}`.execute(db)
+    select id from heads join webhooks using (id) where due_at <= ${now} and ${isNotPaused(now)}`.execute(db)
   return rows.map(({ id }) => id)
 }
 
@@ -51,7 +51,7 @@ export function takeDue(db: Database, webhookId: string, limit: number, now: Dat
     .set({ taken_at: now })
     .from('webhooks')
     .where('webhooks.id', '=', webhookId)
-    .where(isListening(now))
+    .where(isNotPaused(now))
     .where('deliveries.id', '=', sql<string>`any(array${due})`)
     .returning(['deliveries.id', 'webhook_id', 'payload', 'attempts'])
     .returning(['user_id', 'url', 'secret', 'credentials', 'failing_since', 'disabled_at'])
@@ -61,7 +61,7 @@ export function takeDue(db: Database, webhookId: string, limit: number, now: Dat
 /** How many deliveries are in each stage, and how many seconds the oldest ready one has waited. */
 export async function measureBacklog(db: Database, nowMs: number) {
   const isActive = sql<boolean>`coalesce(taken_at > ${takenSince(nowMs)}, false)`
-  const isReady = sql<boolean>`(not ${isActive} and next_attempt_at <= ${new Date(nowMs)} and ${isListening(new Date(nowMs))})`
+  const isReady = sql<boolean>`(not ${isActive} and next_attempt_at <= ${new Date(nowMs)} and ${isNotPaused(new Date(nowMs))})`
   const { all, ready, active, oldest } = await db
     .selectFrom('deliveries')
     .innerJoin('webhooks', 'webhooks.id', 'webhook_id')

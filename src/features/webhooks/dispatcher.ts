@@ -4,9 +4,9 @@ import type { Database } from '../../platform/database/tables.ts'
 import { type Delivery, JOB_SECONDS, ownersOf, takeDue, webhooksWithDue } from './deliveries.ts'
 
 const MAX_RUNNING = 512
-const SLICE = 16
+const BATCH_SIZE = 16
 /** How long a job keeps taking deliveries. Together with the last attempt's timeout, it must fit in `JOB_SECONDS`. */
-const TURN_MS = 15_000
+const TIME_SLICE_MS = 15_000
 
 /**
  * A job's id is its webhook's id, so each webhook has at most one, and it carries no data. These retries cover a
@@ -23,14 +23,14 @@ interface Services {
 }
 
 /** A queue job that this worker holds. */
-interface Turn {
+interface Job {
   webhookId: string
   /** Nothing if the webhook has been deleted. */
   userId?: string
   endsAt: number
   sending: Set<Promise<void>>
   /** Set when a delivery ends or a poll happens, so that the next step advances this job. */
-  isStirred: boolean
+  needsStep: boolean
 }
 
 /**
@@ -39,74 +39,74 @@ interface Turn {
  */
 export function createDispatcher({ db, queue, clock, attempt, report }: Services) {
   const { name } = WEBHOOK_QUEUE
-  const turns = new Set<Turn>()
+  const jobs = new Set<Job>()
   let working: Promise<void> | undefined
   let mayHaveWork = false
   let mayHaveJobs = false
   let isClosed = false
 
-  const countOf = (some: Turn[]) => some.reduce((sum, { sending }) => sum + sending.size, 0)
-  const freeSlices = () => Math.floor((MAX_RUNNING - countOf([...turns])) / SLICE)
+  const countOf = (some: Job[]) => some.reduce((sum, { sending }) => sum + sending.size, 0)
+  const freeBatches = () => Math.floor((MAX_RUNNING - countOf([...jobs])) / BATCH_SIZE)
 
   async function enqueue(webhookIds: string[]): Promise<void> {
     if (webhookIds.length > 0) await queue.insert(webhookIds.map((id) => ({ id, name })))
   }
 
-  function send(turn: Turn, delivery: Delivery): void {
+  function send(job: Job, delivery: Delivery): void {
     const sent = attempt(delivery)
       .catch(report)
       .finally(() => {
-        turn.sending.delete(sent)
-        turn.isStirred = true
+        job.sending.delete(sent)
+        job.needsStep = true
         void work()
       })
-    turn.sending.add(sent)
+    job.sending.add(sent)
   }
 
   /** One user's webhooks share `BATCH_SIZE` concurrent deliveries, though each may always send one. */
-  function roomFor({ userId, sending }: Turn): number {
+  function roomFor({ userId, sending }: Job): number {
     if (userId === undefined) return 0
-    const share = SLICE - countOf([...turns].filter((turn) => turn.userId === userId))
+    const share = BATCH_SIZE - countOf([...jobs].filter((job) => job.userId === userId))
     return Math.max(share, sending.size === 0 ? 1 : 0)
   }
 
   /** Starts as many deliveries as the job has room for, or ends the job if none is in flight. */
-  async function advance(turn: Turn, mayGoOn: boolean): Promise<void> {
-    turn.isStirred = false
-    const room = mayGoOn ? roomFor(turn) : 0
+  async function advance(job: Job, mayContinue: boolean): Promise<void> {
+    job.needsStep = false
+    const room = mayContinue ? roomFor(job) : 0
     if (room > 0)
-      for (const one of await takeDue(db, turn.webhookId, room, new Date(clock.now()))) send(turn, one)
-    if (turn.sending.size > 0) return
-    turns.delete(turn)
-    await queue.deleteJob(name, turn.webhookId)
-    if (!mayGoOn) await enqueue([turn.webhookId])
-    mayHaveJobs ||= !mayGoOn
+      for (const one of await takeDue(db, job.webhookId, room, new Date(clock.now()))) send(job, one)
+    if (job.sending.size > 0) return
+    jobs.delete(job)
+    await queue.deleteJob(name, job.webhookId)
+    if (!mayContinue) await enqueue([job.webhookId])
+    mayHaveJobs ||= !mayContinue
   }
 
   async function takeJobs(): Promise<void> {
-    const batchSize = freeSlices()
+    const batchSize = freeBatches()
     const ids = (await queue.fetch(name, { batchSize })).map(({ id }) => id)
     mayHaveJobs = ids.length === batchSize
     const owners = ids.length > 0 ? await ownersOf(db, ids) : undefined
     for (const webhookId of ids) {
-      const turn: Turn = {
+      const job: Job = {
         webhookId,
         userId: owners?.get(webhookId),
-        endsAt: clock.now() + TURN_MS,
+        endsAt: clock.now() + TIME_SLICE_MS,
         sending: new Set(),
-        isStirred: true,
+        needsStep: true,
       }
-      turns.add(turn)
-      await advance(turn, true)
+      jobs.add(job)
+      await advance(job, true)
     }
   }
 
   /** When the worker is nearly full, running jobs take no more deliveries, to leave room for waiting jobs. */
   async function step(): Promise<void> {
-    for (const turn of [...turns].filter(({ isStirred }) => isStirred)) {
-      await advance(turn, !isClosed && clock.now() < turn.endsAt && freeSlices() > 1)
+    for (const job of [...jobs].filter(({ needsStep }) => needsStep)) {
+      await advance(job, !isClosed && clock.now() < job.endsAt && freeBatches() > 1)
     }
-    while (mayHaveJobs && !isClosed && freeSlices() > 0) await takeJobs()
+    while (mayHaveJobs && !isClosed && freeBatches() > 0) await takeJobs()
   }
 
   /** Runs one step at a time, so that two steps cannot claim the same free capacity. */
@@ -126,7 +126,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
     /** Jobs are created from the `deliveries` table, so writes need not enqueue, and a move or a restore loses none. */
     async poll(): Promise<void> {
       await webhooksWithDue(db, new Date(clock.now())).then(enqueue).catch(report)
-      for (const turn of turns) turn.isStirred = true
+      for (const job of jobs) job.needsStep = true
       mayHaveJobs = true
       await work()
     },
@@ -135,7 +135,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
     async close(): Promise<void> {
       isClosed = true
       await working
-      await Promise.all([...turns].flatMap(({ sending }) => [...sending]))
+      await Promise.all([...jobs].flatMap(({ sending }) => [...sending]))
       await work()
     },
   }

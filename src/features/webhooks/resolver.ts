@@ -12,18 +12,18 @@ export type Resolve = (hostname: string) => Promise<string[]>
  */
 export function createResolver(): Resolve {
   const dns = new Resolver({ timeout: DNS_TIMEOUT_MS, tries: 2 })
-  let asking: { name: string; answer: Promise<string[]> } | undefined
+  let pending: { name: string; answer: Promise<string[]> } | undefined
 
-  function askSystem(name: string, unknown: unknown): Promise<string[]> {
-    asking ??= {
+  function systemLookup(name: string, unknown: unknown): Promise<string[]> {
+    pending ??= {
       name,
       answer: lookup(name, { all: true })
         .then((all) => all.map(({ address }) => address))
         .finally(() => {
-          asking = undefined
+          pending = undefined
         }),
     }
-    return asking.name === name ? asking.answer : Promise.reject(unknown)
+    return pending.name === name ? pending.answer : Promise.reject(unknown)
   }
 
   return async (hostname) => {
@@ -35,6 +35,6 @@ export function createResolver(): Resolve {
 
     const [v4, v6] = await Promise.allSettled([dns.resolve4(hostname), dns.resolve6(hostname)])
     const addresses = [v4, v6].flatMap((result) => (result.status === 'fulfilled' ? result.value : []))
-    return addresses.length > 0 || v4.status === 'fulfilled' ? addresses : askSystem(hostname, v4.reason)
+    return addresses.length > 0 || v4.status === 'fulfilled' ? addresses : systemLookup(hostname, v4.reason)
   }
 }

@@ -53,12 +53,12 @@ export function parseJson(text: string): unknown {
       `The body is ${text ? 'not valid JSON' : 'empty'}${jsonFaultPosition(error)}. Send a JSON object.`,
     )
   }
-  assertModest(value)
+  assertJsonLimits(value)
   return value
 }
 
 /** Limits the depth and the number of values, to bound the cost of validation. */
-export function assertModest(root: unknown): void {
+export function assertJsonLimits(root: unknown): void {
   let values = 0
   function visit(value: unknown, depth: number): void {
     if (++values > MAX_JSON_VALUES)

@@ -4,7 +4,7 @@ import { Problem } from '../errors.ts'
 
 const EXPOSED =
   'Content-Disposition, ETag, Idempotent-Replayed, Link, Location, RateLimit, RateLimit-Policy, Retry-After, WWW-Authenticate, X-Request-Id'
-const MAX_ASKED_LENGTH = 1024
+const MAX_REQUESTED_LENGTH = 1024
 const PREFLIGHT_CACHE_SECONDS = '7200'
 
 /**
@@ -30,17 +30,17 @@ export function cors(origins: string[]) {
 /** The response to a preflight, or nothing for any other request. */
 export function preflightResponse(c: Context): Response | undefined {
   if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
-  const asked = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type, DPoP'
+  const requested = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type, DPoP'
   // This value is echoed, and a proxy treats response headers that overflow its buffer as a server failure.
-  if (asked.length > MAX_ASKED_LENGTH) {
+  if (requested.length > MAX_REQUESTED_LENGTH) {
     throw new Problem(
       'headers_too_large',
-      `Access-Control-Request-Headers may hold up to ${MAX_ASKED_LENGTH} characters.`,
+      `Access-Control-Request-Headers may hold up to ${MAX_REQUESTED_LENGTH} characters.`,
     )
   }
   return c.body(null, 204, {
     'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
-    'access-control-allow-headers': asked,
+    'access-control-allow-headers': requested,
     'access-control-max-age': PREFLIGHT_CACHE_SECONDS,
     vary: 'Origin, Access-Control-Request-Headers',
   })

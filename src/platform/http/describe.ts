@@ -26,33 +26,33 @@ export interface Description {
 }
 
 /** What a middleware adds to the OpenAPI entry of each route that it is on. */
-export interface Notes {
+export interface RouteMeta {
   description?: Description & { tag: string }
   needsToken?: boolean
   query?: z.ZodObject
   body?: BodySpec<unknown>
 }
 
-const NOTES = new WeakMap<object, Notes>()
+const META = new WeakMap<object, RouteMeta>()
 
-export function noted<Middleware extends object>(middleware: Middleware, notes: Notes): Middleware {
-  NOTES.set(middleware, notes)
+export function withMeta<Middleware extends object>(middleware: Middleware, meta: RouteMeta): Middleware {
+  META.set(middleware, meta)
   return middleware
 }
 
-export const notesOf = ({ handler }: RouterRoute) => NOTES.get(findTargetHandler(handler))
+export const metaOf = ({ handler }: RouterRoute) => META.get(findTargetHandler(handler))
 
 /** Makes the middleware that puts a route into the OpenAPI document, under this tag. */
 export const describeUnder =
   (tag: string) =>
   (description: Description): MiddlewareHandler =>
-    noted<MiddlewareHandler>((_, next) => next(), { description: { ...description, tag } })
+    withMeta<MiddlewareHandler>((_, next) => next(), { description: { ...description, tag } })
 
 /** The route of ours that the request matched, if any. A host app's route counts if it uses `requireOwner`. */
-export const ownRouteOf = (c: Context) => matchedRoutes(c).find(notesOf)
+export const ownRouteOf = (c: Context) => matchedRoutes(c).find(metaOf)
 
 /** `/users/:id` as OpenAPI writes it: `/users/{id}`. */
 export const templateOf = (path: string) => path.replace(/:(\w+)/g, '{$1}')
 
 export const needingToken = <Middleware extends object>(middleware: Middleware) =>
-  noted(middleware, { needsToken: true })
+  withMeta(middleware, { needsToken: true })

@@ -4,7 +4,7 @@ import type { RouterRoute } from 'hono/types'
 import { z } from 'zod'
 import { readPackage } from '../package.ts'
 import { FORM_TYPE, JSON_TYPE, MERGE_PATCH_TYPE } from './body.ts'
-import { describeUnder, type Notes, notesOf, type ResponseSpec, templateOf } from './describe.ts'
+import { describeUnder, metaOf, type ResponseSpec, type RouteMeta, templateOf } from './describe.ts'
 import type { HttpEnv } from './env.ts'
 import { problemSchema } from './problem-details.ts'
 
@@ -15,17 +15,17 @@ const PATH_PARAMETERS: Record<string, z.ZodType> = {
   userId: z.string().meta({ description: "The other user's id." }),
 }
 
-type Operation = Notes & Required<Pick<Notes, 'description'>> & Pick<RouterRoute, 'method' | 'path'>
+type Operation = RouteMeta & Required<Pick<RouteMeta, 'description'>> & Pick<RouterRoute, 'method' | 'path'>
 
 /** Each described route, with all that its middleware says of it. */
 function operationsOf(routes: RouterRoute[]): Operation[] {
-  const notesByRoute = new Map<string, Notes & Pick<RouterRoute, 'method' | 'path'>>()
+  const byRoute = new Map<string, RouteMeta & Pick<RouterRoute, 'method' | 'path'>>()
   for (const route of routes) {
     const { method, path } = route
     const key = `${method} ${path}`
-    notesByRoute.set(key, { method, path: templateOf(path), ...notesByRoute.get(key), ...notesOf(route) })
+    byRoute.set(key, { method, path: templateOf(path), ...byRoute.get(key), ...metaOf(route) })
   }
-  return [...notesByRoute.values()].filter((one): one is Operation => !!one.description)
+  return [...byRoute.values()].filter((one): one is Operation => !!one.description)
 }
 
 /** Serves the document of an app's routes. It is built on first use. */
@@ -100,7 +100,7 @@ function routeConfig({ method, path, description, needsToken, query, body }: Ope
 const asText = (mediaTypes: string[]) =>
   Object.fromEntries(mediaTypes.map((type) => [type, { schema: z.string() }]))
 
-function requestBody(body: Notes['body'], streamedBody?: z.ZodType) {
+function requestBody(body: RouteMeta['body'], streamedBody?: z.ZodType) {
   if (streamedBody)
     return { required: true, content: { [JSON_TYPE]: { schema: streamedBody }, ...asText(['text/*']) } }
   if (!body) return undefined

@@ -32,7 +32,7 @@ export const ignoring = (answer: z.ZodObject, writable: z.ZodObject): object =>
 
 /** Returns the parsed value, or throws a 422 that lists each bad field under the path `at`. */
 export function validate<T>(schema: z.ZodType<T>, input: unknown, at: PropertyKey[] = []): T {
-  const result = schema.safeParse(input, { error: plainWords })
+  const result = schema.safeParse(input, { error: issueMessage })
   if (result.success) return result.data
   throw invalid(result.error.issues.flatMap((issue) => fieldErrors(issue, at)).slice(0, MAX_LISTED_ERRORS))
 }
@@ -66,7 +66,7 @@ const TYPE_NAMES: Record<string, string> = {
 }
 
 /** Messages that continue a sentence which starts with the field's name. */
-function plainWords(issue: z.core.$ZodRawIssue): string {
+function issueMessage(issue: z.core.$ZodRawIssue): string {
   const items = 'origin' in issue && issue.origin === 'array' ? ' items long' : ''
   if (issue.input === undefined) return 'is required'
   switch (issue.code) {

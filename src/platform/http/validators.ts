@@ -4,7 +4,7 @@
 import type { Env, MiddlewareHandler } from 'hono'
 import type { z } from 'zod'
 import { type BodySpec, readBody } from './body.ts'
-import { noted } from './describe.ts'
+import { withMeta } from './describe.ts'
 import { parseFields, queryOf } from './form.ts'
 import { validate } from './validate.ts'
 
@@ -15,7 +15,7 @@ type Validator<Target extends 'query' | 'json', Value> = MiddlewareHandler<
 >
 
 export function validQuery<Query extends object>(schema: z.ZodObject & z.ZodType<Query>) {
-  return noted<Validator<'query', Query>>(
+  return withMeta<Validator<'query', Query>>(
     (c, next) => {
       c.req.addValidatedData('query', validate(schema, parseFields(queryOf(c.req.url), schema)))
       return next()
@@ -30,7 +30,7 @@ export function validBody<Body extends object>(
   defaults?: BodySpec<Body>['defaults'],
 ) {
   const body = { schema, defaults }
-  return noted<Validator<'json', Body>>(
+  return withMeta<Validator<'json', Body>>(
     async (c, next) => {
       c.req.addValidatedData('json', await readBody(c.req, body))
       await next()

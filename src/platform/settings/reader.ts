@@ -24,13 +24,13 @@ export function createReader(
   report: Report,
   { spell = (key: string) => key, where = '', folder = '.' } = {},
 ) {
-  const asked = new Set<string>()
+  const readNames = new Set<string>()
   const label = (key: string) => where + spell(key)
   const fault = (key: string, message: string) => void report.faults.push(`${label(key)}: ${message}`)
   const warn = (key: string, message: string) => void report.warnings.push(`${label(key)}: ${message}`)
 
   function raw(key: string): unknown {
-    asked.add(spell(key))
+    readNames.add(spell(key))
     const value = values[spell(key)]
     return value === '' || value === null ? undefined : value
   }
@@ -53,7 +53,7 @@ export function createReader(
   function readFile<T>(
     key: string,
     schema: z.ZodType<T>,
-    { trim = false, isProse = false } = {},
+    { trim = false, isHandEdited = false } = {},
   ): T | undefined {
     const name = read(key, text)
     if (name === undefined) return undefined
@@ -61,7 +61,7 @@ export function createReader(
     // The value is not repeated, since it may be the secret itself.
     if (!existsSync(path)) return fault(key, 'must be the path of a file that exists and can be read')
     try {
-      if (isProse) return parse(key, readTextFile(path, decodeAnyText), schema)
+      if (isHandEdited) return parse(key, readTextFile(path, decodeAnyText), schema)
       const content = trim ? readTextFile(path).trim() : readTextFile(path).replace(/\n$/, '')
       if (content !== content.trim()) {
         warn(key, `${path} starts or ends with a space or a blank line, which counts as part of the value`)
@@ -90,6 +90,6 @@ export function createReader(
     /** Whether any of the keys has a value, valid or not. */
     has: (...keys: string[]) => keys.some((key) => raw(key) !== undefined),
     /** The names that were never read. */
-    unread: () => Object.keys(values).filter((name) => !asked.has(name)),
+    unread: () => Object.keys(values).filter((name) => !readNames.has(name)),
   }
 }

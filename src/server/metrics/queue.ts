@@ -5,7 +5,7 @@ import { measureBacklog } from '../../features/webhooks/deliveries.ts'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 
-const PATIENCE_MS = 500
+const TIMEOUT_MS = 500
 
 /** The gauges describe the one queue that all processes share; `attempts` are this process's own. */
 export function addQueueMetrics(
@@ -24,7 +24,7 @@ export function addQueueMetrics(
         .finally(() => {
           reading = undefined
         }),
-      sleep(PATIENCE_MS, undefined, { ref: false }),
+      sleep(TIMEOUT_MS, undefined, { ref: false }),
     ])
     return reading
   }

@@ -5,7 +5,7 @@ import { zoneIfKnown } from './dates.ts'
 import { splitTags, unguardCell } from './escapes.ts'
 import { createProseReader } from './prose.ts'
 import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
-import { ifUnread, type Source, type Task, unreadable } from './task.ts'
+import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
 
 /** The accepted header names for each column, best match first. */
 const COLUMNS = {
@@ -117,17 +117,17 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
       completedAt: completedAt ?? doneAt,
       createdAt,
       leftovers: [
-        ifUnread('Due', cell('due'), due),
-        ifUnread('Priority', cell('priority'), priority),
-        ifUnread('Status', state, isDone || OPEN.test(state)),
+        ifUnparsed('Due', cell('due'), due),
+        ifUnparsed('Priority', cell('priority'), priority),
+        ifUnparsed('Status', state, isDone || OPEN.test(state)),
         [
           'Status',
           cell('status') !== state && !(isDone ? DONE : OPEN).test(cell('status')) && cell('status'),
         ],
         ['Progress', !(isDone && isFull) && /[^0.,% ]/.test(cell('progress')) && cell('progress')],
-        ifUnread('Completed', cell('completedAt'), completedAt),
+        ifUnparsed('Completed', cell('completedAt'), completedAt),
         ['Completed', !isDone && !!completedAt && cell('completedAt'), 'is the date of a task that is open'],
-        ifUnread('Created', cell('createdAt'), createdAt),
+        ifUnparsed('Created', cell('createdAt'), createdAt),
         ...others(used),
       ],
     }

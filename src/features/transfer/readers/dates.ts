@@ -10,7 +10,7 @@ const MAX_LENGTH = 60
 const TIME =
   /^(.*?)(?:(?:T|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?([ap]m)? ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?$/i
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d)(Z)?)?$/
-const EITHER_WAY = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})\b/
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})\b/
 const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30)
 
 export type DateOrder = NonNullable<Source['dateOrder']>
@@ -28,7 +28,7 @@ const yearOf = (text = '') => Number(text) + (text.length > 2 ? 0 : Number(text)
 
 /** The orders in which a date with the year last can be read; none for any other text. */
 export function ordersOf(text: string): DateOrder[] {
-  const [, first, , second, year] = EITHER_WAY.exec(text) ?? []
+  const [, first, , second, year] = YEAR_LAST.exec(text) ?? []
   if (!year || Number(first) === Number(second)) return []
   return (['dmy', 'mdy'] as const).filter((order) => Number(order === 'dmy' ? second : first) <= 12)
 }
@@ -36,7 +36,7 @@ export function ordersOf(text: string): DateOrder[] {
 function readDay(text: string, order?: DateOrder): number {
   const [, year, month, day] = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? []
   if (year) return dayAt(Number(year), Number(month), Number(day))
-  const [whole, first, , second, last] = EITHER_WAY.exec(text) ?? []
+  const [whole, first, , second, last] = YEAR_LAST.exec(text) ?? []
   if (whole === text) {
     const [day, month] = order === 'mdy' ? [second, first] : [first, second]
     return dayAt(yearOf(last), Number(month), Number(day))
@@ -105,7 +105,7 @@ export const dueOfWhen = (when: When, timeZone?: string): Due => ({
 })
 
 /** The first occurrence after a due date, even if it is in the past. */
-export async function following(when: When, rule: string, timeZone = 'UTC') {
+export async function occurrenceAfter(when: When, rule: string, timeZone = 'UTC') {
   if (whyNoRule(rule)) return undefined
   const due = dueOfWhen(when, timeZone)
   const next = await nextOccurrence({ due, recurrence: { rule, timeZone, from: 'due' } }, due.ms)

@@ -5,7 +5,7 @@ import { type Format, unreadable } from './task.ts'
 import { ticktickHeader } from './ticktick.ts'
 import { todoistHeader } from './todoist.ts'
 
-const WE_TAKE =
+const ACCEPTED =
   "We take a Sidetracked export, Todoist's or TickTick's CSV, Google's Tasks.json, iCalendar, Taskwarrior's JSON, a CSV whose header names a title, and todo.txt with format=todotxt"
 
 /** Files of other kinds, by their first bytes. */
@@ -39,7 +39,7 @@ function formatOf(text: string): Format | undefined {
   return csvHeader(text) && 'csv'
 }
 
-function looksOf(text: string): string {
+function guessKind(text: string): string {
   const [line = ''] = text.trimStart().split(/[\r\n]/, 1)
   if (/^[[{]/.test(line)) return 'looks like JSON, but of no app that we know'
   if (/^BEGIN:/i.test(line)) return `looks like ${quote(line.slice(6), 20)}, which is no calendar`
@@ -50,7 +50,7 @@ function looksOf(text: string): string {
 
 /** The file's format, by its contents and by what the caller says it is. */
 export function detectFormat({ bytes, text }: { bytes: Buffer; text: string }, given?: Format): Format {
-  const refuse = (reason: string) => unreadable(`${reason}. ${WE_TAKE}`)
+  const refuse = (reason: string) => unreadable(`${reason}. ${ACCEPTED}`)
   const signature = SIGNATURES.find(([pattern]) => pattern.test(bytes.toString('latin1', 0, 4096)))
   const isBinary =
     (text.slice(0, 1000).match(/[^\P{Cc}\t\r\n]/gu)?.length ?? 0) > Math.min(text.length, 1000) / 25
@@ -69,6 +69,6 @@ export function detectFormat({ bytes, text }: { bytes: Buffer; text: string }, g
   const format = given ?? found
   if (format) return format
   if (/^\s*\{.*\}\s*$/s.test(text))
-    throw invalid([{ field: 'format', message: `is missing: the file ${looksOf(text)}. ${WE_TAKE}` }])
-  throw refuse(looksOf(text))
+    throw invalid([{ field: 'format', message: `is missing: the file ${guessKind(text)}. ${ACCEPTED}` }])
+  throw refuse(guessKind(text))
 }

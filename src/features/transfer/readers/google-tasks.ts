@@ -2,7 +2,7 @@ import { isJsonObject, quote } from '../../../platform/text.ts'
 import { writeRule } from '../../recurrence/rule.ts'
 import { asDayIfMidnight, readDate } from './dates.ts'
 import { itemsOf, objectsOf, type Path, textOf } from './split.ts'
-import { ifUnread, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
+import { ifUnparsed, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
 
 type Item = Record<string, unknown>
 
@@ -38,7 +38,7 @@ function dueTextOf(item: Item): string {
 }
 
 /** A first pass, since a list's title and recurrence rules may come after its tasks. */
-async function survey(source: Source) {
+async function firstPass(source: Source) {
   let lists: Item[] = []
   const latestOpen = new Map<string, { row: number; due: number }>()
   for await (const { row, item } of objectsOf(source, isTasks, (outline) => {
@@ -64,7 +64,7 @@ async function survey(source: Source) {
 }
 
 export async function* readGoogleTasks(source: Source): AsyncGenerator<Task> {
-  const { titles, rules, settled } = await survey(source)
+  const { titles, rules, settled } = await firstPass(source)
   for (const title of titles) source.addList(title)
 
   for await (const { row, item, path } of objectsOf(source, isTasks)) {
@@ -90,7 +90,7 @@ export async function* readGoogleTasks(source: Source): AsyncGenerator<Task> {
       due: due && asDayIfMidnight(due, source.timeZone),
       repeat: rule ? { rule } : undefined,
       leftovers: [
-        ifUnread('Due', dueText, due),
+        ifUnparsed('Due', dueText, due),
         ['Repeats', !!series && !settled.has(series) && 'in Google Tasks', 'could not be read'],
         ...itemsOf(item.links).map((link): Leftover => ['Link', textOf(membersIn(link).link ?? link)]),
       ],

@@ -1,12 +1,20 @@
 import { hash } from 'node:crypto'
 import { dayOf } from '../../../platform/time-zone.ts'
 import { tidyRule } from '../../recurrence/rule.ts'
-import { dueOfWhen, following, readDate, zoneIfKnown } from './dates.ts'
+import { dueOfWhen, occurrenceAfter, readDate, zoneIfKnown } from './dates.ts'
 import { type Component, componentsOf, type Property, propertiesOf, propertyOf } from './ical-components.ts'
 import { after, withLaterEnd } from './ical-start.ts'
 import { ianaZoneOf, type Observance, observancesOf, offsetBy } from './ical-zones.ts'
 import { textOf } from './split.ts'
-import { ifUnread, type Leftover, MAX_SERIES, type Source, type Task, unreadable, type When } from './task.ts'
+import {
+  ifUnparsed,
+  type Leftover,
+  MAX_SERIES,
+  type Source,
+  type Task,
+  unreadable,
+  type When,
+} from './task.ts'
 
 const MAX_ZONES = 1000
 const MAX_DONE_OCCURRENCES = 10_000
@@ -26,7 +34,7 @@ const KEPT = {
 
 const statusOf = (todo: Component) => propertyOf(todo, 'STATUS').trim().toUpperCase()
 const uidOf = (todo: Component) => hash('sha1', propertyOf(todo, 'UID'), 'base64')
-const wordsOf = (todo: Component) =>
+const hashOf = (todo: Component) =>
   hash('sha1', JSON.stringify([propertyOf(todo, 'SUMMARY'), propertyOf(todo, 'DESCRIPTION')]), 'base64')
 
 const isDone = (todo: Component) =>
@@ -35,7 +43,7 @@ const isDone = (todo: Component) =>
     : todo.lines.has('COMPLETED') || propertyOf(todo, 'PERCENT-COMPLETE') === '100'
 
 /** A first pass, for what may come after the task that needs it: the zones, and each series' completed occurrences. */
-async function survey(source: Source) {
+async function firstPass(source: Source) {
   const zones = new Map<string, Observance[]>()
   /** A hash of each series' summary and description, by its UID. */
   const series = new Map<string, string>()
@@ -52,7 +60,7 @@ async function survey(source: Source) {
       const times = done.get(uidOf(part)) ?? []
       times.push(...propertiesOf(part, 'RECURRENCE-ID').slice(0, 1))
       done.set(uidOf(part), times)
-    } else if (part.lines.has('RRULE') && series.size < MAX_SERIES) series.set(uidOf(part), wordsOf(part))
+    } else if (part.lines.has('RRULE') && series.size < MAX_SERIES) series.set(uidOf(part), hashOf(part))
   }
   if (others > 0 && todos === 0) throw unreadable('is a calendar of events, with no task (VTODO) in it')
   if (others > 0)
@@ -66,7 +74,7 @@ function priorityOf(value: number): Task['priority'] {
 }
 
 export async function* readIcal(source: Source): AsyncGenerator<Task> {
-  const { zones, series, done } = await survey(source)
+  const { zones, series, done } = await firstPass(source)
 
   function timeOf(property?: Property): When | undefined {
     const [text = '', tzid] = [property?.values[0], textOf(property?.parameters.tzid)]
@@ -92,7 +100,7 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     task.leftovers.push(['Completed before', `${times.size} of its occurrences`])
     const lead = (msOf(task.due) ?? 0) - (msOf(start ?? task.due) ?? 0)
     while (!task.completed && times.delete((msOf(task.due) ?? 0) - lead)) {
-      const next: Awaited<ReturnType<typeof following>> = await following(
+      const next: Awaited<ReturnType<typeof occurrenceAfter>> = await occurrenceAfter(
         task.due,
         tidyRule(task.repeat.rule),
         task.repeat.timeZone ?? source.timeZone,
@@ -108,8 +116,8 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     const time = (name: string) => timeOf(propertiesOf(todo, name)[0])
     const all = (name: string) => propertiesOf(todo, name).flatMap(({ values }) => values)
     const [occurrence, [rule, ...moreRules], start] = [text('RECURRENCE-ID'), all('RRULE'), time('DTSTART')]
-    const seriesWords = occurrence && isDone(todo) && series.get(uidOf(todo))
-    if (seriesWords && (seriesWords === wordsOf(todo) || !(text('SUMMARY') || text('DESCRIPTION')))) continue
+    const seriesHash = occurrence && isDone(todo) && series.get(uidOf(todo))
+    if (seriesHash && (seriesHash === hashOf(todo) || !(text('SUMMARY') || text('DESCRIPTION')))) continue
 
     const due = todo.lines.has('DUE')
       ? time('DUE')
@@ -148,11 +156,11 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
           }
         : undefined,
       leftovers: [
-        ifUnread('Due', text('DUE'), due),
+        ifUnparsed('Due', text('DUE'), due),
         ['Start', (!start || msOf(start) !== msOf(due)) && text('DTSTART')],
-        ifUnread('Priority', text('PRIORITY'), /^\d$/.test(text('PRIORITY'))),
-        ifUnread('Completed', text('COMPLETED'), time('COMPLETED')),
-        ifUnread('Created', text('CREATED'), time('CREATED')),
+        ifUnparsed('Priority', text('PRIORITY'), /^\d$/.test(text('PRIORITY'))),
+        ifUnparsed('Completed', text('COMPLETED'), time('COMPLETED')),
+        ifUnparsed('Created', text('CREATED'), time('CREATED')),
         ['More text', [...all('SUMMARY').slice(1), ...all('DESCRIPTION').slice(1)].join('\n')],
         ['Progress', !isDone(todo) && Number(progress) > 0 && `${progress}%`],
         ['Status', statusOf(todo) === 'IN-PROCESS' && 'in-process'],

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertModest } from '../../../platform/http/body.ts'
+import { assertJsonLimits } from '../../../platform/http/body.ts'
 import { invalid, validate } from '../../../platform/http/validate.ts'
 import { NEEDS_DUE } from '../../todos/repeat.ts'
 import { type Entry, entrySchema, headerSchema, type ListEntry } from './format.ts'
@@ -26,7 +26,7 @@ export async function readExport(
     },
     onList(read) {
       const outline = read()
-      assertModest(outline)
+      assertJsonLimits(outline)
       validate(outlineSchema.partial(), outline)
       if (hasList) throw broken('has "todos" twice')
       hasList = true
@@ -37,7 +37,7 @@ export async function readExport(
   for await (const text of source.text()) {
     splitter.write(text)
     for (const item of items.splice(0)) {
-      assertModest(item)
+      assertJsonLimits(item)
       const entry = validate(entrySchema, item, ['todos', count])
       if (isTaken(entry.id))
         throw invalid([{ field: `todos.${count}.id`, message: 'is the id of an earlier entry' }])
@@ -48,6 +48,6 @@ export async function readExport(
     }
   }
   const outline = splitter.end()
-  assertModest(outline)
+  assertJsonLimits(outline)
   return validate(outlineSchema, outline).lists ?? []
 }

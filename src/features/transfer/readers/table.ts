@@ -138,7 +138,7 @@ export async function* rowsOf(
 export function createDateReader(source: Source, header: Header, columns: string[]) {
   let order = source.dateOrder
 
-  async function settle(): Promise<DateOrder> {
+  async function detectOrder(): Promise<DateOrder> {
     const proofs = new Map<DateOrder | undefined, string>()
     let undotted = ''
     for await (const { row, get } of rowsOf(source, header)) {
@@ -162,7 +162,7 @@ export function createDateReader(source: Source, header: Header, columns: string
   }
 
   return async function dateOf(text: string): Promise<When | undefined> {
-    if (!order && ordersOf(text).some((one) => readDate(text, one))) order = await settle()
+    if (!order && ordersOf(text).some((one) => readDate(text, one))) order = await detectOrder()
     return readCellDate(text, order)
   }
 }

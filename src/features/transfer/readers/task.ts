@@ -76,7 +76,7 @@ export const unreadable = (reason: string) =>
   new Problem('bad_request', `The file ${reason}. Nothing was imported.`)
 
 /** Keeps `text` as a leftover if it could not be parsed, that is, if `read` is falsy. */
-export const ifUnread = (label: string, text: string | undefined, read: unknown): Leftover => [
+export const ifUnparsed = (label: string, text: string | undefined, read: unknown): Leftover => [
   label,
   !read && text,
   'could not be read',

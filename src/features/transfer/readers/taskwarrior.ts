@@ -1,10 +1,10 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { isJsonObject, quote } from '../../../platform/text.ts'
 import { whyNoRule } from '../../recurrence/rule.ts'
-import { asDayIfMidnight, following, readDate } from './dates.ts'
+import { asDayIfMidnight, occurrenceAfter, readDate } from './dates.ts'
 import { linesOf } from './lines.ts'
 import { itemsOf, objectsOf, textOf } from './split.ts'
-import { ifUnread, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
+import { ifUnparsed, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
 
 type Item = Record<string, unknown>
 
@@ -102,7 +102,7 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
     if (own?.lastOpen) continue
     const repeats = item.recur && (!item.parent || series.get(textOf(item.parent))?.lastOpen === item.due)
     const last = own && dueOf(own.last)
-    const next = last && (await following(last, ruleOf(item), source.timeZone))
+    const next = last && (await occurrenceAfter(last, ruleOf(item), source.timeZone))
     const hasRunOut = last && !next && !whyNoRule(ruleOf(item))
     if (hasRunOut) continue
     const due = next?.due ?? dueOf(textOf(item.due))
@@ -130,8 +130,8 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
       due,
       repeat: repeats ? { rule: ruleOf(item) } : undefined,
       leftovers: [
-        ifUnread('Due', textOf(item.due), due),
-        ifUnread('Priority', textOf(item.priority), PRIORITIES.has(item.priority)),
+        ifUnparsed('Due', textOf(item.due), due),
+        ifUnparsed('Priority', textOf(item.priority), PRIORITIES.has(item.priority)),
         ['until', !item.recur && textOf(item.until)],
         ...Object.entries(item).map(
           ([name, value]): Leftover => [name, !READ.has(name) && itemsOf(value).map(textOf).join(', ')],

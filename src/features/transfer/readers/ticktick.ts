@@ -2,7 +2,7 @@ import { quote } from '../../../platform/text.ts'
 import { DAY_MS, dayOf } from '../../../platform/time-zone.ts'
 import { asDayIfMidnight, dayIn, zoneIfKnown } from './dates.ts'
 import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
-import { ifUnread, type Source, type Task, unreadable } from './task.ts'
+import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
 
 const PRIORITIES = new Map<string, Task['priority']>([
   ['5', 'high'],
@@ -61,11 +61,11 @@ export async function* readTickTick(source: Source): AsyncGenerator<Task> {
       due,
       repeat: get('repeat') ? { rule: get('repeat'), timeZone } : undefined,
       leftovers: [
-        ifUnread('Due', dueText, due),
-        ifUnread('Priority', code('priority'), ['0', ...PRIORITIES.keys()].includes(code('priority'))),
-        ifUnread('Status', code('status'), /^([012]|-1)$/.test(code('status'))),
-        ifUnread('Completed', get('completedtime'), completedAt),
-        ifUnread('Created', get('createdtime'), createdAt),
+        ifUnparsed('Due', dueText, due),
+        ifUnparsed('Priority', code('priority'), ['0', ...PRIORITIES.keys()].includes(code('priority'))),
+        ifUnparsed('Status', code('status'), /^([012]|-1)$/.test(code('status'))),
+        ifUnparsed('Completed', get('completedtime'), completedAt),
+        ifUnparsed('Created', get('createdtime'), createdAt),
         ['Start', get('startdate') !== dueText && get('startdate')],
         ['Alarm', !/^(TRIGGER:)?-?PT0S$/.test(get('reminder')) && get('reminder')],
         ['Section', get('columnname')],

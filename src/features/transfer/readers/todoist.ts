@@ -4,7 +4,7 @@ import { MAX_PIECE_CHARACTERS } from './lines.ts'
 import { createProseReader } from './prose.ts'
 import { textOf } from './split.ts'
 import { createDateReader, findHeader, type Row, rowsOf } from './table.ts'
-import { ifUnread, type Source, type Task, unreadable } from './task.ts'
+import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
 
 const PRIORITIES = new Map<string, Task['priority']>([
   ['1', 'high'],
@@ -92,8 +92,8 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       priority: PRIORITIES.get(code('priority')),
       ...schedule,
       leftovers: [
-        ifUnread('Due', get(column), schedule.due),
-        ifUnread('Priority', code('priority'), /^[1-4]$/.test(code('priority'))),
+        ifUnparsed('Due', get(column), schedule.due),
+        ifUnparsed('Priority', code('priority'), /^[1-4]$/.test(code('priority'))),
         ['Deadline', column === 'date' && get('deadline')],
         ['Duration', get('duration') && `${get('duration')} ${get('durationunit')}`],
         ['Assigned to', get('responsible')],

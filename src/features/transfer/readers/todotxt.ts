@@ -2,7 +2,7 @@ import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { readDate, zoneIfKnown } from './dates.ts'
 import { fromOneWord, TODOTXT_KEYS, unguardWord } from './escapes.ts'
 import { type Line, linesOf } from './lines.ts'
-import { ifUnread, type Source, type Task } from './task.ts'
+import { ifUnparsed, type Source, type Task } from './task.ts'
 
 const DAY = String.raw`(?:(\d{4}-\d\d-\d\d)(?: +|$))?`
 const DONE = new RegExp(String.raw`^x +(?:\(([A-Z])\) +)?${DAY}${DAY}(.*)$`, 's')
@@ -18,7 +18,7 @@ const isMark = (word: string) => /^[+@]\S/.test(word)
 const isPlain = (word: string) => !isMark(word) && !/^[a-z]+:[^\s:/]+$/i.test(word)
 
 /** Some keys can also be ordinary words, as in "meet at:home", so the value must fit too. */
-function isMeant(key: string, value: string): boolean {
+function isKeyValue(key: string, value: string): boolean {
   if (key === 'at') return /^\d\d?:?\d\d$/.test(value)
   if (key === 'tz') return /^[A-Z]|\/|^utc$/.test(value)
   return key === 'pri' ? /^[a-z]$/i.test(value) : TODOTXT_KEYS.includes(key)
@@ -42,7 +42,7 @@ function taskOf({ row, text }: Line): Task {
   const keys = new Map<string, string>()
   const words = rest.split(/[ \t]+/).filter((word) => {
     const [key = '', value] = word.split(/:(.*)/s)
-    return !(value && !keys.has(key) && isMeant(key, value) && keys.set(key, value))
+    return !(value && !keys.has(key) && isKeyValue(key, value) && keys.set(key, value))
   })
   const named = (mark: string) =>
     words.filter((word) => isMark(word) && word[0] === mark).map((word) => fromOneWord(word.slice(1)))
@@ -74,10 +74,10 @@ function taskOf({ row, text }: Line): Task {
     due: time ?? day,
     repeat,
     leftovers: [
-      ifUnread('Due', keys.get('due'), day),
-      ifUnread('At', keys.get('at'), time),
-      ifUnread('Created', created, readDate(created)),
-      ifUnread('Completed', completedOn, readDate(completedOn)),
+      ifUnparsed('Due', keys.get('due'), day),
+      ifUnparsed('At', keys.get('at'), time),
+      ifUnparsed('Created', created, readDate(created)),
+      ifUnparsed('Completed', completedOn, readDate(completedOn)),
       ['Zone', !repeat?.timeZone && keys.get('tz')],
       ['Start', keys.get('t')],
     ],
