@@ -14,7 +14,6 @@ import type { ApiEnv, AuthEnv, Principal } from './tokens/principal.ts'
 import type { Directory } from './users/directory.ts'
 import { forbidden, pathUser } from './users/ids.ts'
 
-/** Finds the principal of a request, or throws. */
 export type Identify = (c: Context<ApiEnv>) => Promise<Principal> | Principal
 
 /** A token in a header wins; `otherwise` may find one elsewhere. */
@@ -36,7 +35,6 @@ export const identifyBy =
     return verified instanceof Promise ? verified.then(admit) : admit(verified)
   }
 
-/** Verifies the token, and sets `principal`. */
 export const authenticate = (identify: Identify) =>
   createMiddleware<ApiEnv>((c, next) =>
     andThen(identify(c), (principal) => {

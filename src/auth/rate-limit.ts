@@ -10,7 +10,6 @@ import { limitKeyOf } from './users/ids.ts'
 const WINDOW_SECONDS = 60
 const MAX_USERS = 100_000
 
-/** A user's requests in the current window. */
 interface Usage {
   count: number
   msLeft: number

@@ -34,7 +34,6 @@ function usageFault(error: Error): string {
   return isStray ? 'Unexpected argument. Settings come from the environment and from .env.' : error.message
 }
 
-/** Reads the settings, and prints their warnings to stderr. */
 export function readConfig(options?: { needsKeys: boolean }): Config {
   const config = loadConfig(readEnvironment(), options)
   for (const warning of config.warnings) console.error(`Warning: ${warning}`)

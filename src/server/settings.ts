@@ -12,7 +12,6 @@ const workers = z.union(
 
 export type ServingSettings = ReturnType<typeof readServing>
 
-/** How the server listens, and how long it waits. */
 export function readServing(reader: Reader, host: string) {
   const seconds = (key: string, fallback: number, min = 1) => reader.read(key, integer(min, 3600)) ?? fallback
   return {

@@ -21,7 +21,6 @@ const providerName = text.regex(
   'must be 1 to 40 letters, digits, dots, dashes or underscores',
 )
 
-/** The further providers that SIDETRACKED_PROVIDERS_FILE lists. */
 export function readProvidersFile(
   env: Reader,
   report: Report,

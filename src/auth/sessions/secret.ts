@@ -10,5 +10,4 @@ export const derive = (secret: string, purpose: string) =>
 
 export const deriveText = (secret: string, purpose: string) => derive(secret, purpose).toString('base64url')
 
-/** The OAuth `state` of the sign-in that has this secret. */
 export const stateOf = (secret: string) => deriveText(secret, 'state')

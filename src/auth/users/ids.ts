@@ -14,7 +14,6 @@ export const forbidden = () =>
 /** Whether anyone could have this id: a subject, perhaps after a provider's name and a colon. */
 export const isUserId = (id: string) => asSubject(id.replace(/^[\w.-]{1,40}:(?=.)/, '')) !== undefined
 
-/** The user whom the path names. */
 export function pathUser(request: HonoRequest, caller: Principal, parameter = 'id'): string {
   const id = request.param(parameter) ?? ''
   return id === 'me' ? caller.id : id

@@ -35,7 +35,6 @@ function updateUser(db: Database, { id, name, email }: Principal, now: Date): Pr
     .executeTakeFirst()
 }
 
-/** Returns the principal's user, created or updated if need be. */
 export async function ensureUser(db: Database, principal: Principal, now: Date): Promise<User> {
   const { id, provider, name = null, email = null } = principal
   const found = await db

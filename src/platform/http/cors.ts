@@ -27,7 +27,6 @@ export function cors(origins: string[]) {
   })
 }
 
-/** The response to a preflight, or nothing for any other request. */
 export function preflightResponse(c: Context): Response | undefined {
   if (c.req.method !== 'OPTIONS' || c.req.header('origin') === undefined) return undefined
   const requested = c.req.header('access-control-request-headers') ?? 'Authorization, Content-Type, DPoP'

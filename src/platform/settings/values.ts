@@ -80,7 +80,6 @@ const range = text.refine((value) => {
   )
 }, 'must be addresses or CIDR ranges, such as 10.0.0.0/8')
 
-/** A list of addresses and CIDR ranges. */
 export const ranges = listOf(range).transform((values) => {
   const list = new BlockList()
   for (const [address = '', bits] of values.map((value) => value.split('/'))) {

@@ -87,7 +87,6 @@ export function readCellDate(text: string, order?: DateOrder): When | undefined 
 export const instantOfWhen = ({ wall, offset, timeZone }: When, fallbackZone = 'UTC') =>
   offset === undefined ? instantAt(timeZone ?? fallbackZone, wall) : wall - offset
 
-/** The calendar day of `when` in a time zone. */
 export const dayIn = (when: When, timeZone: string): When => ({
   wall: dayOf(when.offset === undefined ? when.wall : wallTimeAt(timeZone, when.wall - when.offset)),
   isDay: true,
