@@ -13,7 +13,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
     tabs: [],
     items: new Map(),
     /** In characters. */
-    room: Number.POSITIVE_INFINITY,
+    quota: Number.POSITIVE_INFINITY,
     used: () => [...browser.items].flat().join('').length,
     copy: undefined,
     isOffline: false,
@@ -21,21 +21,22 @@ export function createBrowser(user, { hasLocks = true } = {}) {
     requests: [],
     open,
   }
-  const turns = []
+  const lockQueue = []
 
-  async function ask(method, path, json, headers) {
+  async function callServer(method, path, json, headers) {
     if (browser.isOffline) return new ApiError(0, 'Offline.')
     const { status, body } = await user.request(method, path, { json, headers })
     return status < 400 ? body : new ApiError(status, body.detail, body)
   }
 
   function open() {
-    const [timers, calls, heard] = [new Set(), new Set(), []]
-    let [listener, follower, cursor, isConnecting] = []
+    const [timers, calls, storageEvents] = [new Set(), new Set(), []]
+    let [storageListener, syncListener, cursor, isConnecting] = []
     let toast
 
-    function tell(key, text) {
-      for (const other of browser.tabs) if (other !== tab) other.heard.push([key, text && JSON.parse(text)])
+    function broadcast(key, text) {
+      for (const other of browser.tabs)
+        if (other !== tab) other.storageEvents.push([key, text && JSON.parse(text)])
     }
 
     const device = {
@@ -43,33 +44,34 @@ export function createBrowser(user, { hasLocks = true } = {}) {
         new Promise((resolve, reject) =>
           calls.add({ request: [method, path, body, headers], resolve, reject }),
         ),
-      shelf: {
+      storage: {
         read: (key) => (browser.items.has(key) ? JSON.parse(browser.items.get(key)) : undefined),
         write(key, value) {
           const [text, old] = [JSON.stringify(value), browser.items.get(key)]
           const growth = text.length - (old?.length ?? -key.length)
-          if (growth > 0 && browser.used() + growth > browser.room) return false
+          if (growth > 0 && browser.used() + growth > browser.quota) return false
           browser.items.set(key, text)
-          if (text !== old) tell(key, text)
+          if (text !== old) broadcast(key, text)
           return true
         },
-        remove: (key) => browser.items.delete(key) && tell(key),
-        keys: (start) => [...browser.items.keys()].filter((key) => key.startsWith(start)),
+        remove: (key) => browser.items.delete(key) && broadcast(key),
+        keys: (prefix) => [...browser.items.keys()].filter((key) => key.startsWith(prefix)),
         watch(given) {
-          listener = given
+          storageListener = given
           return () => {}
         },
       },
-      loadCopy: async () => structuredClone(browser.copy),
-      saveCopy(copy) {
+      loadReplica: async () => structuredClone(browser.copy),
+      saveReplica(copy) {
         browser.copy = structuredClone(copy)
       },
-      follow(_, given) {
-        follower = given
+      subscribe(_, given) {
+        syncListener = given
         return () => {}
       },
-      inTurn: (_, work) => (hasLocks ? new Promise((resolve) => turns.push({ tab, work, resolve })) : work()),
-      later(work, ms) {
+      withLock: (_, work) =>
+        hasLocks ? new Promise((resolve) => lockQueue.push({ tab, work, resolve })) : work(),
+      schedule(work, ms) {
         const timer = { work, ms }
         timers.add(timer)
         return () => timers.delete(timer)
@@ -82,22 +84,22 @@ export function createBrowser(user, { hasLocks = true } = {}) {
         return call.answer instanceof ApiError ? call.reject(call.answer) : call.resolve(call.answer)
       }
       if (!browser.isOffline) browser.requests.push(call.request.slice(0, 2).join(' '))
-      call.answer = await ask(...call.request)
+      call.answer = await callServer(...call.request)
       call.isAnswered = true
     }
 
-    function takeTurn(turn) {
-      turn.isHeld = true
-      void turn.work().then(() => turn.resolve(turns.shift()))
+    function grantLock(waiter) {
+      waiter.isHeld = true
+      void waiter.work().then(() => waiter.resolve(lockQueue.shift()))
     }
 
     function connect() {
       isConnecting = true
-      void follower
+      void syncListener
         .catchUp()
         .then((reached) => {
           cursor = reached
-        }, follower.onTrouble)
+        }, syncListener.onTrouble)
         .then(() => {
           isConnecting = false
         })
@@ -107,7 +109,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
     const tab = {
       browser,
       store,
-      heard,
+      storageEvents,
       calls,
       actions: createActions(store, (given) => {
         toast = given
@@ -119,10 +121,10 @@ export function createBrowser(user, { hasLocks = true } = {}) {
       /** All that could happen next. */
       steps: () =>
         [
-          heard.length > 0 && (() => listener(...heard.shift())),
+          storageEvents.length > 0 && (() => storageListener(...storageEvents.shift())),
           ...[...calls].map((call) => () => advance(call)),
-          turns[0]?.tab === tab && !turns[0].isHeld && (() => takeTurn(turns[0])),
-          follower && !cursor && !isConnecting && !browser.isOffline && connect,
+          lockQueue[0]?.tab === tab && !lockQueue[0].isHeld && (() => grantLock(lockQueue[0])),
+          syncListener && !cursor && !isConnecting && !browser.isOffline && connect,
           ...[...timers]
             .sort((a, b) => a.ms - b.ms)
             .map((timer) => () => void (timers.delete(timer) && timer.work())),
@@ -130,16 +132,16 @@ export function createBrowser(user, { hasLocks = true } = {}) {
       /** One message of the event stream. Says whether there was one. */
       async listen() {
         if (!cursor) return false
-        const page = await ask('GET', `${userPath(user.id)}/changes?since=${cursor}`)
+        const page = await callServer('GET', `${userPath(user.id)}/changes?since=${cursor}`)
         if (page instanceof ApiError) {
           cursor = undefined
-          follower.onTrouble(page)
+          syncListener.onTrouble(page)
           return false
         }
         cursor = page.cursor
-        const isNews = [page.todos, page.removed, page.lists, page.removedLists].flat().length > 0
-        if (isNews) follower.onChanges(page)
-        return isNews
+        const hasChanges = [page.todos, page.removed, page.lists, page.removedLists].flat().length > 0
+        if (hasChanges) syncListener.onChanges(page)
+        return hasChanges
       },
       loseAnswers() {
         for (const call of calls) if (call.isAnswered) call.answer = new ApiError(0, 'Lost.')
@@ -152,7 +154,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
       /** As a browser does it: the page gets no say. */
       close() {
         browser.tabs = browser.tabs.filter((other) => other !== tab)
-        turns.splice(0, turns.length, ...turns.filter((turn) => turn.tab !== tab))
+        lockQueue.splice(0, lockQueue.length, ...lockQueue.filter((waiter) => waiter.tab !== tab))
       },
     }
     browser.tabs.push(tab)

@@ -82,14 +82,14 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))('seed %i loses
       if (tab.browser.user === user1 && deleted.delete(todo)) tab.store.restore(todo)
     },
   ]
-  const mishaps = [
+  const faults = [
     (tab) => tab.loseAnswers(),
     (tab) => tab.loseAnswers(),
     ({ browser }) => {
       browser.isOffline = !browser.isOffline && random() < 0.5
     },
     ({ browser }) => {
-      browser.room = random() < 0.4 ? browser.used() + random() * 600 : Number.POSITIVE_INFINITY
+      browser.quota = random() < 0.4 ? browser.used() + random() * 600 : Number.POSITIVE_INFINITY
     },
     (tab) => {
       // The page asks before it closes on what the shelf had no room for.
@@ -106,14 +106,16 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))('seed %i loses
     // Mostly the same few todos, so that edits meet.
     const todo = oneOf(random() < 0.6 ? tab.todos().slice(-2) : tab.todos())
     if (dice < 0.1) await run(() => (todo ? oneOf(edits)(tab, todo) : create(tab)))
-    else if (dice < 0.17) await run(() => oneOf(mishaps)(tab))
+    else if (dice < 0.17) await run(() => oneOf(faults)(tab))
     else if (dice < 0.25) await run(tab.listen)
     else {
-      for (let count = random() * 4; count > 1 && tab.heard.length > 0; count--) await run(tab.steps()[0])
+      for (let count = random() * 4; count > 1 && tab.storageEvents.length > 0; count--)
+        await run(tab.steps()[0])
       await run(oneOf(tab.steps()))
     }
   }
-  for (const browser of browsers) Object.assign(browser, { isOffline: false, room: Number.POSITIVE_INFINITY })
+  for (const browser of browsers)
+    Object.assign(browser, { isOffline: false, quota: Number.POSITIVE_INFINITY })
   await settle(...tabs())
 
   const live = await user1.all('/users/me/todos')

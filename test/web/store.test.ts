@@ -122,7 +122,7 @@ test('a todo added in a tab that closes is sent by the other', async () => {
   expect(titles(await user1.all('/users/me/todos'))).toContain('Eggs')
 })
 
-test('a repeated answer does not bring back a todo that is deleted by now', async () => {
+test('a replayed response does not bring back a todo that is deleted by now', async () => {
   const { user1, hers } = await start()
   hers.actions.add([{ title: 'Eggs' }])
   await hers.untilWritten()
@@ -154,21 +154,21 @@ test('a tab without locks sends one request at a time', async () => {
   expect(hers.browser.requests.filter((request) => request.startsWith('POST'))).toHaveLength(3)
 })
 
-test('on a full shelf, a key does not take the earlier text off it', async () => {
+test('with storage full, a keystroke does not remove the text stored before it', async () => {
   const { hers, saved } = await start()
   hers.store.type(hers.find('Milk'), 'notes', 'A long note')
-  hers.browser.room = hers.browser.used()
+  hers.browser.quota = hers.browser.used()
   hers.store.type(hers.find('Milk'), 'notes', 'A long note.')
   expect(hers.store.snapshot().isUnsafe).toBe(true)
   await reload(hers)
   expect((await saved()).notes).toBe('A long note')
 })
 
-test('on a full shelf, an edit of a new todo finds it after a reload', async () => {
+test('with storage full, an edit of a new todo finds it after a reload', async () => {
   const { hers } = await start()
   const [eggs] = hers.actions.add([{ title: 'Eggs' }])
   hers.store.type(eggs, 'notes', 'Six')
-  hers.browser.room = hers.browser.used()
+  hers.browser.quota = hers.browser.used()
   await hers.untilWritten()
   await run(hers.steps()[0])
   expect((await reload(hers)).find('Eggs').notes).toBe('Six')
@@ -234,7 +234,7 @@ test('a late refusal in a second tab does not undo what the first has joined to 
   expect(hers.cards()).toMatchObject([{ todo: { title: 'Oat', notes: 'Two' } }])
 })
 
-test('an undone delete stays in view when word of the delete crosses the restore', async () => {
+test('an undone delete stays in view when the event of the delete arrives during the restore', async () => {
   const { hers } = await start()
   hers.actions.remove([hers.find('Milk')])
   while (hers.store.snapshot().changes.length > 0) await run(hers.steps()[0])

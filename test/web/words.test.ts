@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { addDays, dueOf } from '../../src/web/data/due.ts'
-import { readDay, readTime, spellDay } from '../../src/web/words/dates.ts'
+import { formatDayInput, readDay, readTime } from '../../src/web/words/dates.ts'
 import { linesOf, readLine } from '../../src/web/words/quick-add.ts'
 import { describeRepeat } from '../../src/web/words/repeats.ts'
 import { readTags } from '../../src/web/words/tags.ts'
@@ -153,7 +153,7 @@ test.each([
   speak(locale)
   expect(readDay('4/5/2027', now)).toBe(day)
   const days = Array.from({ length: 100 }, (_, index) => addDays('2026-01-01', index * 11))
-  expect(days.map((day) => readDay(spellDay(day), now))).toEqual(days)
+  expect(days.map((day) => readDay(formatDayInput(day), now))).toEqual(days)
 })
 
 test.each([

@@ -92,7 +92,7 @@ export class ApiError extends Error {
   }
 
   /** Whether the same request may well work later. */
-  get isPassing(): boolean {
+  get isTransient(): boolean {
     return this.status === 0 || this.status === 408 || this.status === 429 || this.status >= 500
   }
 }

@@ -1,7 +1,7 @@
 import type { Changes, call, List, Role, Todo } from './api.ts'
 
 /** The server's state, as far as this browser has heard. */
-export interface Copy {
+export interface ReplicaState {
   userId: string
   todos: Map<string, Todo>
   roles: Map<string, Role>
@@ -12,17 +12,17 @@ export interface Copy {
 }
 
 /** Small values that all tabs share, saved at once. */
-export interface Shelf {
+export interface KeyValueStorage {
   read<T>(key: string): T | undefined
   /** Says whether there was room. */
   write(key: string, value: unknown): boolean
   remove(key: string): void
-  keys(start: string): string[]
+  keys(prefix: string): string[]
   /** Tells of other tabs' changes. A removed key has no value. */
   watch(listener: (key: string, value: unknown) => void): () => void
 }
 
-export interface Follower {
+export interface SyncListener {
   /** Catches up, and gives the cursor from which to listen. */
   catchUp(): Promise<string | undefined>
   onChanges(page: Changes): void
@@ -32,13 +32,13 @@ export interface Follower {
 /** All that the store needs of a browser. */
 export interface Device {
   call: typeof call
-  shelf: Shelf
-  loadCopy(userId: string): Promise<Copy | undefined>
-  saveCopy(copy: Copy): unknown
+  storage: KeyValueStorage
+  loadReplica(userId: string): Promise<ReplicaState | undefined>
+  saveReplica(state: ReplicaState): unknown
   /** Keeps the store up to date until the result is called. */
-  follow(userId: string, follower: Follower): () => void
+  subscribe(userId: string, listener: SyncListener): () => void
   /** Spares tabs from sending the same changes. Doing so is harmless, since plain http has no locks. */
-  inTurn(name: string, work: () => Promise<void>): Promise<unknown>
+  withLock(name: string, work: () => Promise<void>): Promise<unknown>
   /** Returns the way to cancel. */
-  later(work: () => void, ms: number): () => void
+  schedule(work: () => void, ms: number): () => void
 }

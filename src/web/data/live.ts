@@ -1,40 +1,40 @@
 import { ROOT, userPath } from './api.ts'
-import type { Follower } from './device.ts'
+import type { SyncListener } from './device.ts'
 
 const FIRST_RETRY_MS = 500
 const LONGEST_RETRY_MS = 10_000
 
 /** Catches up through /changes, then listens to /events, and starts over whenever that fails. */
-export function follow(userId: string, { catchUp, onChanges, onTrouble }: Follower): () => void {
+export function subscribe(userId: string, { catchUp, onChanges, onTrouble }: SyncListener): () => void {
   let stream: EventSource | undefined
   let timer: number | undefined
   let failures = 0
-  let round = 0
+  let generation = 0
 
-  function pause(): void {
-    round++
+  function disconnect(): void {
+    generation++
     stream?.close()
     clearTimeout(timer)
   }
 
   function retry(): void {
-    pause()
+    disconnect()
     timer = setTimeout(connect, Math.min(FIRST_RETRY_MS * 2 ** failures++, LONGEST_RETRY_MS))
   }
 
   async function connect(): Promise<void> {
-    pause()
-    const mine = round
+    disconnect()
+    const startedIn = generation
     let cursor: string | undefined
     try {
       cursor = await catchUp()
     } catch (error) {
-      if (mine !== round) return
+      if (startedIn !== generation) return
       retry()
       return onTrouble(error)
     }
     // A browser has only six connections to a server, so a hidden tab gives its own up.
-    if (mine !== round || document.hidden) return
+    if (startedIn !== generation || document.hidden) return
     stream = new EventSource(`${ROOT}${userPath(userId)}/events?since=${cursor}`)
     stream.onmessage = ({ data }) => {
       failures = 0
@@ -55,6 +55,6 @@ export function follow(userId: string, { catchUp, onChanges, onTrouble }: Follow
 
   return () => {
     listening.abort()
-    pause()
+    disconnect()
   }
 }

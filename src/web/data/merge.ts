@@ -3,16 +3,16 @@ import { dueOf, partsOf } from './due.ts'
 import type { Change } from './queue.ts'
 
 /** Two values for one of these are for the author to choose between. For the others, the later one stands. */
-const CHOSEN = ['title', 'notes', 'priority', 'recurrence'] as const
+const CONFLICTING_FIELDS = ['title', 'notes', 'priority', 'recurrence'] as const
 
 /** Whether a field is set by a click or a drag, so that no one's words are in it. */
-export const isClicked = (name: string) => ['completed', 'listId', 'parentId', 'order'].includes(name)
+export const isStructural = (name: string) => ['completed', 'listId', 'parentId', 'order'].includes(name)
 
 /** The server gives a repeat's fields in an order of its own. */
-const spelled = (value: unknown) =>
+const canonicalJson = (value: unknown) =>
   JSON.stringify(value instanceof Object ? Object.entries(value).sort() : (value ?? null))
 
-export const isSame = (a: unknown, b: unknown) => a === b || spelled(a) === spelled(b)
+export const isSame = (a: unknown, b: unknown) => a === b || canonicalJson(a) === canonicalJson(b)
 
 /** FNV-1a. */
 export function digest(value: unknown): number {
@@ -22,7 +22,7 @@ export function digest(value: unknown): number {
 }
 
 /** The side that changed a value, or nothing if both did so differently. */
-const pick = <T>(base: T, mine: T, theirs: T) =>
+const mergeValue = <T>(base: T, mine: T, theirs: T) =>
   isSame(base, theirs) || isSame(mine, theirs) ? mine : isSame(base, mine) ? theirs : undefined
 
 /** One may set the time while another moves the day. */
@@ -31,10 +31,10 @@ function mergeDue(
   mine: string | null,
   theirs: string | null,
 ): string | null | undefined {
-  const whole = pick(base, mine, theirs)
+  const whole = mergeValue(base, mine, theirs)
   if (whole !== undefined || !mine || !theirs) return whole
   const [day, time] = (['day', 'time'] as const).map((part) =>
-    pick(partsOf(base)[part], partsOf(mine)[part], partsOf(theirs)[part]),
+    mergeValue(partsOf(base)[part], partsOf(mine)[part], partsOf(theirs)[part]),
   )
   return day === undefined || time === undefined ? undefined : dueOf(day, time)
 }
@@ -44,12 +44,12 @@ export function merge(
   { todo: base, patch = {}, via = [] }: Change,
   theirs: Todo,
 ): Partial<Fields> | undefined {
-  const isRival = (name: (typeof CHOSEN)[number]) =>
+  const conflicts = (name: (typeof CONFLICTING_FIELDS)[number]) =>
     name in patch &&
     !isSame(theirs[name], base[name]) &&
     !isSame(theirs[name], patch[name]) &&
     !via.includes(digest(theirs[name]))
-  if (CHOSEN.some(isRival)) return undefined
+  if (CONFLICTING_FIELDS.some(conflicts)) return undefined
 
   const merged = { ...patch }
   const { tags, due } = patch

@@ -23,36 +23,36 @@ export function subtasksOf(children: Map<string, Todo[]>, id: string): Todo[] {
 export function withChanges(
   known: Map<string, Todo>,
   changes: Change[],
-  realId: (id: string) => string,
+  serverId: (id: string) => string,
 ): Map<string, Todo> {
   const todos = new Map(known)
   const waiting = changes.filter(({ stuck }) => !stuck)
   const hidden = new Map<string, Todo[]>()
   let children: Map<string, Todo[]> | undefined
-  const under = (id: string) => {
+  const descendantsOf = (id: string) => {
     children ??= childrenOf(todos.values())
     return subtasksOf(children, id).flatMap((todo) => todos.get(todo.id) ?? [])
   }
 
   for (const { kind, todo, patch = {} } of waiting) {
-    const id = realId(todo.id)
+    const id = serverId(todo.id)
     const current = todos.get(id)
     if (kind === 'delete') {
-      hidden.set(id, under(id))
+      hidden.set(id, descendantsOf(id))
       for (const gone of [{ id }, ...(hidden.get(id) ?? [])]) todos.delete(gone.id)
     } else if (kind === 'create' || kind === 'restore') {
-      for (const back of [{ ...BLANK, ...todo, id }, ...(hidden.get(id) ?? [])])
-        if (!todos.has(back.id)) todos.set(back.id, back)
+      for (const added of [{ ...BLANK, ...todo, id }, ...(hidden.get(id) ?? [])])
+        if (!todos.has(added.id)) todos.set(added.id, added)
       children = undefined
     } else if (current) {
       todos.set(id, { ...current, ...patch, ...(patch.completed && { completedAt: null }) })
       if ('parentId' in patch) children = undefined
-      const followed = {
+      const inherited = {
         ...(patch.completed && { completed: true }),
         ...('listId' in patch && { listId: patch.listId }),
       }
-      if (Object.keys(followed).length > 0)
-        for (const subtask of under(id)) todos.set(subtask.id, { ...subtask, ...followed })
+      if (Object.keys(inherited).length > 0)
+        for (const subtask of descendantsOf(id)) todos.set(subtask.id, { ...subtask, ...inherited })
     }
   }
 

@@ -25,39 +25,39 @@ export function useRoute() {
   const [route, setRoute] = useState(() => routeOf(location.hash))
   const pending = useRef<number>(undefined)
   useEffect(() => {
-    function follow(): void {
+    function onPopState(): void {
       clearTimeout(pending.current)
       setRoute(routeOf(location.hash))
     }
-    addEventListener('popstate', follow)
-    return () => removeEventListener('popstate', follow)
+    addEventListener('popstate', onPopState)
+    return () => removeEventListener('popstate', onPopState)
   }, [])
 
-  function go(next: Route, isSameStep = false): void {
+  function go(next: Route, replace = false): void {
     clearTimeout(pending.current)
     if (route.kind === 'search' && !route.todoId) {
       // Changing the address is slow, and Safari limits how often. So it waits for a pause in the typing.
-      const isTyping = isSameStep && next.kind === 'search'
-      const catchUp = () => history.replaceState(null, '', hrefOf(isTyping ? next : route))
+      const isTyping = replace && next.kind === 'search'
+      const updateAddress = () => history.replaceState(null, '', hrefOf(isTyping ? next : route))
       if (isTyping) {
-        pending.current = setTimeout(catchUp, TYPING_PAUSE_MS)
+        pending.current = setTimeout(updateAddress, TYPING_PAUSE_MS)
         setRoute(next)
         return
       }
-      catchUp()
+      updateAddress()
     }
     const viewOf = (one: Route) => hrefOf({ ...one, todoId: undefined })
     // A step that opened a todo holds the address that it was taken from.
-    const from = isSameStep ? history.state : next.todoId && hrefOf(route)
+    const from = replace ? history.state : next.todoId && hrefOf(route)
     // Closing that todo takes the step back, or Back would seem to do nothing.
-    const isReturn = isSameStep && from === hrefOf(next)
+    const isReturn = replace && from === hrefOf(next)
     if (isReturn) {
       history.replaceState(null, '')
       history.back()
       return
     }
     setRoute(next)
-    history[isSameStep ? 'replaceState' : 'pushState'](from === viewOf(next) ? from : null, '', hrefOf(next))
+    history[replace ? 'replaceState' : 'pushState'](from === viewOf(next) ? from : null, '', hrefOf(next))
   }
   return [route, go] as const
 }

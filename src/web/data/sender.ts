@@ -1,67 +1,73 @@
 import { ApiError, asApiError, type Fields, type Todo, type User } from './api.ts'
 import type { Device } from './device.ts'
-import { isClicked, isSame, merge } from './merge.ts'
-import { batchable, Conflict, deliver, deliverBatch, type Post } from './outbox.ts'
+import { isSame, isStructural, merge } from './merge.ts'
 import { type Change, isProvisional, type Queue } from './queue.ts'
 import type { Replica } from './replica.ts'
+import { ConflictError, deliver, deliverBatch, leadingBatch, type SendContext } from './requests.ts'
 
 const GONE = 'This todo, or its list, was deleted or is no longer yours to edit.'
 
 /** Whether a change holds anything that a person would miss. */
-const holdsWork = ({ kind, patch = {} }: Change) => kind === 'create' || !Object.keys(patch).every(isClicked)
+const hasUserContent = ({ kind, patch = {} }: Change) =>
+  kind === 'create' || !Object.keys(patch).every(isStructural)
 
 /** Whether the author of one change saw what an earlier one made of a field, and wrote over it. */
 const overwrites = ({ todo, patch = {} }: Change, earlier: Change, name: keyof Fields) =>
   name in patch && isSame(todo[name], earlier.patch?.[name])
 
-const namesIn = ({ patch = {} }: Change) => Object.keys(patch) as (keyof Fields)[]
+const fieldsIn = ({ patch = {} }: Change) => Object.keys(patch) as (keyof Fields)[]
 
 /** A change with the server's ids in place of the provisional ones that it knows by now. */
-export function resolved(change: Change, realId: Queue['realId']): Change {
+export function withServerIds(change: Change, serverId: Queue['serverId']): Change {
   const { todo, patch, afterId } = change
   return {
     ...change,
     // A create is repeated under one key, so its body must stay the same.
     todo: {
       ...todo,
-      ...(change.kind !== 'create' && { id: realId(todo.id) }),
-      ...(todo.parentId && { parentId: realId(todo.parentId) }),
+      ...(change.kind !== 'create' && { id: serverId(todo.id) }),
+      ...(todo.parentId && { parentId: serverId(todo.parentId) }),
     },
-    patch: patch?.parentId ? { ...patch, parentId: realId(patch.parentId) } : patch,
-    afterId: afterId && realId(afterId),
+    patch: patch?.parentId ? { ...patch, parentId: serverId(patch.parentId) } : patch,
+    afterId: afterId && serverId(afterId),
   }
 }
 
 /** Works the queue, oldest first. `sendNext` resolves with whether there was anything, and rejects with passing trouble. */
 export function createSender({ call }: Device, userId: string, queue: Queue, replica: Replica) {
-  const post: Post = { call, userId, known: (id) => replica.copy().todos.get(id), isPending: queue.has }
-  let singles = 0
+  const context: SendContext = {
+    call,
+    userId,
+    knownTodo: (id) => replica.state().todos.get(id),
+    isPending: queue.has,
+  }
+  let sendSinglyCount = 0
 
   function confirm(change: Change, saved: Todo | undefined, version: number | undefined): void {
-    replica.answer(saved ?? { id: change.todo.id, version })
-    if (saved && change.kind === 'create') queue.name(change, saved.id)
+    replica.recordWrite(saved ?? { id: change.todo.id, version })
+    if (saved && change.kind === 'create') queue.confirmCreate(change, saved.id)
     else queue.drop(change)
   }
 
   /** Puts a change before its author. It takes in the stuck edits that it goes on from, so that no card is stale. */
-  function stick(change: Change, stuck: NonNullable<Change['stuck']>): void {
-    const joined = { ...change, stuck }
-    const taken: Change[] = []
+  function markStuck(change: Change, stuck: NonNullable<Change['stuck']>): void {
+    const combined = { ...change, stuck }
+    const absorbed: Change[] = []
     for (const earlier of change.patch ? queue.all().reverse() : []) {
-      if (!earlier.stuck || !earlier.patch || queue.realId(earlier.todo.id) !== change.todo.id) continue
+      if (!earlier.stuck || !earlier.patch || queue.serverId(earlier.todo.id) !== change.todo.id) continue
       const areGone = stuck.reason === GONE && earlier.stuck.reason === GONE
-      const fits = (name: keyof Fields) =>
-        overwrites(joined, earlier, name) || (areGone && !namesIn(joined).includes(name))
-      if (earlier.key === change.key || !namesIn(earlier).every(fits)) continue
-      joined.patch = { ...earlier.patch, ...joined.patch }
-      taken.push(earlier)
+      const canAbsorb = (name: keyof Fields) =>
+        overwrites(combined, earlier, name) || (areGone && !fieldsIn(combined).includes(name))
+      if (earlier.key === change.key || !fieldsIn(earlier).every(canAbsorb)) continue
+      combined.patch = { ...earlier.patch, ...combined.patch }
+      absorbed.push(earlier)
     }
-    queue.put(joined)
-    for (const earlier of taken) queue.supersede(earlier, joined)
+    queue.put(combined)
+    for (const earlier of absorbed) queue.supersede(earlier, combined)
   }
 
   /** A change to a todo that the server refused to create joins that refusal. */
-  function joinCreate(change: Change): boolean {
+  function foldIntoStuckCreate(change: Change): boolean {
     const create = queue.all().find(({ kind, todo }) => kind === 'create' && todo.id === change.todo.id)
     if (!create?.stuck) return false
     const patch = merge(change, create.todo)
@@ -74,9 +80,9 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     return true
   }
 
-  async function refuse(change: Change, error: unknown): Promise<void> {
+  async function handleFailure(change: Change, error: unknown): Promise<void> {
     const failure = asApiError(error)
-    if (!(error instanceof Conflict) && (failure.isPassing || failure.status === 401)) throw failure
+    if (!(error instanceof ConflictError) && (failure.isTransient || failure.status === 401)) throw failure
     // The cookie is the whole browser's, and may be someone else's by now.
     if (
       failure.status === 403 &&
@@ -87,37 +93,37 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     if (!queue.has(change) || queue.all().some(({ key, stuck }) => stuck && key === change.key)) return
 
     const isGone = [403, 404].includes(failure.status) && failure.code !== 'insufficient_scope'
-    if (error instanceof Conflict) stick(change, { reason: error.message, theirs: error.theirs })
-    else if (!holdsWork(change) && (isGone || change.kind === 'move')) queue.drop(change)
-    else stick(change, { reason: isGone ? GONE : failure.message })
+    if (error instanceof ConflictError) markStuck(change, { reason: error.message, theirs: error.theirs })
+    else if (!hasUserContent(change) && (isGone || change.kind === 'move')) queue.drop(change)
+    else markStuck(change, { reason: isGone ? GONE : failure.message })
   }
 
   async function sendOne(change: Change): Promise<void> {
-    if (change.kind !== 'create' && isProvisional(change.todo.id) && joinCreate(change)) return
-    const version = post.known(change.todo.id)?.version
-    if (change.kind === 'restore') replica.expect(change.todo.id)
+    if (change.kind !== 'create' && isProvisional(change.todo.id) && foldIntoStuckCreate(change)) return
+    const version = context.knownTodo(change.todo.id)?.version
+    if (change.kind === 'restore') replica.clearTombstone(change.todo.id)
     try {
-      const saved = await deliver(post, change)
+      const saved = await deliver(context, change)
       // The answer shows nothing of the neighbours and subtasks that changed too.
       if (change.kind === 'move' || (change.kind !== 'create' && replica.hasSubtasks(change.todo.id)))
         await replica.pull().catch(() => {})
       // Word of the delete came meanwhile, so the answer would be taken for an old one.
-      else if (change.kind === 'restore' && replica.isGone(change.todo.id))
+      else if (change.kind === 'restore' && replica.hasTombstone(change.todo.id))
         await replica.pull().catch(() => {})
       confirm(change, saved, version)
     } catch (error) {
-      await refuse(change, error)
+      await handleFailure(change, error)
     }
   }
 
   async function sendBatch(changes: Change[]): Promise<void> {
-    const versions = changes.map(({ todo }) => post.known(todo.id)?.version)
+    const versions = changes.map(({ todo }) => context.knownTodo(todo.id)?.version)
     try {
-      const saved = await deliverBatch(post, changes)
+      const saved = await deliverBatch(context, changes)
       for (const [index, change] of changes.entries()) confirm(change, saved[index], versions[index])
     } catch (error) {
-      if (asApiError(error).isPassing) throw error
-      singles = changes.length
+      if (asApiError(error).isTransient) throw error
+      sendSinglyCount = changes.length
     }
   }
 
@@ -127,8 +133,8 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
       .all()
       .filter(({ stuck }) => !stuck)
       .slice(0, 100)
-      .map((change) => resolved(change, queue.realId))
-    const batch = singles-- > 0 ? [] : batchable(post, waiting)
+      .map((change) => withServerIds(change, queue.serverId))
+    const batch = sendSinglyCount-- > 0 ? [] : leadingBatch(context, waiting)
     if (batch.length > 1) await sendBatch(batch)
     else if (waiting[0]) await sendOne(waiting[0])
     return waiting.length > 0

@@ -1,6 +1,6 @@
 import { call } from './api.ts'
-import type { Copy, Device, Shelf } from './device.ts'
-import { follow } from './live.ts'
+import type { Device, KeyValueStorage, ReplicaState } from './device.ts'
+import { subscribe } from './live.ts'
 
 // What this browser keeps: a copy of the todos in IndexedDB, and small things that must be saved at once
 // in localStorage. Either may be full or switched off, and the page then works without.
@@ -15,13 +15,13 @@ function attempt<T>(step: () => T): T | undefined {
   }
 }
 
-export const shelf: Shelf = {
+export const storage: KeyValueStorage = {
   read: (key) => attempt(() => JSON.parse(localStorage.getItem(PREFIX + key) ?? '')),
   write: (key, value) => !!attempt(() => [localStorage.setItem(PREFIX + key, JSON.stringify(value))]),
   remove: (key) => attempt(() => localStorage.removeItem(PREFIX + key)),
-  keys: (start) =>
+  keys: (prefix) =>
     (attempt(() => Object.keys(localStorage)) ?? []).flatMap((key) =>
-      key.startsWith(PREFIX + start) ? key.slice(PREFIX.length) : [],
+      key.startsWith(PREFIX + prefix) ? key.slice(PREFIX.length) : [],
     ),
   watch(onChange) {
     function listener({ key, newValue }: StorageEvent): void {
@@ -51,16 +51,16 @@ function inDatabase<T>(use: (store: IDBObjectStore) => IDBRequest<T>): Promise<T
   }).catch(() => undefined)
 }
 
-export const clearCopy = () => inDatabase((store) => store.clear())
+export const clearReplica = () => inDatabase((store) => store.clear())
 
-export const browser: Device = {
+export const browserDevice: Device = {
   call,
-  shelf,
-  follow,
-  loadCopy: (userId) => inDatabase<Copy | undefined>((store) => store.get(userId)),
-  saveCopy: (copy) => inDatabase((store) => store.put(copy, copy.userId)),
-  inTurn: (name, work) => (navigator.locks ? navigator.locks.request(PREFIX + name, work) : work()),
-  later(work, ms) {
+  storage,
+  subscribe,
+  loadReplica: (userId) => inDatabase<ReplicaState | undefined>((store) => store.get(userId)),
+  saveReplica: (state) => inDatabase((store) => store.put(state, state.userId)),
+  withLock: (name, work) => (navigator.locks ? navigator.locks.request(PREFIX + name, work) : work()),
+  schedule(work, ms) {
     const timer = setTimeout(work, ms)
     return () => clearTimeout(timer)
   },

@@ -7,12 +7,12 @@ import { digest } from './merge.ts'
 import { byOrder, withChanges } from './overlay.ts'
 import { type Change, createQueue, newKey } from './queue.ts'
 import { createReplica } from './replica.ts'
-import { createSender, resolved } from './sender.ts'
-import { keyStart } from './unsent.ts'
+import { createSender, withServerIds } from './sender.ts'
+import { keyPrefix } from './storage-keys.ts'
 
 const RESEND_AFTER_MS = 3000
 const TYPING_PAUSE_MS = 600
-const DRAWING_PAUSE_MS = 250
+const PUBLISH_DELAY_MS = 250
 const MAX_VIA = 500
 
 export interface Snapshot {
@@ -36,50 +36,50 @@ export type NewTodo = Partial<Fields> & { title: string; owner?: string }
 
 /** One user's todos: shown at once, sent in order, and kept in step with the server. */
 export function createStore(userId: string, device: Device, onChange: () => void) {
-  const { shelf } = device
-  const draftStart = keyStart('draft', userId)
-  const queue = createQueue(shelf, userId)
-  const replica = createReplica(device, userId, reconnected)
+  const { storage } = device
+  const draftPrefix = keyPrefix('draft', userId)
+  const queue = createQueue(storage, userId)
+  const replica = createReplica(device, userId, onSynced)
   const sendNext = createSender(device, userId, queue, replica)
   const drafts = new Map(
-    shelf.keys(draftStart).map((key) => [key.slice(draftStart.length), shelf.read<string>(key) ?? '']),
+    storage.keys(draftPrefix).map((key) => [key.slice(draftPrefix.length), storage.read<string>(key) ?? '']),
   )
   /** Drafts for which the shelf had no room. */
-  const unshelved = new Set<string>()
-  let shown: Pick<Snapshot, 'todos' | 'lists' | 'changes'> | undefined
+  const memoryOnly = new Set<string>()
+  let cached: Pick<Snapshot, 'todos' | 'lists' | 'changes'> | undefined
   let trouble: ApiError | undefined
   /** The last trouble in sending, which is over once there is nothing to send. */
-  let sendTrouble: ApiError | undefined
+  let lastSendError: ApiError | undefined
   let sending: Promise<void> | undefined
   let madeAt = 0
   let isClosed = false
-  let [cancelFlush, cancelDraw, unfollow] = [() => {}, () => {}, () => {}]
+  let [cancelFlush, cancelPublish, unsubscribe] = [() => {}, () => {}, () => {}]
 
   function publish(): void {
-    shown = undefined
+    cached = undefined
     if (!isClosed) onChange()
   }
 
   function publishLater(): void {
-    shown = undefined
-    cancelDraw()
-    cancelDraw = device.later(publish, DRAWING_PAUSE_MS)
+    cached = undefined
+    cancelPublish()
+    cancelPublish = device.schedule(publish, PUBLISH_DELAY_MS)
   }
 
   function snapshot(): Snapshot {
-    const { todos, roles, lists } = replica.copy()
-    if (!shown) {
-      const changes = queue.all().map((change) => resolved(change, queue.realId))
+    const { todos, roles, lists } = replica.state()
+    if (!cached) {
+      const changes = queue.all().map((change) => withServerIds(change, queue.serverId))
       const sorted = [...lists.values()].sort(byOrder)
-      shown = { changes, todos: withChanges(todos, changes, queue.realId), lists: sorted }
+      cached = { changes, todos: withChanges(todos, changes, queue.serverId), lists: sorted }
     }
     return {
-      ...shown,
+      ...cached,
       roles,
       drafts,
       trouble,
       isLoaded: replica.isLoaded(),
-      isUnsafe: queue.isUnsafe() || unshelved.size > 0,
+      isUnsafe: queue.isUnsafe() || memoryOnly.size > 0,
     }
   }
 
@@ -87,71 +87,71 @@ export function createStore(userId: string, device: Device, onChange: () => void
     if (isClosed) return
     try {
       if (await sendNext()) trouble = undefined
-      flushIn(0)
+      scheduleFlush(0)
     } catch (error) {
-      sendTrouble = asApiError(error)
-      trouble = sendTrouble
-      flushIn(RESEND_AFTER_MS)
+      lastSendError = asApiError(error)
+      trouble = lastSendError
+      scheduleFlush(RESEND_AFTER_MS)
     }
   }
 
-  function sent(): void {
+  function onSendFinished(): void {
     sending = undefined
     publish()
   }
 
-  function flushIn(ms: number): void {
+  function scheduleFlush(ms: number): void {
     cancelFlush()
     if (isClosed) return
-    cancelFlush = device.later(async () => {
+    cancelFlush = device.schedule(async () => {
       while (sending) await sending
       if (queue.all().some(({ stuck }) => !stuck)) {
-        sending = device.inTurn(userId, sendOnce).then(sent, sent)
-      } else if (trouble && trouble === sendTrouble) reconnected()
+        sending = device.withLock(userId, sendOnce).then(onSendFinished, onSendFinished)
+      } else if (trouble && trouble === lastSendError) onSynced()
     }, ms)
   }
 
-  function reconnected(): void {
-    if (trouble) flushIn(0)
+  function onSynced(): void {
+    if (trouble) scheduleFlush(0)
     trouble = undefined
     publish()
   }
 
-  function make(change: Omit<Change, 'key' | 'madeAt'>, pauseMs = 0, earlier?: Change): void {
-    madeAt = Math.max(Date.now(), madeAt + 1, (shown?.changes.at(-1)?.madeAt ?? 0) + 1)
-    const made = { ...change, key: newKey(), madeAt }
-    queue.put(made)
-    if (earlier) queue.supersede(earlier, made)
+  function enqueue(change: Omit<Change, 'key' | 'madeAt'>, pauseMs = 0, earlier?: Change): void {
+    madeAt = Math.max(Date.now(), madeAt + 1, (cached?.changes.at(-1)?.madeAt ?? 0) + 1)
+    const queued = { ...change, key: newKey(), madeAt }
+    queue.put(queued)
+    if (earlier) queue.supersede(earlier, queued)
     // The field shows its own text, so the rest of the page can wait for a pause in the typing.
     if (earlier && !queue.isUnsafe()) publishLater()
     else publish()
-    flushIn(pauseMs)
+    scheduleFlush(pauseMs)
   }
 
-  const unwatch = shelf.watch((key, value) => {
-    if (key.startsWith(draftStart)) {
-      if (typeof value === 'string') drafts.set(key.slice(draftStart.length), value)
-      else drafts.delete(key.slice(draftStart.length))
+  const unwatch = storage.watch((key, value) => {
+    if (key.startsWith(draftPrefix)) {
+      if (typeof value === 'string') drafts.set(key.slice(draftPrefix.length), value)
+      else drafts.delete(key.slice(draftPrefix.length))
       return onChange()
     }
-    replica.overhear(key, value)
+    replica.onStorageChange(key, value)
     queue.refresh(key)
     publish()
     // The tab that made a change sends it, unless it is closed first.
-    if (value) flushIn(RESEND_AFTER_MS)
+    if (value) scheduleFlush(RESEND_AFTER_MS)
   })
 
   void replica.load().then(() => {
     if (isClosed) return
     publish()
-    flushIn(0)
-    unfollow = device.follow(userId, {
+    scheduleFlush(0)
+    unsubscribe = device.subscribe(userId, {
       catchUp: replica.pull,
       onChanges(page) {
         replica.apply(page)
         // The event of a new todo can overtake the answer that tells which one it is.
-        if (queue.all().some(({ kind }) => kind === 'create')) void Promise.resolve(sending).then(reconnected)
-        else reconnected()
+        if (queue.all().some(({ kind }) => kind === 'create')) void Promise.resolve(sending).then(onSynced)
+        else onSynced()
       },
       onTrouble(error) {
         trouble = asApiError(error)
@@ -164,8 +164,8 @@ export function createStore(userId: string, device: Device, onChange: () => void
     userId,
     snapshot,
     pull: replica.pull,
-    realId: queue.realId,
-    firstId: queue.firstId,
+    serverId: queue.serverId,
+    stableId: queue.stableId,
     /** A title that is too long goes to the notes whole. */
     create({ title, owner = userId, ...fields }: NewTodo): Todo {
       const short = clip(title, MAX_TITLE)
@@ -180,25 +180,27 @@ export function createStore(userId: string, device: Device, onChange: () => void
         version: 0,
         createdAt: new Date().toISOString(),
       }
-      make({ kind: 'create', todo })
+      enqueue({ kind: 'create', todo })
       return todo
     },
-    update: (todo: Todo, patch: Partial<Fields>) => make({ kind: 'update', todo, patch }),
+    update: (todo: Todo, patch: Partial<Fields>) => enqueue({ kind: 'update', todo, patch }),
     /** Called at every key, with the text before it in `todo`. It takes the place of the change that it continues. */
     type(todo: Todo, name: 'title' | 'notes', text: string): void {
-      const last = queue.all().findLast((change) => queue.realId(change.todo.id) === queue.realId(todo.id))
+      const last = queue
+        .all()
+        .findLast((change) => queue.serverId(change.todo.id) === queue.serverId(todo.id))
       const continues =
         last?.patch?.[name] === todo[name] && Object.keys(last.patch).length === 1 && queue.has(last)
       const via = continues ? [...(last.via ?? []), digest(todo[name])].slice(-MAX_VIA) : undefined
-      make(
+      enqueue(
         { kind: 'update', todo: continues ? last.todo : todo, patch: { [name]: text }, via },
         TYPING_PAUSE_MS,
         continues ? last : undefined,
       )
     },
-    move: (todo: Todo, afterId: string | null) => make({ kind: 'move', todo, afterId }),
-    remove: (todo: Todo) => make({ kind: 'delete', todo }),
-    restore: (todo: Todo) => make({ kind: 'restore', todo }),
+    move: (todo: Todo, afterId: string | null) => enqueue({ kind: 'move', todo, afterId }),
+    remove: (todo: Todo) => enqueue({ kind: 'delete', todo }),
+    restore: (todo: Todo) => enqueue({ kind: 'restore', todo }),
     discard(change: Change): void {
       queue.drop(change)
       publish()
@@ -206,15 +208,15 @@ export function createStore(userId: string, device: Device, onChange: () => void
     setDraft(name: string, text: string | undefined): void {
       if (text === undefined) {
         drafts.delete(name)
-        shelf.remove(draftStart + name)
+        storage.remove(draftPrefix + name)
       } else drafts.set(name, text)
-      if (text === undefined || shelf.write(draftStart + name, text)) unshelved.delete(name)
-      else unshelved.add(name)
+      if (text === undefined || storage.write(draftPrefix + name, text)) memoryOnly.delete(name)
+      else memoryOnly.add(name)
       onChange()
     },
     close(): void {
       isClosed = true
-      for (const stop of [cancelFlush, unfollow, unwatch, replica.close]) stop()
+      for (const stop of [cancelFlush, unsubscribe, unwatch, replica.close]) stop()
     },
   }
 }

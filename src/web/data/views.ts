@@ -24,8 +24,8 @@ export const SORTS = {
   newest: 'Newest first',
 }
 
-const PAUSE_MS = 500
-const FOLDED_AT_A_TIME = 500
+const PREPARE_DELAY_MS = 500
+const PREPARE_BATCH_SIZE = 500
 
 export interface View {
   kind: keyof typeof VIEW_NAMES
@@ -36,7 +36,7 @@ export interface View {
 export type Sort = keyof typeof SORTS
 
 export type Row =
-  | { key: string; todo: Todo; depth: number; hasRows?: boolean; heading?: undefined }
+  | { key: string; todo: Todo; depth: number; hasChildren?: boolean; heading?: undefined }
   | { key: string; heading: string; count: number; todo?: undefined }
 
 /** A todo is never changed in place, so what is worked out from one holds for as long as it lives. */
@@ -46,18 +46,18 @@ function cached<T>(derive: (todo: Todo) => T): (todo: Todo) => T {
 }
 
 /** By this device's clock; '~' sorts after any date. */
-const whenOf = cached(({ due }) => (due ? `${partsOf(due).day} ${partsOf(due).time || '~'}` : '~'))
-export const dayOf = cached((todo) => whenOf(todo).slice(0, 10))
-const textOf = cached(({ title, notes, tags }) => searchedText(fold(`${title}\n${notes}`), tags))
+const dueKeyOf = cached(({ due }) => (due ? `${partsOf(due).day} ${partsOf(due).time || '~'}` : '~'))
+export const dayOf = cached((todo) => dueKeyOf(todo).slice(0, 10))
+const searchTextOf = cached(({ title, notes, tags }) => searchedText(fold(`${title}\n${notes}`), tags))
 
 const RANKS = { high: 0, medium: 1, low: 2, none: 3 }
-const titleOf = cached(({ title }) =>
+const titleKeyOf = cached(({ title }) =>
   searchedText(fold(title), []).replace(/\d+/g, (digits) => digits.padStart(12, '0')),
 )
 const SORT_KEYS: Record<Exclude<Sort, 'manual'>, (todo: Todo) => string> = {
-  due: whenOf,
-  priority: (todo) => RANKS[todo.priority] + whenOf(todo),
-  title: titleOf,
+  due: dueKeyOf,
+  priority: (todo) => RANKS[todo.priority] + dueKeyOf(todo),
+  title: titleKeyOf,
   newest: ({ createdAt }) => createdAt,
 }
 
@@ -67,17 +67,17 @@ export function filterOf(
   userId: string,
   today: string,
 ): (todo: Todo) => boolean {
-  const [words, joined] = [wordsOf(of), new Set<string | null>(lists.map(({ id }) => id))]
+  const [words, listIds] = [wordsOf(of), new Set<string | null>(lists.map(({ id }) => id))]
   const wasDoneToday = ({ completedAt }: Todo) => !completedAt || partsOf(completedAt).day === today
   return {
-    inbox: (todo: Todo) => todo.owner === userId && !joined.has(todo.listId),
+    inbox: (todo: Todo) => todo.owner === userId && !listIds.has(todo.listId),
     today: (todo: Todo) => dayOf(todo) <= today && (!todo.completed || wasDoneToday(todo)),
     upcoming: (todo: Todo) => !!todo.due && dayOf(todo) > today,
-    shared: (todo: Todo) => todo.owner !== userId && !joined.has(todo.listId),
+    shared: (todo: Todo) => todo.owner !== userId && !listIds.has(todo.listId),
     list: (todo: Todo) => todo.listId === of,
     tag: (todo: Todo) => todo.tags.includes(of),
     search(todo: Todo) {
-      const text = textOf(todo)
+      const text = searchTextOf(todo)
       for (const word of words) if (!text.includes(word)) return false
       return words.length > 0
     },
@@ -91,7 +91,7 @@ function nested(todos: Todo[], collapsed: Set<string>): Row[] {
   const [children, ids] = [childrenOf(todos), new Set<string | null>(todos.map(({ id }) => id))]
   const rows: Row[] = []
   function visit(todo: Todo, depth: number): void {
-    rows.push({ key: todo.id, todo, depth, hasRows: children.has(todo.id) })
+    rows.push({ key: todo.id, todo, depth, hasChildren: children.has(todo.id) })
     if (!collapsed.has(todo.id)) for (const child of children.get(todo.id) ?? []) visit(child, depth + 1)
   }
   for (const todo of todos) if (!ids.has(todo.parentId)) visit(todo, 0)
@@ -137,12 +137,12 @@ export function inOrder(todos: Map<string, Todo>, sort: Sort): Todo[] {
 /** Folds each todo's text ahead of a search, a few at a time. Returns the way to stop. */
 export function prepareSearch(todos: Map<string, Todo>): () => void {
   const rest = todos.values()
-  let timer = setTimeout(step, PAUSE_MS)
+  let timer = setTimeout(step, PREPARE_DELAY_MS)
   function step(): void {
-    for (let count = 0; count < FOLDED_AT_A_TIME; count++) {
+    for (let count = 0; count < PREPARE_BATCH_SIZE; count++) {
       const { value } = rest.next()
       if (!value) return
-      textOf(value)
+      searchTextOf(value)
     }
     timer = setTimeout(step)
   }

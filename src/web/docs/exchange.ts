@@ -12,7 +12,7 @@ export interface Answer {
   isOk: boolean
   headers: string
   body: string
-  isCut?: boolean
+  isTruncated?: boolean
 }
 
 export function addressOf({ path, parameters = [] }: Operation, values: Values): string {
@@ -65,15 +65,15 @@ export function useExchange() {
       headers: [...response.headers].map(([name, value]) => `${name}: ${value}`).join('\n'),
     }
     let body = ''
-    let isCut = false
+    let isTruncated = false
     setAnswer({ ...head, body })
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader()
-    for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {
-      isCut ||= body.length + piece.value.length > MAX_SHOWN_CHARACTERS
-      body = (body + piece.value).slice(-MAX_SHOWN_CHARACTERS)
-      setAnswer({ ...head, body, isCut })
+    for (let chunk = await reader?.read(); chunk?.value; chunk = await reader?.read()) {
+      isTruncated ||= body.length + chunk.value.length > MAX_SHOWN_CHARACTERS
+      body = (body + chunk.value).slice(-MAX_SHOWN_CHARACTERS)
+      setAnswer({ ...head, body, isTruncated })
     }
-    setAnswer({ ...head, body: indented(body), isCut })
+    setAnswer({ ...head, body: indented(body), isTruncated })
   }
 
   async function send(address: string, request: RequestInit): Promise<void> {

@@ -1,9 +1,9 @@
 import { useEffect, useState } from 'preact/hooks'
 import { ROOT, send } from '../data/api.ts'
-import { Brand, Failure, Loading, useRequest } from '../parts/pieces.tsx'
+import { Brand, ErrorMessage, Loading, useRequest } from '../parts/ui.tsx'
 import { type Api, groupsOf, type Operation, parseApi } from './document.ts'
 import { Schemas } from './schema.tsx'
-import { Trial } from './trial.tsx'
+import { TryIt } from './try-it.tsx'
 
 /** The browser cannot do this itself: it looks before the operations are loaded, and opens none. */
 function showTarget(): void {
@@ -31,7 +31,7 @@ function Entry({ operation, token }: { operation: Operation; token: string }) {
       </summary>
       {wasOpened && (
         <div class="panes">
-          <Trial operation={operation} token={token} />
+          <TryIt operation={operation} token={token} />
           <Schemas operation={operation} />
         </div>
       )}
@@ -82,7 +82,7 @@ export function Page() {
           Requests act on real data.
         </p>
       </div>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {!api && !failure && <Loading />}
       <nav class="actions" aria-label="Groups">
         {groups.map(({ name }) => (

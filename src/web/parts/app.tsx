@@ -1,13 +1,13 @@
 import { useEffect, useState } from 'preact/hooks'
 import { asApiError, call, type User } from '../data/api.ts'
-import { clearCopy, shelf } from '../data/storage.ts'
-import { clearShelf, keyStart } from '../data/unsent.ts'
+import { clearReplica, storage } from '../data/storage.ts'
+import { clearStorage, keyPrefix } from '../data/storage-keys.ts'
 import { Home } from './home.tsx'
-import { INVITATION, shelveInvitation } from './invitation.tsx'
-import { Brand, Empty, Loading } from './pieces.tsx'
+import { INVITATION, storeInvitation } from './invitation.tsx'
 import { SignIn } from './sign-in.tsx'
+import { Brand, Empty, Loading } from './ui.tsx'
 
-const PATIENCE_MS = 3000
+const SESSION_TIMEOUT_MS = 3000
 
 interface Session {
   user: User | null
@@ -15,23 +15,27 @@ interface Session {
 }
 
 async function openSession(): Promise<Session> {
-  const last = shelf.read<User>('user')
+  const last = storage.read<User>('user')
   // An earlier release kept one draft for whoever was signed in.
-  if (last && shelf.read('draft') && shelf.write(`${keyStart('draft', last.id)}new`, shelf.read('draft')))
-    shelf.remove('draft')
+  if (
+    last &&
+    storage.read('draft') &&
+    storage.write(`${keyPrefix('draft', last.id)}new`, storage.read('draft'))
+  )
+    storage.remove('draft')
   try {
     // On a network that hangs, the copy of whoever was here last is better than a wait.
     const asked = call<Session>('GET', '/auth/session')
     const session = await (last
-      ? Promise.race([asked, new Promise<never>((_, reject) => setTimeout(reject, PATIENCE_MS))])
+      ? Promise.race([asked, new Promise<never>((_, reject) => setTimeout(reject, SESSION_TIMEOUT_MS))])
       : asked)
     // Unsent changes wait for their author, whoever signs in meanwhile.
-    if (session.user?.id !== last?.id) await clearCopy()
-    if (session.user && session.user.id !== last?.id) clearShelf(shelf, { keep: INVITATION })
-    if (session.user) shelf.write('user', session.user)
+    if (session.user?.id !== last?.id) await clearReplica()
+    if (session.user && session.user.id !== last?.id) clearStorage(storage, { keep: INVITATION })
+    if (session.user) storage.write('user', session.user)
     return session
   } catch (error) {
-    if (last && asApiError(error).isPassing) return { user: last, signIn: false }
+    if (last && asApiError(error).isTransient) return { user: last, signIn: false }
     throw error
   }
 }
@@ -47,18 +51,18 @@ export function App() {
     openSession().then(setSession, (error) => setFailure(asApiError(error).message))
   }
   useEffect(() => {
-    shelveInvitation()
+    storeInvitation()
     load()
-    return shelf.watch((key) => key === 'user' && load())
+    return storage.watch((key) => key === 'user' && load())
   }, [])
   // A link that is pasted into a tab with the sign-in form loads no page.
   useEffect(() => {
-    function follow(): void {
-      shelveInvitation()
+    function onHashChange(): void {
+      storeInvitation()
       load()
     }
-    if (session && !session.user) addEventListener('hashchange', follow)
-    return () => removeEventListener('hashchange', follow)
+    if (session && !session.user) addEventListener('hashchange', onHashChange)
+    return () => removeEventListener('hashchange', onHashChange)
   }, [session])
 
   function leave(why?: string): void {
@@ -73,7 +77,7 @@ export function App() {
       <SignIn
         hasProvider={session.signIn}
         notice={
-          notice ?? (shelf.read(INVITATION) ? 'You have been invited. Sign in to see to what.' : undefined)
+          notice ?? (storage.read(INVITATION) ? 'You have been invited. Sign in to see to what.' : undefined)
         }
         onSignedIn={() => leave()}
       />

@@ -1,10 +1,10 @@
 import { useEffect, useRef, useState } from 'preact/hooks'
 import { describeDue } from '../data/due.ts'
-import { shelf } from '../data/storage.ts'
+import { storage } from '../data/storage.ts'
 import type { Store } from '../data/store.ts'
 
 const MINUTE_MS = 60_000
-const MAX_NOTICES = 5
+const MAX_NOTIFICATIONS = 5
 
 /** The time, anew at each full minute and whenever the page is looked at again. */
 export function useNow(): Date {
@@ -21,8 +21,8 @@ export function useNow(): Date {
   return now
 }
 
-export const wantsNotices = () =>
-  'Notification' in window && Notification.permission === 'granted' && !!shelf.read('notices')
+export const wantsNotifications = () =>
+  'Notification' in window && Notification.permission === 'granted' && !!storage.read('notices')
 
 async function show(title: string, options: NotificationOptions): Promise<unknown> {
   // Phones show only a worker's notifications.
@@ -33,23 +33,23 @@ async function show(title: string, options: NotificationOptions): Promise<unknow
 async function notifyOfDue(store: Store, since: Date, now: Date): Promise<void> {
   // A hidden tab hears of no changes. Offline, what it has must do.
   await store.pull().catch(() => {})
-  const fallen = [...store.snapshot().todos.values()].filter(({ due, completed }) => {
+  const newlyDue = [...store.snapshot().todos.values()].filter(({ due, completed }) => {
     const at = due && !completed && new Date(due.includes('T') ? due : `${due}T00:00`)
     return at && at > since && at <= now
   })
-  const notices =
-    fallen.length > MAX_NOTICES
-      ? [{ id: 'many', title: `${fallen.length} todos are due`, due: null }]
-      : fallen
-  for (const { id, title, due } of notices)
+  const notifications =
+    newlyDue.length > MAX_NOTIFICATIONS
+      ? [{ id: 'many', title: `${newlyDue.length} todos are due`, due: null }]
+      : newlyDue
+  for (const { id, title, due } of notifications)
     show(title, { tag: `${id} ${due}`, body: due ? describeDue(due, now) : '' }).catch(() => {})
 }
 
 /** Notifies of the todos that fell due since the last minute. By their tags, two tabs show each once. */
-export function useDueNotices(store: Store, now: Date): void {
+export function useDueNotifications(store: Store, now: Date): void {
   const last = useRef(now)
   useEffect(() => {
-    if (now > last.current && wantsNotices()) void notifyOfDue(store, last.current, now)
+    if (now > last.current && wantsNotifications()) void notifyOfDue(store, last.current, now)
     last.current = now
   }, [now])
 }

@@ -16,7 +16,7 @@ export interface Page {
   route: Route
   /** Moves on each minute. */
   now: Date
-  go(route: Route, isSameStep?: boolean): void
+  go(route: Route, replace?: boolean): void
   notify(toast: Toast): void
 }
 

@@ -1,20 +1,20 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { MAX_TAG, MAX_TAGS } from '../../common/limits.ts'
-import { rightsOf } from '../data/actions.ts'
+import { permissionsOf } from '../data/actions.ts'
 import type { Priority, Todo } from '../data/api.ts'
 import { isProvisional } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
 import { isNested } from '../data/views.ts'
 import { readTags } from '../words/tags.ts'
 import { usePage } from './context.ts'
-import { Choice, DraftField, entriesOf, useTyping } from './fields.tsx'
+import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
-import { isField, placeOf, refocus } from './keys.ts'
-import { IconButton, Linked, linksIn } from './pieces.tsx'
+import { isField, rememberRow, restoreFocus } from './keyboard.ts'
 import { Schedule } from './schedule.tsx'
 import { ownListsOf } from './selection.tsx'
 import { Sharing } from './sharing.tsx'
 import { Checkbox } from './todo-row.tsx'
+import { IconButton, Linkified, linksIn } from './ui.tsx'
 
 const PRIORITIES: Record<Priority, string> = { none: 'None', low: 'Low', medium: 'Medium', high: 'High' }
 const MAX_SUBTASKS_SHOWN = 50
@@ -25,16 +25,16 @@ export function Details({ todo }: { todo: Todo }) {
   const [isSharing, setSharing] = useState(false)
   const panel = useRef<HTMLElement>(null)
   const [title, notes] = [useTyping(todo, 'title'), useTyping(todo, 'notes')]
-  const { isOwner, canEdit, canDelete } = rightsOf(todo, snapshot, store.userId)
+  const { isOwner, canEdit, canDelete } = permissionsOf(todo, snapshot, store.userId)
   const [parent, subtasks = []] = [snapshot.todos.get(todo.parentId ?? ''), children.get(todo.id)]
   const isInList = snapshot.lists.some(({ id }) => id === todo.listId)
   useLayoutEffect(() => {
-    const row = placeOf(document.querySelector<HTMLElement>('.todo.chosen'))
+    const row = rememberRow(document.querySelector<HTMLElement>('.todo.chosen'))
     panel.current?.focus()
     return () => {
       // If the todo goes while someone types, a row would take their next keys for commands.
       const isTyping = isField(document.activeElement)
-      refocus(isTyping ? () => undefined : row)
+      restoreFocus(isTyping ? () => undefined : row)
     }
   }, [])
 
@@ -54,10 +54,10 @@ export function Details({ todo }: { todo: Todo }) {
   }
 
   function step(by: number): void {
-    const peers = [...snapshot.todos.values()].filter((other) =>
+    const siblings = [...snapshot.todos.values()].filter((other) =>
       (['owner', 'listId', 'parentId', 'completed'] as const).every((name) => other[name] === todo[name]),
     )
-    actions.reorder(todo, peers, peers.indexOf(todo) + by)
+    actions.reorder(todo, siblings, siblings.indexOf(todo) + by)
   }
 
   return (
@@ -98,21 +98,21 @@ export function Details({ todo }: { todo: Todo }) {
         .slice(0, MAX_LINKS_SHOWN)
         .map((link) => (
           <p key={link} class="link">
-            <Linked text={link} />
+            <Linkified text={link} />
           </p>
         ))}
       <fieldset class="stack" disabled={!canEdit}>
         <Schedule todo={todo} />
         <div class="pair">
           {isOwner && (
-            <Choice
+            <Select
               label="List"
               value={todo.listId ?? 'inbox'}
               options={ownListsOf(snapshot)}
               onChange={(id) => actions.moveToList([todo], id === 'inbox' ? null : id)}
             />
           )}
-          <Choice
+          <Select
             label="Priority"
             value={todo.priority}
             options={entriesOf(PRIORITIES)}
@@ -142,7 +142,7 @@ export function Details({ todo }: { todo: Todo }) {
       </fieldset>
       <ul class="subtasks">
         {subtasks.slice(0, MAX_SUBTASKS_SHOWN).map((subtask) => (
-          <li key={store.firstId(subtask.id)} class={subtask.completed ? 'done' : ''}>
+          <li key={store.stableId(subtask.id)} class={subtask.completed ? 'done' : ''}>
             <Checkbox todo={subtask} />
             <a class="title" dir="auto" href={hrefOf({ ...route, todoId: subtask.id })}>
               {subtask.title}

@@ -4,7 +4,7 @@ import type { ComponentChildren } from 'preact'
 import { useRef, useState } from 'preact/hooks'
 import type { Todo } from '../data/api.ts'
 import { usePage } from './context.ts'
-import { isComposing } from './keys.ts'
+import { isComposing } from './keyboard.ts'
 
 /** Props for a textarea whose every key is an edit. While it has the focus, only its typist changes it. */
 export function useTyping(todo: Todo, name: 'title' | 'notes') {
@@ -60,7 +60,7 @@ export function DraftField({ label, todo, value = '', placeholder, commit, child
   const { store, snapshot } = usePage()
   const [why, setWhy] = useState<string>()
   const name =
-    [todo.id, store.firstId(todo.id)]
+    [todo.id, store.stableId(todo.id)]
       .map((id) => draftName(label, id))
       .find((one) => snapshot.drafts.has(one)) ?? draftName(label, todo.id)
   const draft = snapshot.drafts.get(name)
@@ -104,7 +104,7 @@ export function DraftField({ label, todo, value = '', placeholder, commit, child
   )
 }
 
-export function Choice<Value extends string>(props: {
+export function Select<Value extends string>(props: {
   label: string
   isHidden?: boolean
   value: Value

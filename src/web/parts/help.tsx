@@ -1,4 +1,4 @@
-import { Dialog } from './pieces.tsx'
+import { Dialog } from './ui.tsx'
 
 const KEYS = {
   N: 'Add a todo',

@@ -3,23 +3,23 @@ import { createActions, type Toast } from '../data/actions.ts'
 import { install } from '../data/install.ts'
 import { childrenOf } from '../data/overlay.ts'
 import { hrefOf, useRoute } from '../data/route.ts'
-import { browser } from '../data/storage.ts'
+import { browserDevice } from '../data/storage.ts'
 import { createStore, type Snapshot } from '../data/store.ts'
 import { prepareSearch } from '../data/views.ts'
-import { useDueNotices, useNow } from './clock.ts'
+import { useDueNotifications, useNow } from './clock.ts'
 import { PageContext } from './context.ts'
 import { Details } from './details.tsx'
 import { Help } from './help.tsx'
 import { Invitation } from './invitation.tsx'
-import { focus, refocus, useShortcuts } from './keys.ts'
+import { focus, restoreFocus, useShortcuts } from './keyboard.ts'
 import { usePeople } from './people.ts'
-import { Empty, IconButton, Loading } from './pieces.tsx'
-import { Rescues } from './rescue.tsx'
 import { type Session, Settings } from './settings.tsx'
 import { Search, Sidebar } from './sidebar.tsx'
 import { Toaster } from './toaster.tsx'
 import { TodoView } from './todo-view.tsx'
 import { Trash } from './trash.tsx'
+import { Empty, IconButton, Loading } from './ui.tsx'
+import { UnsavedWork } from './unsaved-work.tsx'
 
 function statusOf({ changes, drafts, trouble, isLoaded }: Snapshot): string {
   const waiting = changes.filter(({ stuck }) => !stuck).length
@@ -33,9 +33,9 @@ function statusOf({ changes, drafts, trouble, isLoaded }: Snapshot): string {
 export function Home(props: Session) {
   const { user, onLeave } = props
   const [, redraw] = useReducer((count: number) => count + 1, 0)
-  const store = useMemo(() => createStore(user.id, browser, () => redraw(undefined)), [user.id])
+  const store = useMemo(() => createStore(user.id, browserDevice, () => redraw(undefined)), [user.id])
   const [toast, notify] = useState<Toast>()
-  const [shown, show] = useState<'menu' | 'settings' | 'help'>()
+  const [overlay, setOverlay] = useState<'menu' | 'settings' | 'help'>()
   const [route, go] = useRoute()
   const now = useNow()
   const snapshot = store.snapshot()
@@ -43,14 +43,14 @@ export function Home(props: Session) {
   const actions = useMemo(() => createActions(store, notify), [store])
   const children = useMemo(() => childrenOf(todos.values()), [todos])
   const people = usePeople(user.id, `${now} ${lists.length} ${roles.size}`)
-  const open = route.todoId ? todos.get(store.realId(route.todoId)) : undefined
+  const open = route.todoId ? todos.get(store.serverId(route.todoId)) : undefined
   const view = hrefOf({ ...route, todoId: undefined })
 
-  useDueNotices(store, now)
+  useDueNotifications(store, now)
   useEffect(() => store.close, [store])
   useEffect(install, [])
   useEffect(() => prepareSearch(todos), [todos])
-  useEffect(() => show((current) => (current === 'menu' ? undefined : current)), [route])
+  useEffect(() => setOverlay((current) => (current === 'menu' ? undefined : current)), [route])
   useEffect(() => {
     if (trouble?.status === 401)
       onLeave('Your sign-in has ended. Anything unsent is kept until you sign in again.')
@@ -62,15 +62,15 @@ export function Home(props: Session) {
   }, [isUnsafe])
   useLayoutEffect(() => document.querySelector('main')?.scrollTo(0, 0), [view])
   useEffect(() => {
-    if (shown !== 'menu') return
+    if (overlay !== 'menu') return
     focus('.sidebar a')
-    return () => refocus(() => document.querySelector('.top > button'))
-  }, [shown])
+    return () => restoreFocus(() => document.querySelector('.top > button'))
+  }, [overlay])
   useShortcuts({
     n: startAdding,
     '/': () => focus('.search input'),
-    '?': () => show('help'),
-    ...(shown === 'menu' && { Escape: () => show(undefined) }),
+    '?': () => setOverlay('help'),
+    ...(overlay === 'menu' && { Escape: () => setOverlay(undefined) }),
   })
 
   function startAdding(): void {
@@ -95,31 +95,31 @@ export function Home(props: Session) {
 
   return (
     <PageContext.Provider value={{ store, snapshot, children, actions, people, route, now, go, notify }}>
-      <div class={`app${shown === 'menu' ? ' with-menu' : ''}${open ? ' with-details' : ''}`}>
+      <div class={`app${overlay === 'menu' ? ' with-menu' : ''}${open ? ' with-details' : ''}`}>
         <Sidebar
           name={user.name ?? user.id}
-          onSettings={() => show('settings')}
-          onClose={() => show(undefined)}
+          onSettings={() => setOverlay('settings')}
+          onClose={() => setOverlay(undefined)}
         />
         <main tabIndex={-1}>
           <div class="top">
-            <IconButton icon="menu" label="Menu" onClick={() => show('menu')} />
+            <IconButton icon="menu" label="Menu" onClick={() => setOverlay('menu')} />
             <Search />
             <span class={trouble ? 'status offline' : 'status'} role="status">
               {statusOf(snapshot)}
             </span>
           </div>
           <div class="column stack">
-            <Rescues openId={open?.id} />
+            <UnsavedWork openId={open?.id} />
             {content()}
           </div>
         </main>
-        {open && <Details key={store.firstId(open.id)} todo={open} />}
+        {open && <Details key={store.stableId(open.id)} todo={open} />}
         <Toaster toast={toast} notify={notify} />
-        {shown === 'settings' && (
-          <Settings {...props} onHelp={() => show('help')} onClose={() => show(undefined)} />
+        {overlay === 'settings' && (
+          <Settings {...props} onHelp={() => setOverlay('help')} onClose={() => setOverlay(undefined)} />
         )}
-        {shown === 'help' && <Help onClose={() => show(undefined)} />}
+        {overlay === 'help' && <Help onClose={() => setOverlay(undefined)} />}
         <Invitation />
       </div>
     </PageContext.Provider>

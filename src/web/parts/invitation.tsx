@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks'
 import { asApiError, call, type Role, userPath } from '../data/api.ts'
-import { shelf } from '../data/storage.ts'
+import { storage } from '../data/storage.ts'
 import { usePage } from './context.ts'
-import { Dialog, Failure, useRequest } from './pieces.tsx'
+import { Dialog, ErrorMessage, useRequest } from './ui.tsx'
 
 export const INVITATION = 'invitation'
 
@@ -14,10 +14,10 @@ interface Offer {
 }
 
 /** Moves a link's code from the address to the shelf, where it outlasts a trip to the provider. */
-export function shelveInvitation(): string | undefined {
+export function storeInvitation(): string | undefined {
   const code = /^#invitation=([\w-]{1,200})/.exec(location.hash)?.[1]
-  if (code && shelf.write(INVITATION, code)) history.replaceState(null, '', location.pathname)
-  return code ?? shelf.read(INVITATION)
+  if (code && storage.write(INVITATION, code)) history.replaceState(null, '', location.pathname)
+  return code ?? storage.read(INVITATION)
 }
 
 export function Invitation() {
@@ -29,14 +29,14 @@ export function Invitation() {
   // A code is kept through an outage, and no longer once the server has had its say.
   const ask = (step: string) =>
     call<Offer>('POST', `${userPath(store.userId)}/invitations/${step}`, { code }).catch((error) => {
-      if ([404, 422].includes(asApiError(error).status)) shelf.remove(INVITATION)
+      if ([404, 422].includes(asApiError(error).status)) storage.remove(INVITATION)
       throw error
     })
-  useEffect(() => setCode(shelveInvitation()), [route])
+  useEffect(() => setCode(storeInvitation()), [route])
   useEffect(() => void (code && run(() => ask('preview').then(setOffer))), [code])
 
   function close(): void {
-    if (offer) shelf.remove(INVITATION)
+    if (offer) storage.remove(INVITATION)
     setCode(undefined)
     setOffer(undefined)
   }
@@ -63,7 +63,7 @@ export function Invitation() {
           . {isOwn ? 'Send it to them.' : 'They will see your name.'}
         </p>
       )}
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {offer && !isOwn && (
         <div class="actions">
           <button type="button" class="primary" disabled={isBusy} onClick={() => run(accept)}>

@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks'
 import { call, type List, listPath, userPath } from '../data/api.ts'
 import { newKey } from '../data/queue.ts'
 import { usePage } from './context.ts'
-import { Dialog, Failure, Sure, useRequest } from './pieces.tsx'
+import { ConfirmButton, Dialog, ErrorMessage, useRequest } from './ui.tsx'
 
 /** Makes a list, or renames or deletes one. */
 export function ListDialog({ list, onClose }: { list?: List; onClose(): void }) {
@@ -26,8 +26,8 @@ export function ListDialog({ list, onClose }: { list?: List; onClose(): void }) 
     onClose()
   }
 
-  async function remove(doomed: List): Promise<void> {
-    await call('DELETE', listPath(doomed))
+  async function remove(target: List): Promise<void> {
+    await call('DELETE', listPath(target))
     go({ kind: 'inbox', of: '' })
     await store.pull()
   }
@@ -58,11 +58,15 @@ export function ListDialog({ list, onClose }: { list?: List; onClose(): void }) 
           {list ? 'Rename' : 'Create'}
         </button>
       </form>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {list && (
         <section class="stack">
           <p class="hint">Deleting it sends its todos to the trash, and ends its sharing.</p>
-          <Sure label="Delete the list…" yes="Yes, delete it" onSure={() => run(() => remove(list))} />
+          <ConfirmButton
+            label="Delete the list…"
+            confirmLabel="Yes, delete it"
+            onConfirm={() => run(() => remove(list))}
+          />
         </section>
       )}
     </Dialog>

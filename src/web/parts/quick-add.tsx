@@ -5,7 +5,7 @@ import type { NewTodo } from '../data/store.ts'
 import { linesOf, readLine } from '../words/quick-add.ts'
 import { usePage } from './context.ts'
 import { Icon, type IconName } from './icon.tsx'
-import { focus, isComposing } from './keys.ts'
+import { focus, isComposing } from './keyboard.ts'
 
 const ICONS: Record<string, IconName> = { due: 'calendar', repeat: 'repeat', priority: 'flag' }
 const MAX_LINES_PREVIEWED = 20

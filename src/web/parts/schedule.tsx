@@ -1,18 +1,18 @@
 import { useState } from 'preact/hooks'
 import type { Todo } from '../data/api.ts'
 import { addDays, dueOf, formatDay, partsOf, todayAt } from '../data/due.ts'
-import { readDay, readTime, spellDay, spellTime } from '../words/dates.ts'
+import { formatDayInput, formatTimeInput, readDay, readTime } from '../words/dates.ts'
 import { describeRepeat, ordinal, readRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
-import { Choice, DraftField, draftName } from './fields.tsx'
+import { DraftField, draftName, Select } from './fields.tsx'
 import { Icon } from './icon.tsx'
 
-const OWN_WORDS = 'In words'
+const CUSTOM_REPEAT_LABEL = 'In words'
 
 /** The due date and the repeat. They are typed as text, since a browser's own field hides what it cannot read. */
 export function Schedule({ todo }: { todo: Todo }) {
   const { store, snapshot, actions, now } = usePage()
-  const [isCustom, setCustom] = useState(snapshot.drafts.has(draftName(OWN_WORDS, todo.id)))
+  const [isCustom, setCustom] = useState(snapshot.drafts.has(draftName(CUSTOM_REPEAT_LABEL, todo.id)))
   const { recurrence } = todo
   const [{ day, time }, today] = [partsOf(todo.due), todayAt(now)]
   const start = day || today
@@ -26,7 +26,7 @@ export function Schedule({ todo }: { todo: Todo }) {
   function commitDay(text: string) {
     const day = text.trim() && readDay(text, now)
     return day === undefined
-      ? { why: `That is no whole date that exists. Try “tomorrow” or “${spellDay(today)}”.` }
+      ? { why: `That is no whole date that exists. Try “tomorrow” or “${formatDayInput(today)}”.` }
       : setDue(day, time)
   }
 
@@ -70,7 +70,13 @@ export function Schedule({ todo }: { todo: Todo }) {
   return (
     <>
       <div class="pair">
-        <DraftField label="Due" todo={todo} value={spellDay(day)} placeholder="No date" commit={commitDay}>
+        <DraftField
+          label="Due"
+          todo={todo}
+          value={formatDayInput(day)}
+          placeholder="No date"
+          commit={commitDay}
+        >
           <span class="picker">
             <Icon name="calendar" />
             <input
@@ -88,7 +94,7 @@ export function Schedule({ todo }: { todo: Todo }) {
         <DraftField
           label="Time"
           todo={todo}
-          value={spellTime(time)}
+          value={formatTimeInput(time)}
           placeholder="All day"
           commit={commitTime}
         />
@@ -105,7 +111,7 @@ export function Schedule({ todo }: { todo: Todo }) {
           </button>
         )}
       </div>
-      <Choice
+      <Select
         label="Repeat"
         value={isCustom ? 'custom' : current}
         options={[
@@ -117,7 +123,7 @@ export function Schedule({ todo }: { todo: Todo }) {
       />
       {isCustom && (
         <DraftField
-          label={OWN_WORDS}
+          label={CUSTOM_REPEAT_LABEL}
           todo={todo}
           placeholder="every other Friday"
           commit={(words) => (words.trim() ? setRepeat(words) : undefined)}

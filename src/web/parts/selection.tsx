@@ -2,9 +2,9 @@ import type { Actions } from '../data/actions.ts'
 import type { Todo } from '../data/api.ts'
 import type { Snapshot } from '../data/store.ts'
 import { usePage } from './context.ts'
-import { Choice } from './fields.tsx'
-import { refocus } from './keys.ts'
-import { IconButton } from './pieces.tsx'
+import { Select } from './fields.tsx'
+import { restoreFocus } from './keyboard.ts'
+import { IconButton } from './ui.tsx'
 
 export const ownListsOf = ({ lists }: Snapshot): [string, string][] => [
   ['inbox', 'Inbox'],
@@ -33,7 +33,7 @@ export function SelectionBar({ todos, onAll, onDone }: { todos: Todo[]; onAll():
   const isEmpty = todos.length === 0
   function end(): void {
     onDone()
-    refocus(() => undefined)
+    restoreFocus(() => undefined)
   }
   function move(id: string): void {
     actions.moveToList(todos, id === 'inbox' ? null : id)
@@ -49,7 +49,7 @@ export function SelectionBar({ todos, onAll, onDone }: { todos: Todo[]; onAll():
       <button type="button" disabled={isEmpty} onClick={complete}>
         {areDone(todos) ? 'Reopen' : 'Complete'}
       </button>
-      <Choice
+      <Select
         label="Move to"
         isHidden
         value=""

@@ -2,14 +2,14 @@ import type { ComponentChildren } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import { call, ROOT, type User, userPath } from '../data/api.ts'
 import { uninstall } from '../data/install.ts'
-import { clearCopy, shelf } from '../data/storage.ts'
-import { clearShelf } from '../data/unsent.ts'
-import { wantsNotices } from './clock.ts'
+import { clearReplica, storage } from '../data/storage.ts'
+import { clearStorage } from '../data/storage-keys.ts'
+import { wantsNotifications } from './clock.ts'
 import { usePage } from './context.ts'
-import { Copyable, Dialog, Failure, Sure, useRequest } from './pieces.tsx'
 import { Transfer } from './transfer.tsx'
+import { ConfirmButton, Copyable, Dialog, ErrorMessage, useRequest } from './ui.tsx'
 
-interface RemovableProps<Item> {
+interface RemovableListProps<Item> {
   title: string
   route: string
   verb: string
@@ -19,7 +19,7 @@ interface RemovableProps<Item> {
   show(item: Item): ComponentChildren
 }
 
-function Removable<Item>({ title, route, verb, none, idOf, show }: RemovableProps<Item>) {
+function RemovableList<Item>({ title, route, verb, none, idOf, show }: RemovableListProps<Item>) {
   const path = `${userPath(usePage().store.userId)}/${route}`
   const [items, setItems] = useState<Item[]>()
   const { failure, run } = useRequest()
@@ -29,16 +29,18 @@ function Removable<Item>({ title, route, verb, none, idOf, show }: RemovableProp
   return (
     <section class="stack">
       <h3>{title}</h3>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {items?.length === 0 && <p class="hint">{none}</p>}
       <ul class="people">
         {items?.map((item) => (
           <li key={idOf(item)}>
             <bdi>{show(item)}</bdi>
-            <Sure
+            <ConfirmButton
               label={`${verb}…`}
-              yes={`Yes, ${verb.toLowerCase()}`}
-              onSure={() => run(() => call('DELETE', `${path}/${encodeURIComponent(idOf(item))}`).then(load))}
+              confirmLabel={`Yes, ${verb.toLowerCase()}`}
+              onConfirm={() =>
+                run(() => call('DELETE', `${path}/${encodeURIComponent(idOf(item))}`).then(load))
+              }
             />
           </li>
         ))}
@@ -47,14 +49,14 @@ function Removable<Item>({ title, route, verb, none, idOf, show }: RemovableProp
   )
 }
 
-function Notices() {
-  const [isOn, setOn] = useState(wantsNotices)
+function NotificationSetting() {
+  const [isOn, setOn] = useState(wantsNotifications)
   const [isRefused, setRefused] = useState(false)
   async function turn(on: boolean): Promise<void> {
     setOn(on)
     setRefused(on && !('Notification' in window && (await Notification.requestPermission()) === 'granted'))
-    shelf.write('notices', on)
-    setOn(wantsNotices())
+    storage.write('notices', on)
+    setOn(wantsNotifications())
   }
   return (
     <section class="stack">
@@ -62,7 +64,9 @@ function Notices() {
         <input type="checkbox" checked={isOn} onChange={(event) => turn(event.currentTarget.checked)} />
         Notify me when a todo falls due while the app is open
       </label>
-      <Failure text={isRefused ? 'This browser does not allow notifications for this site.' : undefined} />
+      <ErrorMessage
+        text={isRefused ? 'This browser does not allow notifications for this site.' : undefined}
+      />
     </section>
   )
 }
@@ -93,23 +97,23 @@ export function Settings({
   const [asking, setAsking] = useState<typeof signOut>()
   const unsent = snapshot.changes.length + snapshot.drafts.size
 
-  async function forget(keepsUnsent: boolean): Promise<void> {
+  async function clearLocalData(keepsUnsent: boolean): Promise<void> {
     store.close()
-    await Promise.all([clearCopy(), uninstall()])
-    clearShelf(shelf, { discardFor: keepsUnsent ? '' : user.id })
+    await Promise.all([clearReplica(), uninstall()])
+    clearStorage(storage, { discardFor: keepsUnsent ? '' : user.id })
     history.replaceState(null, '', location.pathname)
   }
 
   async function signOut(keepsUnsent: boolean, why?: string): Promise<void> {
     await call('DELETE', '/auth/session')
-    await forget(keepsUnsent)
+    await clearLocalData(keepsUnsent)
     onLeave(why)
   }
 
   /** Otherwise the provider lets the same person straight back in. */
   async function signOutAtProvider(keepsUnsent: boolean): Promise<void> {
     const { url } = await call<{ url: string }>('POST', '/auth/logout?redirect=false')
-    await forget(keepsUnsent)
+    await clearLocalData(keepsUnsent)
     if (url !== `${ROOT}/`) location.assign(url)
     else onLeave('You are signed out here. The provider cannot be told, so sign out on its own site too.')
   }
@@ -147,10 +151,10 @@ export function Settings({
           </div>
         </div>
       )}
-      <Failure text={failure} />
-      <Notices />
+      <ErrorMessage text={failure} />
+      <NotificationSetting />
       <Transfer />
-      <Removable<Webhook>
+      <RemovableList<Webhook>
         title="Webhooks"
         route="webhooks"
         verb="Delete"
@@ -164,7 +168,7 @@ export function Settings({
           </>
         )}
       />
-      <Removable<{ userId: string }>
+      <RemovableList<{ userId: string }>
         title="Blocked"
         route="blocked"
         verb="Unblock"
@@ -175,10 +179,10 @@ export function Settings({
         <Copyable label="Your id" text={user.id} />
         <div class="actions apart">
           <a href={`${ROOT}/docs`}>API documentation</a>
-          <Sure
+          <ConfirmButton
             label="Delete my account…"
-            yes="Yes, erase everything"
-            onSure={() =>
+            confirmLabel="Yes, erase everything"
+            onConfirm={() =>
               run(() =>
                 call('DELETE', userPath(user.id)).then(() => signOut(false, 'Your account was deleted.')),
               )

@@ -2,12 +2,12 @@ import { useEffect, useState } from 'preact/hooks'
 import { call, type List, listPath, type Role, type Todo, todoPath, userPath } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
 import { usePage } from './context.ts'
-import { Choice, entriesOf } from './fields.tsx'
-import { Copyable, Dialog, Failure, IconButton, Sure, useRequest } from './pieces.tsx'
+import { entriesOf, Select } from './fields.tsx'
+import { ConfirmButton, Copyable, Dialog, ErrorMessage, IconButton, useRequest } from './ui.tsx'
 
 const ROLES: Record<Role, string> = { editor: 'Can edit', viewer: 'Can view' }
 
-interface Holder {
+interface Member {
   userId: string
   name?: string | null
   role: List['role']
@@ -25,17 +25,17 @@ interface Invitation {
 /** Who has a list or a todo. Its owner invites and removes; anyone else can leave. */
 export function Sharing({ target, onClose }: { target: List | Todo; onClose(): void }) {
   const { store, people, now, go } = usePage()
-  const [holders, setHolders] = useState<Holder[]>([])
+  const [members, setMembers] = useState<Member[]>([])
   const [invitations, setInvitations] = useState<Invitation[]>([])
-  const [made, setMade] = useState<Invitation>()
+  const [newInvitation, setNewInvitation] = useState<Invitation>()
   const [role, setRole] = useState<Role>('editor')
   const { isBusy, failure, run } = useRequest()
   const [isList, isOwner, account] = ['name' in target, target.owner === store.userId, userPath(store.userId)]
   const path = isList ? listPath(target) : todoPath(target)
-  const holdersPath = `${path}/${isList ? 'members' : 'shares'}`
+  const membersPath = `${path}/${isList ? 'members' : 'shares'}`
 
   async function load(): Promise<void> {
-    if (isOwner || isList) setHolders(await call('GET', holdersPath))
+    if (isOwner || isList) setMembers(await call('GET', membersPath))
     if (!isOwner) return
     const open = await call<Invitation[]>('GET', `${account}/invitations`)
     setInvitations(open.filter(({ listId, todoId }) => (listId ?? todoId) === target.id))
@@ -45,9 +45,9 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
 
   const act = (...request: Parameters<typeof call>) => run(() => call(...request).then(load))
   const change = (id: string, role?: Role) =>
-    act(role ? 'PUT' : 'DELETE', `${holdersPath}/${encodeURIComponent(id)}`, role && { role })
+    act(role ? 'PUT' : 'DELETE', `${membersPath}/${encodeURIComponent(id)}`, role && { role })
   const invite = () =>
-    run(() => call<Invitation>('POST', `${path}/invitations`, { role }).then(setMade).then(load))
+    run(() => call<Invitation>('POST', `${path}/invitations`, { role }).then(setNewInvitation).then(load))
   const leave = (...request: Parameters<typeof call>) =>
     run(async () => {
       await call(...request)
@@ -59,28 +59,28 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
     <Dialog title={`Share “${'name' in target ? target.name : target.title}”`} onClose={onClose}>
       {isOwner && (
         <div class="row">
-          <Choice<Role> label="Role" isHidden value={role} options={entriesOf(ROLES)} onChange={setRole} />
+          <Select<Role> label="Role" isHidden value={role} options={entriesOf(ROLES)} onChange={setRole} />
           <button type="button" class="primary" disabled={isBusy} onClick={invite}>
             Make an invitation link
           </button>
         </div>
       )}
-      {made?.url && invitations.some(({ id }) => id === made.id) && (
+      {newInvitation?.url && invitations.some(({ id }) => id === newInvitation.id) && (
         <>
-          <Copyable label="Link" text={made.url} />
+          <Copyable label="Link" text={newInvitation.url} />
           <p class="hint">Send it to one person. It works once, for 7 days, and is not shown again.</p>
         </>
       )}
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       <ul class="people">
-        {holders.map(({ userId, name: given, role }) => {
+        {members.map(({ userId, name: given, role }) => {
           const name = userId === store.userId ? 'You' : given || people.nameOf(userId)
           return (
             <li key={userId}>
               <bdi>{name}</bdi>
               {isOwner && role !== 'owner' ? (
                 <>
-                  <Choice
+                  <Select
                     label={`Role of ${name}`}
                     isHidden
                     value={role}
@@ -114,11 +114,15 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
       </ul>
       {!isOwner && (
         <section class="actions apart">
-          <Sure label="Leave…" yes="Yes, leave" onSure={() => leave('DELETE', `${holdersPath}/me`)} />
-          <Sure
+          <ConfirmButton
+            label="Leave…"
+            confirmLabel="Yes, leave"
+            onConfirm={() => leave('DELETE', `${membersPath}/me`)}
+          />
+          <ConfirmButton
             label={`Block ${people.nameOf(target.owner)}…`}
-            yes="Yes, end all sharing"
-            onSure={() => leave('PUT', `${account}/blocked/${encodeURIComponent(target.owner)}`)}
+            confirmLabel="Yes, end all sharing"
+            onConfirm={() => leave('PUT', `${account}/blocked/${encodeURIComponent(target.owner)}`)}
           />
         </section>
       )}

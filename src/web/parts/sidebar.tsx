@@ -5,10 +5,10 @@ import { hrefOf } from '../data/route.ts'
 import { filterOf, VIEW_NAMES, type View } from '../data/views.ts'
 import { usePage } from './context.ts'
 import { Icon, type IconName } from './icon.tsx'
-import { focus, isComposing } from './keys.ts'
+import { focus, isComposing } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
-import { Brand, IconButton } from './pieces.tsx'
 import { DRAG_TYPE } from './todo-row.tsx'
+import { Brand, IconButton } from './ui.tsx'
 
 const MAX_TAGS_LISTED = 100
 
@@ -24,16 +24,16 @@ interface LinkProps extends Partial<View> {
   name: string
   count?: number
   /** The list that a dropped todo goes to. */
-  takes?: string | null
+  dropListId?: string | null
 }
 
-function ViewLink({ kind, of = '', icon, name, count, takes }: LinkProps) {
+function ViewLink({ kind, of = '', icon, name, count, dropListId }: LinkProps) {
   const { route, actions, snapshot } = usePage()
   function drag(event: DragEvent): void {
-    if (takes === undefined || !event.dataTransfer?.types.includes(DRAG_TYPE)) return
+    if (dropListId === undefined || !event.dataTransfer?.types.includes(DRAG_TYPE)) return
     event.preventDefault()
     const todo = snapshot.todos.get(event.dataTransfer.getData(DRAG_TYPE))
-    if (todo && event.type === 'drop') actions.moveToList([todo], takes)
+    if (todo && event.type === 'drop') actions.moveToList([todo], dropListId)
   }
   return (
     <li>
@@ -86,7 +86,13 @@ export function Sidebar({
         <Brand />
         <div class="views">
           <ul>
-            <ViewLink kind="inbox" icon="inbox" name={VIEW_NAMES.inbox} count={counts.inbox} takes={null} />
+            <ViewLink
+              kind="inbox"
+              icon="inbox"
+              name={VIEW_NAMES.inbox}
+              count={counts.inbox}
+              dropListId={null}
+            />
             <ViewLink kind="today" icon="sun" name={VIEW_NAMES.today} count={counts.today} />
             <ViewLink kind="upcoming" icon="calendar" name={VIEW_NAMES.upcoming} />
             {(counts.hasShared || route.kind === 'shared') && (
@@ -104,10 +110,10 @@ export function Sidebar({
                 key={id}
                 kind="list"
                 of={id}
-                icon={role !== 'owner' || people.isGiven(id) ? 'people' : 'list'}
+                icon={role !== 'owner' || people.isShared(id) ? 'people' : 'list'}
                 name={name}
                 count={counts.lists.get(id)}
-                takes={role === 'owner' ? id : undefined}
+                dropListId={role === 'owner' ? id : undefined}
               />
             ))}
           </ul>

@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks'
 import { ROOT, send } from '../data/api.ts'
-import { Brand, Failure, useRequest } from './pieces.tsx'
+import { Brand, ErrorMessage, useRequest } from './ui.tsx'
 
-const setUp = (cause: string, settings: string) =>
+const misconfigured = (cause: string, settings: string) =>
   `${cause}. Whoever runs the server should check ${settings}; its log says more.`
 
 // The address brings only a code, so that a link cannot put words of its own on this page.
@@ -12,42 +12,48 @@ const FAILURES = new Map([
   ['sign_in_failed', "The identity provider did not complete the sign-in. The server's log has its answer."],
   [
     'client_refused',
-    setUp('The identity provider refuses this app', 'SIDETRACKED_CLIENT_ID and SIDETRACKED_CLIENT_SECRET'),
+    misconfigured(
+      'The identity provider refuses this app',
+      'SIDETRACKED_CLIENT_ID and SIDETRACKED_CLIENT_SECRET',
+    ),
   ],
   [
     'audience_refused',
-    setUp("The identity provider does not know this app's audience", 'SIDETRACKED_AUDIENCE'),
+    misconfigured("The identity provider does not know this app's audience", 'SIDETRACKED_AUDIENCE'),
   ],
   [
     'scope_refused',
-    setUp('The identity provider refuses a scope that this app asks for', 'SIDETRACKED_SIGN_IN_SCOPE'),
+    misconfigured(
+      'The identity provider refuses a scope that this app asks for',
+      'SIDETRACKED_SIGN_IN_SCOPE',
+    ),
   ],
   [
     'redirect_refused',
-    setUp("The identity provider does not know this app's redirect URI", 'SIDETRACKED_PUBLIC_URL'),
+    misconfigured("The identity provider does not know this app's redirect URI", 'SIDETRACKED_PUBLIC_URL'),
   ],
   [
     'audience_mismatch',
-    setUp("The identity provider's token is for another audience", 'SIDETRACKED_AUDIENCE'),
+    misconfigured("The identity provider's token is for another audience", 'SIDETRACKED_AUDIENCE'),
   ],
   [
     'token_malformed',
-    setUp(
+    misconfigured(
       "The identity provider's access token is not a JWT",
       "SIDETRACKED_AUDIENCE and the client's token type, or SIDETRACKED_INTROSPECTION_URL",
     ),
   ],
   [
     'token_inactive',
-    setUp('The identity provider does not vouch for its own token', 'SIDETRACKED_INTROSPECTION_URL'),
+    misconfigured('The identity provider does not vouch for its own token', 'SIDETRACKED_INTROSPECTION_URL'),
   ],
   [
     'insufficient_scope',
-    setUp('Your account lacks a scope or role that this app needs', 'SIDETRACKED_READ_SCOPE'),
+    misconfigured('Your account lacks a scope or role that this app needs', 'SIDETRACKED_READ_SCOPE'),
   ],
   [
     'claim_invalid',
-    setUp('Your account lacks a claim or role that this app needs', 'SIDETRACKED_REQUIRED_CLAIMS'),
+    misconfigured('Your account lacks a claim or role that this app needs', 'SIDETRACKED_REQUIRED_CLAIMS'),
   ],
   ['keys_unavailable', 'The identity provider is not answering. Please try again shortly.'],
   ['database_unavailable', 'The server cannot reach its database. Please try again shortly.'],
@@ -113,7 +119,7 @@ export function SignIn({
             {notice}
           </p>
         )}
-        <Failure text={failure ?? earlierFailure} />
+        <ErrorMessage text={failure ?? earlierFailure} />
         {hasProvider ? (
           <>
             <a class="button primary" href={`${ROOT}/auth/login${returnTo}`}>

@@ -1,6 +1,6 @@
 import { useEffect } from 'preact/hooks'
 import type { Toast } from '../data/actions.ts'
-import { useShortcuts } from './keys.ts'
+import { useShortcuts } from './keyboard.ts'
 
 const SHOW_MS = 10_000
 

@@ -1,13 +1,13 @@
 import { useState } from 'preact/hooks'
-import { rightsOf } from '../data/actions.ts'
+import { permissionsOf } from '../data/actions.ts'
 import type { Todo } from '../data/api.ts'
 import { describeDue, isOverdue } from '../data/due.ts'
 import { hrefOf } from '../data/route.ts'
 import { describeRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { Icon } from './icon.tsx'
-import { keepingFocus, nameOfKey } from './keys.ts'
-import { Linked } from './pieces.tsx'
+import { keepingFocus, nameOfKey } from './keyboard.ts'
+import { Linkified } from './ui.tsx'
 
 export const DRAG_TYPE = 'application/x-sidetracked-todo'
 const MAX_TAGS_SHOWN = 8
@@ -34,7 +34,7 @@ export function Checkbox({ todo }: { todo: Todo }) {
       class={`check ${todo.priority}`}
       aria-label={`Done: ${todo.title}`}
       checked={todo.completed}
-      disabled={!rightsOf(todo, snapshot, store.userId).canEdit}
+      disabled={!permissionsOf(todo, snapshot, store.userId).canEdit}
       // The second half of a double click lands on the row that took this one's place.
       onClick={(event) => event.detail > 1 && event.preventDefault()}
       onChange={() => keepingFocus(() => actions.complete([todo], !todo.completed))}
@@ -54,7 +54,7 @@ export function TodoRow({
 }: RowProps) {
   const { store, actions, route, go } = usePage()
   const [isTarget, setTarget] = useState(false)
-  const isOpen = !!route.todoId && store.realId(route.todoId) === todo.id
+  const isOpen = !!route.todoId && store.serverId(route.todoId) === todo.id
 
   function onKeyDown(event: KeyboardEvent): void {
     const run = {
@@ -86,7 +86,7 @@ export function TodoRow({
         .filter(Boolean)
         .join(' ')}
       style={{ '--depth': depth }}
-      data-row={store.firstId(todo.id)}
+      data-row={store.stableId(todo.id)}
       onKeyDown={onKeyDown}
       onDragOver={drag}
       onDrop={drag}
@@ -107,7 +107,7 @@ export function TodoRow({
           }}
         />
         <p class="title" dir="auto">
-          <Linked text={todo.title} />
+          <Linkified text={todo.title} />
         </p>
         {todo.notes && (
           <p class="notes" dir="auto">
@@ -179,7 +179,7 @@ function Badges({ todo, showsParent }: { todo: Todo; showsParent: boolean }) {
           <bdi>{people.nameOf(owner)}</bdi>
         </span>
       )}
-      {people.isGiven(id) && (
+      {people.isShared(id) && (
         <span>
           <Icon name="people" />
           Shared

@@ -1,8 +1,8 @@
 import { useMemo, useState } from 'preact/hooks'
-import { rightsOf } from '../data/actions.ts'
+import { permissionsOf } from '../data/actions.ts'
 import type { Todo } from '../data/api.ts'
 import { todayAt } from '../data/due.ts'
-import { shelf } from '../data/storage.ts'
+import { storage } from '../data/storage.ts'
 import {
   arrange,
   filterOf,
@@ -16,16 +16,16 @@ import {
   type View,
 } from '../data/views.ts'
 import { usePage } from './context.ts'
-import { Choice, entriesOf } from './fields.tsx'
+import { entriesOf, Select } from './fields.tsx'
 import { Icon, type IconName } from './icon.tsx'
-import { useShortcuts } from './keys.ts'
+import { useShortcuts } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
-import { Empty, IconButton, useTitle } from './pieces.tsx'
 import { QuickAdd } from './quick-add.tsx'
 import { commandsFor, SelectionBar } from './selection.tsx'
 import { Sharing } from './sharing.tsx'
 import { TodoRow } from './todo-row.tsx'
-import { Windowed } from './windowed.tsx'
+import { Empty, IconButton, useTitle } from './ui.tsx'
+import { VirtualList } from './virtual-list.tsx'
 
 const EMPTY: Partial<Record<View['kind'], [IconName, string, string]>> = {
   inbox: [
@@ -60,14 +60,14 @@ export function TodoView() {
   const { store, snapshot, actions, people, route, now, go } = usePage()
   const { kind, of } = route
   const sortKey = `sort:${kind}${kind === 'list' ? of : ''}`
-  const [sort, setSort] = useState(() => shelf.read<Sort>(sortKey) ?? (isNested(route) ? 'manual' : 'due'))
-  const [folded, setCollapsed] = useState(new Set<string>())
-  const [picked, setSelected] = useState<Set<string>>()
+  const [sort, setSort] = useState(() => storage.read<Sort>(sortKey) ?? (isNested(route) ? 'manual' : 'due'))
+  const [collapsedIds, setCollapsed] = useState(new Set<string>())
+  const [selectedIds, setSelected] = useState<Set<string>>()
   // A new todo's id changes when the server has it.
   const [collapsed, selected] = useMemo(() => {
-    const current = (ids: Set<string>) => new Set([...ids].map(store.realId))
-    return [current(folded), picked && current(picked)] as const
-  }, [folded, picked, snapshot.todos])
+    const current = (ids: Set<string>) => new Set([...ids].map(store.serverId))
+    return [current(collapsedIds), selectedIds && current(selectedIds)] as const
+  }, [collapsedIds, selectedIds, snapshot.todos])
   const [showsDone, setShowsDone] = useState(kind === 'search')
   const [dialog, setDialog] = useState<'list' | 'sharing'>()
 
@@ -76,7 +76,7 @@ export function TodoView() {
   const sorted = useMemo(() => inOrder(snapshot.todos, sort), [snapshot.todos, sort])
   const { open, done, rows } = useMemo(
     () => arrange(route, sorted.filter(filterOf(route, snapshot, store.userId, today)), today, collapsed),
-    [sorted, kind, of, today, folded],
+    [sorted, kind, of, today, collapsedIds],
   )
   const doneRows = useMemo(() => (showsDone ? flat(done) : []), [done, showsDone])
   const listed = () => [...rows, ...doneRows].flatMap(({ todo }) => todo ?? [])
@@ -114,7 +114,7 @@ export function TodoView() {
   const { complete, remove } = commandsFor(chosen, actions, () => setSelected(undefined))
   const selectionKeys = chosen.length > 0 && { c: complete, Delete: remove, Backspace: remove }
 
-  function draw(row: Row) {
+  function renderRow(row: Row) {
     if (!row.todo) {
       return (
         <li key={row.key} class={row.heading === 'Overdue' ? 'heading late' : 'heading'}>
@@ -125,26 +125,26 @@ export function TodoView() {
     }
     const { todo } = row
     const canOrder = sort === 'manual' && isNested(route) && !todo.completed
-    const peers = () =>
+    const siblings = () =>
       open.filter(({ parentId, owner }) => parentId === todo.parentId && owner === todo.owner)
-    const place = () => peers().indexOf(todo)
+    const place = () => siblings().indexOf(todo)
     const keys = {
-      'Alt+ArrowUp': () => actions.reorder(todo, peers(), place() - 1),
-      'Alt+ArrowDown': () => actions.reorder(todo, peers(), place() + 1),
-      ']': () => place() > 0 && actions.nest(todo, peers()[place() - 1]?.id ?? null),
+      'Alt+ArrowUp': () => actions.reorder(todo, siblings(), place() - 1),
+      'Alt+ArrowDown': () => actions.reorder(todo, siblings(), place() + 1),
+      ']': () => place() > 0 && actions.nest(todo, siblings()[place() - 1]?.id ?? null),
       '[': () => todo.parentId && actions.nest(todo, snapshot.todos.get(todo.parentId)?.parentId ?? null),
     }
     const drop = (id: string) => {
       const moved = snapshot.todos.get(id)
-      if (moved?.parentId === todo.parentId) actions.reorder(moved, peers(), place())
-      else if (moved) actions.insert(moved, todo.parentId, peers()[place() - 1]?.id ?? null)
+      if (moved?.parentId === todo.parentId) actions.reorder(moved, siblings(), place())
+      else if (moved) actions.insert(moved, todo.parentId, siblings()[place() - 1]?.id ?? null)
     }
     return (
       <TodoRow
-        key={store.firstId(todo.id)}
+        key={store.stableId(todo.id)}
         todo={todo}
         depth={row.depth}
-        isCollapsed={row.hasRows ? collapsed.has(todo.id) : undefined}
+        isCollapsed={row.hasChildren ? collapsed.has(todo.id) : undefined}
         isSelected={selected?.has(todo.id)}
         onCollapse={() => setCollapsed(toggled(collapsed, todo.id))}
         onSelect={(isRange) => select(todo, isRange)}
@@ -169,7 +169,7 @@ export function TodoView() {
           {list && (
             <button type="button" onClick={() => setDialog('sharing')}>
               <Icon name="people" />
-              {list.role !== 'owner' || people.isGiven(list.id) ? 'Shared' : 'Share'}
+              {list.role !== 'owner' || people.isShared(list.id) ? 'Shared' : 'Share'}
             </button>
           )}
           {list?.role === 'owner' && (
@@ -180,13 +180,13 @@ export function TodoView() {
             label="Select"
             onClick={() => setSelected(selected ? undefined : new Set())}
           />
-          <Choice
+          <Select
             label="Sort"
             isHidden
             value={sort}
             options={entriesOf(SORTS)}
             onChange={(next) => {
-              shelf.write(sortKey, next)
+              storage.write(sortKey, next)
               setSort(next)
             }}
           />
@@ -206,7 +206,7 @@ export function TodoView() {
           onDone={() => setSelected(undefined)}
         />
       )}
-      {rows.length > 0 && <Windowed items={rows} draw={draw} />}
+      {rows.length > 0 && <VirtualList items={rows} renderRow={renderRow} />}
       {rows.length + doneRows.length === 0 && (
         <Empty icon={icon} title={emptyTitle}>
           <p>{advice}</p>
@@ -223,14 +223,14 @@ export function TodoView() {
             <Icon name="open" />
             Done <span class="count">{done.length.toLocaleString()}</span>
           </button>
-          {done.some((todo) => rightsOf(todo, snapshot, store.userId).canDelete) && (
+          {done.some((todo) => permissionsOf(todo, snapshot, store.userId).canDelete) && (
             <button type="button" class="plain" onClick={() => actions.clear(done)}>
               Clear done
             </button>
           )}
         </div>
       )}
-      {doneRows.length > 0 && <Windowed items={doneRows} draw={draw} />}
+      {doneRows.length > 0 && <VirtualList items={doneRows} renderRow={renderRow} />}
       {dialog === 'list' && <ListDialog list={list} onClose={() => setDialog(undefined)} />}
       {dialog === 'sharing' && list && <Sharing target={list} onClose={() => setDialog(undefined)} />}
     </>

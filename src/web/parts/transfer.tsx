@@ -2,7 +2,7 @@ import { useRef, useState } from 'preact/hooks'
 import { asApiError, call, ROOT, userPath } from '../data/api.ts'
 import { localZone } from '../words/repeats.ts'
 import { usePage } from './context.ts'
-import { Failure, useRequest } from './pieces.tsx'
+import { ErrorMessage, useRequest } from './ui.tsx'
 
 const EXPORTS = { sidetracked: 'JSON', ical: 'iCalendar', csv: 'CSV', todotxt: 'todo.txt' }
 
@@ -83,7 +83,7 @@ export function Transfer() {
           </a>
         ))}
       </div>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {upload?.needsOrder && (
         <div class="notice actions">
           <p>In this file, is 1/2/2027</p>

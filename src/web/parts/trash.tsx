@@ -2,8 +2,8 @@ import { useEffect, useState } from 'preact/hooks'
 import { send, type Todo, userPath } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
 import { usePage } from './context.ts'
-import { keepingFocus } from './keys.ts'
-import { Empty, Failure, Loading, Sure, useRequest, useTitle } from './pieces.tsx'
+import { keepingFocus } from './keyboard.ts'
+import { ConfirmButton, Empty, ErrorMessage, Loading, useRequest, useTitle } from './ui.tsx'
 
 export function Trash() {
   const { store, snapshot, notify } = usePage()
@@ -46,14 +46,14 @@ export function Trash() {
     <>
       <header class="view">
         <h2>Trash</h2>
-        <Sure
+        <ConfirmButton
           label="Empty the trash…"
-          yes="Yes, for good"
-          onSure={() => run(() => send('DELETE', `${userPath(store.userId)}/trash`).then(() => load([])))}
+          confirmLabel="Yes, for good"
+          onConfirm={() => run(() => send('DELETE', `${userPath(store.userId)}/trash`).then(() => load([])))}
         />
       </header>
       <p class="hint">Deleted todos wait here for 30 days.</p>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       <ul class="todos">
         {todos.map((todo) => (
           <li key={todo.id} class="todo trashed" data-row={todo.id}>

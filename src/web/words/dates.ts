@@ -18,7 +18,7 @@ const parse = (text: string, now: Date) =>
 const isZone = (word: string) => casual.parse(`1:00 ${word}`)[0]?.start.isCertain('timezoneOffset')
 
 /** Where chrono has read too far: the zone in "5pm get milk", or the year in "March 20 15 people". */
-function overreach({ text, start }: ParsedResult, now: Date): number | undefined {
+function overreadIndex({ text, start }: ParsedResult, now: Date): number | undefined {
   const words = start.isCertain('timezoneOffset') ? [...text.matchAll(/\b[a-z]{2,4}\b/gi)] : []
   const zone = words.find(([word]) => word !== word.toUpperCase() && isZone(word))
   const isPast = (start.get('year') ?? 0) < now.getFullYear()
@@ -29,14 +29,14 @@ function overreach({ text, start }: ParsedResult, now: Date): number | undefined
 export function findDates(line: string, now: Date): ParsedResult[] {
   const dates = parse(line, now)
   for (const date of dates) {
-    const at = overreach(date, now)
+    const at = overreadIndex(date, now)
     if (at) return findDates(`${line.slice(0, date.index + at)}\0${line.slice(date.index + at + 1)}`, now)
   }
   return dates
 }
 
 /** In English, so that it can be read back. */
-export const spellDay = (day: string) =>
+export const formatDayInput = (day: string) =>
   day && formatDay(day, { day: 'numeric', month: 'short', year: 'numeric' }, isDayFirst() ? 'en-GB' : 'en-US')
 
 /** Nothing unless all of the text is a day that exists. */
@@ -64,7 +64,7 @@ export function readTime(typed: string): string | undefined {
   return `${`${hour}`.padStart(2, '0')}:${minutes}`
 }
 
-export const spellTime = (time: string) =>
+export const formatTimeInput = (time: string) =>
   time &&
   (/[AP]M/i.test(formatDay('2001-01-01T13:00Z', { timeStyle: 'short' }))
     ? formatDay(`2001-01-01T${time}Z`, { timeStyle: 'short' }, 'en-US')

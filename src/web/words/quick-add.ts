@@ -69,7 +69,7 @@ function likelyTime(found: ParsedResult, now: Date): Date {
 }
 
 /** A time on either side of a repeat's end is that of every occurrence, and makes no range with it. */
-const setEndApart = (text: string) =>
+const separateEndDate = (text: string) =>
   text
     .replace(new RegExp(`(\\b${END_WORD} .+?) (?=at |\\d\\d?(:\\d| ?[ap]m\\b))`, 'i'), '$1\0')
     .replace(new RegExp(` (?=${END_WORD} )`, 'i'), '\0')
@@ -148,12 +148,12 @@ export function readLine(line: string, now: Date, declined: string[] = []): Read
     phrase = fields.recurrence ? text : ''
   }
 
-  if (phrase) rest = setEndApart(rest)
+  if (phrase) rest = separateEndDate(rest)
   const dates = findDates(rest, now).filter(
     (date) => (hasDay(date) || hasTime(date)) && !isProse(date, rest, now),
   )
-  const leadOf = (pattern: RegExp, { index }: ParsedResult) => pattern.exec(rest.slice(0, index))?.[0] ?? ''
-  const end = phrase ? dates.find((date) => hasDay(date) && leadOf(UNTIL, date)) : undefined
+  const prefixOf = (pattern: RegExp, { index }: ParsedResult) => pattern.exec(rest.slice(0, index))?.[0] ?? ''
+  const end = phrase ? dates.find((date) => hasDay(date) && prefixOf(UNTIL, date)) : undefined
   let takenDay = ''
   for (const date of lastDue(dates.filter((date) => date !== end))) {
     const [named = '', time = ''] = localText(likelyTime(date, now)).split('T')
@@ -161,15 +161,18 @@ export function readLine(line: string, now: Date, declined: string[] = []): Read
       ? (readRepeat(phrase, hasDay(date) ? named : partsOf(fields.due ?? null).day)?.day ?? named)
       : takenDay || named
     const due = dueOf(day, hasTime(date) ? time : '')
-    const lead = leadOf(hasDay(date) ? /\b(by|due|on|from|starting|until) $/i : /\b(at|by|due|from) $/i, date)
-    if (due) take('due', date.index - lead.length, lead + date.text, describeDue(due, now), { due })
+    const prefix = prefixOf(
+      hasDay(date) ? /\b(by|due|on|from|starting|until) $/i : /\b(at|by|due|from) $/i,
+      date,
+    )
+    if (due) take('due', date.index - prefix.length, prefix + date.text, describeDue(due, now), { due })
     if (fields.due === due) takenDay = day
   }
   const lastDay = end && localText(end.date()).slice(0, 10)
   if (end && lastDay && fields.recurrence && lastDay >= partsOf(fields.due ?? null).day) {
-    const lead = leadOf(UNTIL, end)
+    const prefix = prefixOf(UNTIL, end)
     const rule = `${fields.recurrence.rule};UNTIL=${lastDay.replaceAll('-', '')}`
-    take('repeat', end.index - lead.length, lead + end.text, `Until ${describeDue(lastDay, now)}`, {
+    take('repeat', end.index - prefix.length, prefix + end.text, `Until ${describeDue(lastDay, now)}`, {
       recurrence: { ...fields.recurrence, rule },
     })
   }

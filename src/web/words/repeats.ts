@@ -52,8 +52,8 @@ export function readRepeat(
   const repeat = repeatOfWords(words)
   if (!repeat) return undefined
   const { BYDAY, BYMONTHDAY, BYMONTH } = partsOf(repeat.rule)
-  const names = (list: string | undefined, ...fitting: unknown[]) =>
-    !list || list.split(',').some((item) => fitting.map(String).includes(item))
+  const allows = (list: string | undefined, ...candidates: unknown[]) =>
+    !list || list.split(',').some((item) => candidates.map(String).includes(item))
 
   for (let ahead = 0; ahead < MAX_DAYS_AHEAD; ahead++) {
     const day = addDays(start, ahead)
@@ -61,9 +61,9 @@ export function readRepeat(
     const [code, number] = [CODES[date.getUTCDay()], date.getUTCDate()]
     const endsIn = (days: number) => addDays(day, days).slice(5, 7) !== day.slice(5, 7)
     if (
-      names(BYMONTH, date.getUTCMonth() + 1) &&
-      names(BYMONTHDAY, number, endsIn(1) && -1, endsIn(1) && !BYMONTH && 31) &&
-      names(BYDAY, code, `${Math.ceil(number / 7)}${code}`, endsIn(7) && `-1${code}`)
+      allows(BYMONTH, date.getUTCMonth() + 1) &&
+      allows(BYMONTHDAY, number, endsIn(1) && -1, endsIn(1) && !BYMONTH && 31) &&
+      allows(BYDAY, code, `${Math.ceil(number / 7)}${code}`, endsIn(7) && `-1${code}`)
     )
       return { recurrence: { ...repeat, timeZone: localZone() }, day }
   }

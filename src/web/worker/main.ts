@@ -7,7 +7,7 @@ declare const self: ServiceWorkerGlobalScope
 /** The server puts this before the script, so a new release is a new worker, and its page fits its files. */
 declare const RELEASE: { html: string; headers: Record<string, string>; assets: string[] }
 
-const PATIENCE_MS = 3000
+const NETWORK_TIMEOUT_MS = 3000
 
 // data/install.ts knows the cache and the page by the same names.
 const CACHE = `sidetracked:${self.registration.scope}`
@@ -16,14 +16,14 @@ const MANIFEST = `${PAGE}manifest.webmanifest`
 const ASSETS = `${PAGE}assets/`
 const FILES = [MANIFEST, ...RELEASE.assets.map((name) => ASSETS + name)]
 
-const bare = (url: string) => url.replace(/[?#].*/, '')
-const isPage = (url: string) => [PAGE, PAGE.slice(0, -1)].includes(bare(url))
+const withoutQuery = (url: string) => url.replace(/[?#].*/, '')
+const isPage = (url: string) => [PAGE, PAGE.slice(0, -1)].includes(withoutQuery(url))
 
 /** Unlike `caches.open`, this does not bring back a cache that sign-out has deleted. */
 const cached = (url: string) =>
   caches.match(url, { cacheName: CACHE, ignoreVary: true }).catch(() => undefined)
 
-async function store(): Promise<void> {
+async function precache(): Promise<void> {
   const cache = await caches.open(CACHE)
   await cache.addAll(FILES)
   await cache.put(PAGE, new Response(RELEASE.html, { headers: RELEASE.headers }))
@@ -46,8 +46,8 @@ async function freshOrCached(request: Request, url: string): Promise<Response> {
     await response.clone().arrayBuffer()
     return response.status < 500 ? response : copy
   })
-  const late = new Promise<Response>((resolve) => setTimeout(resolve, PATIENCE_MS, copy))
-  return Promise.race([fresh, late]).catch(() => copy)
+  const timeout = new Promise<Response>((resolve) => setTimeout(resolve, NETWORK_TIMEOUT_MS, copy))
+  return Promise.race([fresh, timeout]).catch(() => copy)
 }
 
 async function focusApp(): Promise<void> {
@@ -56,7 +56,7 @@ async function focusApp(): Promise<void> {
   await (tab ? tab.focus() : self.clients.openWindow(PAGE))
 }
 
-self.addEventListener('install', (event) => event.waitUntil(store()))
+self.addEventListener('install', (event) => event.waitUntil(precache()))
 
 // The claim lets the tab that installed the worker load its parts offline too.
 self.addEventListener('activate', (event) => event.waitUntil(Promise.all([prune(), self.clients.claim()])))

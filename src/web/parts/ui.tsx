@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { asApiError } from '../data/api.ts'
 import logo from '../icon.svg'
 import { Icon, type IconName } from './icon.tsx'
-import { refocus } from './keys.ts'
+import { restoreFocus } from './keyboard.ts'
 
 export function useTitle(name: string): void {
   useLayoutEffect(() => {
@@ -49,7 +49,7 @@ export function Loading() {
   )
 }
 
-export function Failure({ text }: { text?: string }) {
+export function ErrorMessage({ text }: { text?: string }) {
   return text ? (
     <p class="failure" role="alert">
       {text}
@@ -71,7 +71,7 @@ export function Dialog({
     const opener = document.activeElement
     dialog.current?.showModal()
     // A browser gives the focus back when a dialog is closed, but not when it is removed.
-    return () => refocus(() => opener)
+    return () => restoreFocus(() => opener)
   }, [])
   return (
     <dialog ref={dialog} aria-label={title} onClose={onClose}>
@@ -118,7 +118,15 @@ export function IconButton({
 }
 
 /** A button that asks before it does what cannot be undone. */
-export function Sure({ label, yes, onSure }: { label: string; yes: string; onSure(): void }) {
+export function ConfirmButton({
+  label,
+  confirmLabel,
+  onConfirm,
+}: {
+  label: string
+  confirmLabel: string
+  onConfirm(): void
+}) {
   const [isAsking, setAsking] = useState(false)
   return (
     <div class="actions">
@@ -127,8 +135,8 @@ export function Sure({ label, yes, onSure }: { label: string; yes: string; onSur
       </button>
       {isAsking && (
         // It may appear under the pointer, where the second half of a double click would land on it.
-        <button type="button" class="danger" onClick={({ detail }) => detail < 2 && onSure()}>
-          {yes}
+        <button type="button" class="danger" onClick={({ detail }) => detail < 2 && onConfirm()}>
+          {confirmLabel}
         </button>
       )}
     </div>
@@ -163,7 +171,7 @@ const LINK = /(https?:\/\/(?:[^\s<>()]|\([^\s<>()]*\))*(?:[^\s<>().,;:!?'"\]]|\(
 export const linksIn = (text: string) => [...new Set(text.split(LINK).filter((_, index) => index % 2))]
 
 /** A text with its web addresses as links. */
-export const Linked = ({ text }: { text: string }) =>
+export const Linkified = ({ text }: { text: string }) =>
   text.split(LINK).map((part, index) =>
     index % 2 ? (
       <a key={`${index}${part}`} href={part} target="_blank" rel="noopener noreferrer">

@@ -8,7 +8,13 @@ const MARGIN_PIXELS = 200
 const FIRST_CHUNKS = 4
 
 /** A list of any length, of which only the stretches near the screen are drawn. The others hold their height. */
-export function Windowed<Item>({ items, draw }: { items: Item[]; draw(item: Item): ComponentChildren }) {
+export function VirtualList<Item>({
+  items,
+  renderRow,
+}: {
+  items: Item[]
+  renderRow(item: Item): ComponentChildren
+}) {
   const box = useRef<HTMLDivElement>(null)
   const heights = useRef<number[]>([]).current
   const [[first, last], setRange] = useState([0, FIRST_CHUNKS - 1])
@@ -56,7 +62,7 @@ export function Windowed<Item>({ items, draw }: { items: Item[]; draw(item: Item
     >
       {chunks.map((chunk) => (
         <ul key={chunk} data-chunk={chunk}>
-          {items.slice(chunk * CHUNK_ROWS, (chunk + 1) * CHUNK_ROWS).map(draw)}
+          {items.slice(chunk * CHUNK_ROWS, (chunk + 1) * CHUNK_ROWS).map(renderRow)}
         </ul>
       ))}
     </div>

@@ -4,14 +4,14 @@ import { useReducer } from 'preact/hooks'
 import { clip, MAX_NOTES } from '../../common/limits.ts'
 import type { Fields } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
-import { isClicked } from '../data/merge.ts'
+import { isStructural } from '../data/merge.ts'
 import type { Change } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
-import { shelf } from '../data/storage.ts'
-import { unsentOfOthers } from '../data/unsent.ts'
+import { storage } from '../data/storage.ts'
+import { unsentOfOthers } from '../data/storage-keys.ts'
 import { describeRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
-import { Sure } from './pieces.tsx'
+import { ConfirmButton } from './ui.tsx'
 
 const MAX_CARDS = 5
 
@@ -34,15 +34,15 @@ function describe(
   )
 }
 
-function Rescue({ change }: { change: Change }) {
+function StuckChangeCard({ change }: { change: Change }) {
   const { store, actions } = usePage()
   const { kind, todo, patch = {}, stuck } = change
   const theirs = stuck?.theirs
   const names = Object.keys(kind === 'create' ? todo : patch)
   const { title, notes, due, recurrence, priority, tags } = { ...todo, ...patch }
-  const wasTyped = !names.every(isClicked)
+  const wasTyped = !names.every(isStructural)
 
-  function settle(keep?: () => unknown): void {
+  function resolve(keep?: () => unknown): void {
     keep?.()
     store.discard(change)
   }
@@ -73,7 +73,7 @@ function Rescue({ change }: { change: Change }) {
       )}
       <div class="actions">
         {theirs && (
-          <button type="button" class="primary" onClick={() => settle(() => store.update(theirs, patch))}>
+          <button type="button" class="primary" onClick={() => resolve(() => store.update(theirs, patch))}>
             Keep mine
           </button>
         )}
@@ -81,18 +81,18 @@ function Rescue({ change }: { change: Change }) {
           <button
             type="button"
             onClick={() =>
-              settle(() => store.update(theirs, { ...patch, notes: `${theirs.notes}\n\n${notes}` }))
+              resolve(() => store.update(theirs, { ...patch, notes: `${theirs.notes}\n\n${notes}` }))
             }
           >
             Keep both
           </button>
         )}
         {wasTyped && (
-          <button type="button" onClick={() => settle(saveAsNew)}>
+          <button type="button" onClick={() => resolve(saveAsNew)}>
             Save as a new todo
           </button>
         )}
-        <button type="button" onClick={() => settle()}>
+        <button type="button" onClick={() => resolve()}>
           {theirs ? 'Keep theirs' : 'Discard'}
         </button>
       </div>
@@ -101,10 +101,10 @@ function Rescue({ change }: { change: Change }) {
 }
 
 /** A text that was left in a field of a todo that is no longer open. */
-function Unfinished({ name, text }: { name: string; text: string }) {
+function DraftCard({ name, text }: { name: string; text: string }) {
   const { store, snapshot, route } = usePage()
   const [field, id = ''] = name.split(':')
-  const todo = snapshot.todos.get(store.realId(id))
+  const todo = snapshot.todos.get(store.serverId(id))
   return (
     <section class="rescue stack">
       <h2>
@@ -128,16 +128,16 @@ function Unfinished({ name, text }: { name: string; text: string }) {
   )
 }
 
-function Strangers() {
+function OtherAccountsNotice() {
   const { store } = usePage()
   const [keys, reread] = useReducer(
-    () => unsentOfOthers(shelf, store.userId),
+    () => unsentOfOthers(storage, store.userId),
     undefined,
-    () => unsentOfOthers(shelf, store.userId),
+    () => unsentOfOthers(storage, store.userId),
   )
   if (keys.length === 0) return null
   function discard(): void {
-    for (const key of keys) shelf.remove(key)
+    for (const key of keys) storage.remove(key)
     reread(undefined)
   }
   return (
@@ -146,16 +146,16 @@ function Strangers() {
         Another account has {keys.length === 1 ? 'an unsent edit' : `${keys.length} unsent edits`} in this
         browser, to be sent when it signs in here again.
       </p>
-      <Sure label="Discard…" yes="Yes, lose them" onSure={discard} />
+      <ConfirmButton label="Discard…" confirmLabel="Yes, lose them" onConfirm={discard} />
     </section>
   )
 }
 
-export function Rescues({ openId }: { openId?: string }) {
+export function UnsavedWork({ openId }: { openId?: string }) {
   const { store, snapshot } = usePage()
   const stuck = snapshot.changes.filter(({ stuck }) => stuck)
   const drafts = [...snapshot.drafts].filter(
-    ([name]) => name !== 'new' && store.realId(name.split(':')[1] ?? '') !== openId,
+    ([name]) => name !== 'new' && store.serverId(name.split(':')[1] ?? '') !== openId,
   )
   return (
     <div class="rescues stack">
@@ -164,14 +164,14 @@ export function Rescues({ openId }: { openId?: string }) {
           This browser has no room for your changes. Keep the page open until they are sent.
         </p>
       )}
-      <Strangers />
+      <OtherAccountsNotice />
       {stuck.slice(0, MAX_CARDS).map((change) => (
-        <Rescue key={change.key} change={change} />
+        <StuckChangeCard key={change.key} change={change} />
       ))}
       {stuck.length > MAX_CARDS && (
         <p class="notice">{stuck.length - MAX_CARDS} more will show once these are settled.</p>
       )}
-      {snapshot.isLoaded && drafts.map(([name, text]) => <Unfinished key={name} name={name} text={text} />)}
+      {snapshot.isLoaded && drafts.map(([name, text]) => <DraftCard key={name} name={name} text={text} />)}
     </div>
   )
 }

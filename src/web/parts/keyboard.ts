@@ -30,7 +30,7 @@ export function useShortcuts(shortcuts: Record<string, () => unknown>): void {
 export const focus = (selector: string) => document.querySelector<HTMLElement>(selector)?.focus()
 
 /** Once the page is drawn, gives the focus to `find()` if what had it is gone or hidden. */
-export function refocus(find: () => Element | null | undefined): void {
+export function restoreFocus(find: () => Element | null | undefined): void {
   requestAnimationFrame(() => {
     const isLost = () =>
       document.activeElement === document.body || !document.activeElement?.getClientRects().length
@@ -42,7 +42,7 @@ export function refocus(find: () => Element | null | undefined): void {
 const rows = () => [...document.querySelectorAll<HTMLElement>('[data-row]')]
 
 /** Notes a row's place. The result finds that row's control, or that of the row which took its place. */
-export function placeOf(row: HTMLElement | null | undefined): () => Element | null | undefined {
+export function rememberRow(row: HTMLElement | null | undefined): () => Element | null | undefined {
   const place = row ? rows().indexOf(row) : -1
   return () => {
     const next =
@@ -54,7 +54,7 @@ export function placeOf(row: HTMLElement | null | undefined): () => Element | nu
 /** Keeps the keyboard's place in the list when a change moves or removes the focused row. */
 export function keepingFocus(change: () => void): void {
   const row = document.activeElement?.closest<HTMLElement>('[data-row]')
-  const find = placeOf(row)
+  const find = rememberRow(row)
   change()
-  if (row) refocus(find)
+  if (row) restoreFocus(find)
 }

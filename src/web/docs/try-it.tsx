@@ -1,11 +1,11 @@
 import { useId, useState } from 'preact/hooks'
-import { Failure } from '../parts/pieces.tsx'
+import { ErrorMessage } from '../parts/ui.tsx'
 import { exampleOf, type Operation, type Parameter } from './document.ts'
 import { type Answer, addressOf, requestOf, useExchange, type Values } from './exchange.ts'
 import { notesOf, Prose, typeOf } from './schema.tsx'
 
 /** With `me` filled in, these are one key press from a person's real data. */
-const QUESTIONS: Record<string, string> = {
+const CONFIRMATIONS: Record<string, string> = {
   eraseUser: 'Erase this account and all its todos for good?',
   deleteTodos: 'Delete every todo that matches?',
 }
@@ -35,20 +35,20 @@ function Field(props: { parameter: Parameter; value?: string; onInput(value: str
   )
 }
 
-function Result({ answer: { headers, body, isCut } }: { answer: Answer }) {
+function Result({ answer: { headers, body, isTruncated } }: { answer: Answer }) {
   return (
     <>
       <details>
         <summary class="hint">Response headers</summary>
         <pre class="headers">{headers}</pre>
       </details>
-      {isCut && <p class="notice">The body is long, so only its end is shown.</p>}
+      {isTruncated && <p class="notice">The body is long, so only its end is shown.</p>}
       {body && <pre class="body">{body}</pre>}
     </>
   )
 }
 
-export function Trial({ operation, token }: { operation: Operation; token: string }) {
+export function TryIt({ operation, token }: { operation: Operation; token: string }) {
   const { parameters = [], requestBody, responses } = operation
   const schema = requestBody?.content['application/json']?.schema
   const [values, setValues] = useState<Values>(() =>
@@ -61,7 +61,7 @@ export function Trial({ operation, token }: { operation: Operation; token: strin
 
   function submit(event: Event): void {
     event.preventDefault()
-    const question = QUESTIONS[operation.operationId]
+    const question = CONFIRMATIONS[operation.operationId]
     if (isNavigation) open(address, '_blank', 'noopener')
     else if (isBusy) stop()
     else if (!question || confirm(question)) void send(address, requestOf(operation, values, body, token))
@@ -104,7 +104,7 @@ export function Trial({ operation, token }: { operation: Operation; token: strin
         </strong>
       </div>
       <code class="hint">{address}</code>
-      <Failure text={failure} />
+      <ErrorMessage text={failure} />
       {answer && <Result answer={answer} />}
     </form>
   )
