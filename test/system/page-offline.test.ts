@@ -19,7 +19,10 @@ const FAULTS = {
     answer.writeHead(200, { 'content-type': 'text/html' }).write('<html>'),
 }
 
-/** A server behind a proxy that can have a `fault`, or feign a `release` by putting that before file names. */
+/**
+ * A server behind a proxy. Set `fault` to make the proxy fail, or `release` to simulate a new release by prefixing
+ * file names.
+ */
 async function startSite(prefix = '') {
   const site = { release: '', fault: undefined, faultyPaths: /./ }
   const proxy = createServer((asked, answer) => {
@@ -146,7 +149,7 @@ test('a new release replaces the cached one, whose files stay until its last tab
   await expect
     .poll(
       async () => {
-        // An open tab holds the new worker back, so each look is a short one.
+        // An open tab keeps the new worker waiting, so each check opens a tab only briefly.
         const tab = await context.newPage()
         await tab.goto(`${site.url}/health_check`)
         return keptBy(tab).finally(() => tab.close())

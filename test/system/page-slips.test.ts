@@ -1,4 +1,5 @@
-// A slip of the hand, or a change from elsewhere, must not harm a todo that the person did not mean.
+// An accidental click or key, or a change from elsewhere, must not affect a todo that the person did not mean to
+// change.
 import { expect, test } from 'vitest'
 import { sharedServer } from '../support/server.ts'
 import { addTodos, expectTodos, recordNotices, runningClock, sharedBrowser } from './support/page.ts'

@@ -8,7 +8,7 @@ const { open } = await sharedBrowser()
 const API = /\/(users|auth)\//
 const OUTAGE = /net::ERR_|status of 4(04|12)/
 
-/** Fails the tab's calls until the result is called. An open event stream goes on. */
+/** Fails the tab's API calls until the returned function is called. An open event stream is not affected. */
 async function cutOff({ context }) {
   await context.route(API, (route) => route.abort())
   return () => context.unrouteAll()

@@ -1,4 +1,4 @@
-// Browsers for the store, in which nothing happens until a test lets it: no timer, request, answer or event.
+// Fake browsers for the store. No timer, request, response or event happens until a test runs it.
 
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { createActions } from '../../src/web/data/actions.ts'
@@ -12,12 +12,13 @@ export function createBrowser(user, { hasLocks = true } = {}) {
     user,
     tabs: [],
     items: new Map(),
-    /** In characters. */
+    /** How many characters fit in `items`, which stands for localStorage. */
     quota: Number.POSITIVE_INFINITY,
     used: () => [...browser.items].flat().join('').length,
+    /** The replica as saved in IndexedDB. */
     copy: undefined,
     isOffline: false,
-    /** Those that reached the server, but for the event stream. */
+    /** The requests that reached the server, except those of the event stream. */
     requests: [],
     open,
   }
@@ -118,7 +119,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
       todos: () => [...store.snapshot().todos.values()],
       find: (title) => tab.todos().find((todo) => todo.title === title),
       cards: () => store.snapshot().changes.filter(({ stuck }) => stuck),
-      /** All that could happen next. */
+      /** Every step that could happen next, each as a function that runs it. */
       steps: () =>
         [
           storageEvents.length > 0 && (() => storageListener(...storageEvents.shift())),
@@ -129,7 +130,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
             .sort((a, b) => a.ms - b.ms)
             .map((timer) => () => void (timers.delete(timer) && timer.work())),
         ].filter(Boolean),
-      /** One message of the event stream. Says whether there was one. */
+      /** Delivers one message of the event stream. Returns whether there was one. */
       async listen() {
         if (!cursor) return false
         const page = await callServer('GET', `${userPath(user.id)}/changes?since=${cursor}`)
@@ -146,12 +147,12 @@ export function createBrowser(user, { hasLocks = true } = {}) {
       loseAnswers() {
         for (const call of calls) if (call.isAnswered) call.answer = new ApiError(0, 'Lost.')
       },
-      /** Goes on until the server has done a write, whose answer is still on its way. */
+      /** Runs steps until the server has handled a write whose response the tab has not yet received. */
       async untilWritten() {
         while (![...calls].some(({ isAnswered, request }) => isAnswered && request[0] !== 'GET'))
           await run(tab.steps()[0])
       },
-      /** As a browser does it: the page gets no say. */
+      /** Closes the tab abruptly, as a browser does, without letting the store clean up. */
       close() {
         browser.tabs = browser.tabs.filter((other) => other !== tab)
         lockQueue.splice(0, lockQueue.length, ...lockQueue.filter((waiter) => waiter.tab !== tab))
@@ -169,7 +170,7 @@ export async function run(step) {
   await nextTurn()
 }
 
-/** Lets these tabs do all that they have to. */
+/** Runs steps until these tabs have nothing left to do. */
 export async function settle(...tabs) {
   await run()
   for (let count = 0; count < MAX_STEPS; count++) {

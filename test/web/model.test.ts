@@ -92,7 +92,7 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))('seed %i loses
       browser.quota = random() < 0.4 ? browser.used() + random() * 600 : Number.POSITIVE_INFINITY
     },
     (tab) => {
-      // The page asks before it closes on what the shelf had no room for.
+      // The real page warns before closing while a change is only in memory, so such a tab is not closed here.
       if (tab.store.snapshot().isUnsafe) return
       const { browser } = tab
       tab.close()
@@ -103,7 +103,7 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))('seed %i loses
 
   for (let step = 0; step < STEPS; step++) {
     const [tab, dice] = [oneOf(tabs()), random()]
-    // Mostly the same few todos, so that edits meet.
+    // Mostly pick the same few todos, so that edits collide.
     const todo = oneOf(random() < 0.6 ? tab.todos().slice(-2) : tab.todos())
     if (dice < 0.1) await run(() => (todo ? oneOf(edits)(tab, todo) : create(tab)))
     else if (dice < 0.17) await run(() => oneOf(faults)(tab))
@@ -124,7 +124,7 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))('seed %i loses
   const kept = new Set([
     ...stored.flatMap(wordsOf),
     ...changes.flatMap(wordsInChange),
-    // One that was deleted before the server took it never reaches the trash.
+    // A todo that was deleted before the server created it never reaches the trash.
     ...[...deleted].filter(({ version }) => version === 0).flatMap(wordsOf),
   ])
   expect([...typed].filter((word) => !kept.has(word) && !replaced.has(word))).toEqual([])

@@ -1,4 +1,4 @@
-// What a person does to todos, each with the words for it and the way back.
+// The user's commands on todos. Each queues its changes, and shows a toast that can undo them.
 
 import type { Fields, Todo } from './api.ts'
 import { childrenOf, subtasksOf } from './overlay.ts'
@@ -28,7 +28,7 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
     snapshot = store.snapshot(),
   ) => todos.filter((todo) => permissionsOf(todo, snapshot, store.userId)[permission])
 
-  /** Without those that will follow another of them anyway. */
+  /** Leaves out the subtasks of other todos in the set, since a change to the parent cascades to them. */
   function topmost(todos: Todo[]): Todo[] {
     const children = childrenOf(all().values())
     const below = new Set(todos.flatMap(({ id }) => subtasksOf(children, id)).map(({ id }) => id))
@@ -60,11 +60,11 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
 
   return {
     edit: (todo: Todo, patch: Partial<Fields>) => change([todo], patch, `Edited ${describe([todo])}`),
-    /** For a text that was saved as it was typed. */
+    /** Offers to undo a text edit that has already been saved keystroke by keystroke. */
     typed(todo: Todo, name: 'title' | 'notes', before: string): void {
       notify({ text: `Edited ${describe([todo])}`, undo: () => store.update(todo, { [name]: before }) })
     },
-    /** Todos go to the top of their list, and subtasks to the end of theirs. */
+    /** New todos go to the top of their list, and new subtasks after their siblings. */
     add(todos: NewTodo[], detail = ''): Todo[] {
       const known = [...all().values()]
       const [first, last] = [known[0]?.order ?? 0, known.at(-1)?.order ?? 0]
@@ -92,7 +92,7 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
     },
     nest: (todo: Todo, parentId: string | null) =>
       change(permitted([todo], 'canDelete'), { parentId }, `Moved ${describe([todo])}`),
-    /** `peers` are the rows among which it moves, itself included. */
+    /** Moves a todo to the index `place` among `siblings`, which include the todo itself. */
     reorder(todo: Todo, siblings: Todo[], place: number): void {
       const from = siblings.findIndex(({ id }) => id === todo.id)
       if (from === -1 || place === from || !siblings[place] || permitted([todo], 'canEdit').length === 0)
@@ -104,7 +104,10 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
         undo: () => store.move(todo, others[from - 1]?.id ?? null),
       })
     },
-    /** To another level, unless that lies under it. */
+    /**
+     * Moves a todo to a position under another parent. Does nothing if that is the todo itself or one of its
+     * subtasks.
+     */
     insert(todo: Todo, parentId: string | null, afterId: string | null): void {
       const family = [todo, ...subtasksOf(childrenOf(all().values()), todo.id)]
       if (family.some(({ id }) => id === parentId) || permitted([todo], 'canDelete').length === 0) return
@@ -124,7 +127,10 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
       notify({ text: `Moved ${describe([todo])}`, undo })
     },
     remove,
-    /** Deletes done todos, but for those with an open subtask, and the steps that a next occurrence will copy. */
+    /**
+     * Deletes completed todos. It keeps those with an open subtask, and the subtasks of an open repeating todo,
+     * which its next occurrence will copy.
+     */
     clear(done: Todo[]): void {
       const children = childrenOf(all().values())
       const repeating = [...all().values()].filter(({ recurrence, completed }) => recurrence && !completed)

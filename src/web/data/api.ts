@@ -73,11 +73,11 @@ export const userPath = (id: string) => `/users/${encodeURIComponent(id)}`
 export const todoPath = ({ owner, id }: Pick<Todo, 'owner' | 'id'>) => `${userPath(owner)}/todos/${id}`
 export const listPath = ({ owner, id }: Pick<List, 'owner' | 'id'>) => `${userPath(owner)}/lists/${id}`
 
-/** An answer of problem details, or with status 0, no answer. */
+/** An error response (problem details) from the API. Status 0 means that there was no response. */
 export class ApiError extends Error {
   readonly status: number
   readonly code?: string
-  /** The fields that it names. */
+  /** The request's fields that the server found invalid. */
   readonly fields: string[]
 
   constructor(
@@ -91,7 +91,7 @@ export class ApiError extends Error {
     this.fields = errors.map(({ field }) => field)
   }
 
-  /** Whether the same request may well work later. */
+  /** Whether the same request may succeed later. */
   get isTransient(): boolean {
     return this.status === 0 || this.status === 408 || this.status === 429 || this.status >= 500
   }
@@ -118,7 +118,7 @@ export async function send(
   throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`, problem)
 }
 
-/** The answer's JSON, if it has any. */
+/** Sends a request and returns the response's JSON, or null if the body is empty. */
 export async function call<T>(...request: Parameters<typeof send>): Promise<T> {
   const text = await (await send(...request)).text()
   return JSON.parse(text || 'null')

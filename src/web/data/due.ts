@@ -11,7 +11,7 @@ const isDay = (due: string) => !due.includes('T')
 export const localText = (date: Date) =>
   new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16)
 
-/** A due day is taken as text and never as an instant, so it is the same day everywhere. */
+/** Splits a due value into local day and time. A plain date is not converted, so it is the same in every time zone. */
 export function partsOf(due: string | null): { day: string; time: string } {
   const [day = '', time = ''] = (due && !isDay(due) ? localText(new Date(due)) : (due ?? '')).split('T')
   return { day, time }

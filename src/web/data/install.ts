@@ -2,20 +2,23 @@ import { ROOT } from './api.ts'
 
 const UNINSTALL_TIMEOUT_MS = 3000
 
-// With no final slash after a mount prefix, so that the worker serves both /app and /app/.
+// The scope has no trailing slash after a mount prefix, so that the worker serves both /app and /app/.
 const scope = new URL(ROOT).href
-// worker/main.ts knows the cache by the same name.
+// This must match the cache name in worker/main.ts.
 const cacheName = `sidetracked:${scope}`
 
 let lastStep = Promise.resolve()
 
-/** Keeps a quick sign-out from overtaking the sign-in. Where workers are missing or refused, does nothing. */
+/**
+ * Runs steps one at a time, so that a quick sign-out cannot uninstall before the install has finished. Does nothing
+ * where service workers are missing or refused.
+ */
 function enqueue(step: () => Promise<void>): Promise<void> {
   if ('serviceWorker' in navigator) lastStep = lastStep.then(step).catch(() => {})
   return lastStep
 }
 
-/** The browser may answer with another app's worker, whose scope includes ours. */
+/** Checks the scope, because the browser may return another app's worker whose scope includes ours. */
 async function ownRegistration(): Promise<ServiceWorkerRegistration | undefined> {
   const registration = await navigator.serviceWorker.getRegistration(scope)
   return registration?.scope === scope ? registration : undefined
@@ -25,7 +28,8 @@ async function ownRegistration(): Promise<ServiceWorkerRegistration | undefined>
 export function install(): void {
   void enqueue(async () => {
     if ((await ownRegistration()) && (await caches.match(`${ROOT}/`, { cacheName }))) return
-    // Under its old address, a worker that was unregistered at sign-out is revived and fills no cache.
+    // The query makes the URL new. With the same URL, the browser would revive the worker that sign-out unregistered,
+    // without the install step that fills the cache.
     await navigator.serviceWorker.register(`${ROOT}/service-worker.js?${Date.now()}`, { scope })
   })
 }
@@ -38,6 +42,6 @@ export async function uninstall(): Promise<void> {
     // A worker that was still installing may have made the cache anew.
     await caches.delete(cacheName)
   })
-  // Unregistering queues behind the worker's downloads, and sign-out must not hang with them.
+  // Unregistering waits for the worker's downloads, which must not hold up sign-out.
   await Promise.race([removal, new Promise((resolve) => setTimeout(resolve, UNINSTALL_TIMEOUT_MS))])
 }

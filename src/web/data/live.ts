@@ -33,7 +33,7 @@ export function subscribe(userId: string, { catchUp, onChanges, onTrouble }: Syn
       retry()
       return onTrouble(error)
     }
-    // A browser has only six connections to a server, so a hidden tab gives its own up.
+    // Browsers allow only six connections to a server, so a hidden tab does not keep a stream open.
     if (startedIn !== generation || document.hidden) return
     stream = new EventSource(`${ROOT}${userPath(userId)}/events?since=${cursor}`)
     stream.onmessage = ({ data }) => {

@@ -2,30 +2,33 @@ import type { Fields, Todo } from './api.ts'
 import { dueOf, partsOf } from './due.ts'
 import type { Change } from './queue.ts'
 
-/** Two values for one of these are for the author to choose between. For the others, the later one stands. */
+/**
+ * Concurrent edits of one of these fields are a conflict for the author to resolve. Tags and the due date are
+ * merged, and for the other fields the later write wins.
+ */
 const CONFLICTING_FIELDS = ['title', 'notes', 'priority', 'recurrence'] as const
 
-/** Whether a field is set by a click or a drag, so that no one's words are in it. */
+/** Whether a field holds a todo's state or position, which is set by a click or a drag, rather than its content. */
 export const isStructural = (name: string) => ['completed', 'listId', 'parentId', 'order'].includes(name)
 
-/** The server gives a repeat's fields in an order of its own. */
+/** JSON with sorted keys, because the server may return a recurrence's properties in another order. */
 const canonicalJson = (value: unknown) =>
   JSON.stringify(value instanceof Object ? Object.entries(value).sort() : (value ?? null))
 
 export const isSame = (a: unknown, b: unknown) => a === b || canonicalJson(a) === canonicalJson(b)
 
-/** FNV-1a. */
+/** A 32-bit FNV-1a hash. Stored changes hold these in `via`, so the algorithm must not change. */
 export function digest(value: unknown): number {
   let hash = 0x811c9dc5
   for (const character of `${value}`) hash = Math.imul(hash ^ (character.codePointAt(0) ?? 0), 0x01000193)
   return hash
 }
 
-/** The side that changed a value, or nothing if both did so differently. */
+/** A three-way merge of one value. Returns undefined if both sides changed it to different values. */
 const mergeValue = <T>(base: T, mine: T, theirs: T) =>
   isSame(base, theirs) || isSame(mine, theirs) ? mine : isSame(base, mine) ? theirs : undefined
 
-/** One may set the time while another moves the day. */
+/** Merges the day and the time separately, since one person may set the time while another moves the day. */
 function mergeDue(
   base: string | null,
   mine: string | null,
@@ -39,7 +42,10 @@ function mergeDue(
   return day === undefined || time === undefined ? undefined : dueOf(day, time)
 }
 
-/** The patch that makes a change to the todo as it now is. Nothing, if that would undo someone's edit. */
+/**
+ * Rebases a change onto the current todo, and returns the patch to send. Returns undefined if that would overwrite
+ * someone else's edit.
+ */
 export function merge(
   { todo: base, patch = {}, via = [] }: Change,
   theirs: Todo,

@@ -12,7 +12,10 @@ export function childrenOf(todos: Iterable<Todo>): Map<string, Todo[]> {
   return children
 }
 
-/** At any depth. Two unsent moves can form a ring, which the server will refuse. */
+/**
+ * A todo's subtasks at any depth. It tolerates a cycle, which two unsent moves can form until the server refuses
+ * one.
+ */
 export function subtasksOf(children: Map<string, Todo[]>, id: string): Todo[] {
   const found = new Set(children.get(id))
   for (const todo of found) for (const child of children.get(todo.id) ?? []) found.add(child)

@@ -6,7 +6,7 @@ const SAVE_AFTER_MS = 1000
 const CHECK_AFTER_MS = 5000
 const MAX_TOMBSTONES = 10_000
 
-/** What a write answered: a todo, or that the one at this version is gone. */
+/** The result of a write: the saved todo, or the id and last known version of a deleted one. */
 type WriteResult = Todo | { id: string; version?: number }
 
 export type Replica = ReturnType<typeof createReplica>
@@ -18,14 +18,14 @@ const emptyState = (userId: string): ReplicaState => ({
   lists: new Map(),
 })
 
-/** The copy of the server's state, fed by sync and by the answers to any tab's writes. */
+/** The local copy of the server's state. It is updated by sync, and by the results of any tab's writes. */
 export function createReplica(
   { call, storage, loadReplica, saveReplica, schedule }: Device,
   userId: string,
   onChange: () => void,
 ) {
   const broadcastKey = keyPrefix('answer', userId)
-  /** Removed by sync, so that a late answer cannot bring them back. */
+  /** The ids that sync has removed, kept so that a late response cannot bring those todos back. */
   const tombstones = new Set<string>()
   let state = emptyState(userId)
   let isLoaded = false
@@ -36,12 +36,12 @@ export function createReplica(
     cancelSave()
     if (state.cursor && !isClosed) cancelSave = schedule(() => saveReplica(state), SAVE_AFTER_MS)
     cancelCheck()
-    // If this fails, so does the stream, which pulls when it is back.
+    // A failure can be ignored: the event stream will have failed too, and it pulls when it reconnects.
     if (state.unsynced?.size && !isClosed)
       cancelCheck = schedule(() => pull().catch(() => {}), CHECK_AFTER_MS)
   }
 
-  /** An answer and an event can cross on the way, so an older version never replaces a newer. */
+  /** Responses and events can arrive out of order, so an older version never replaces a newer one. */
   function putIfNewer(todo: Todo): void {
     if (todo.version >= (state.todos.get(todo.id)?.version ?? 0)) state.todos.set(todo.id, todo)
   }
@@ -84,7 +84,7 @@ export function createReplica(
     return page.more ? [page, ...(await pagesAfter(page.cursor))] : [page]
   }
 
-  /** Catches up with the server, and gives the cursor reached. */
+  /** Fetches the changes since the cursor, or everything if the server refuses the cursor. Returns the new cursor. */
   async function pull(): Promise<string | undefined> {
     const since = state.cursor
     const unconfirmed = [...(state.unsynced ?? [])]
@@ -94,11 +94,11 @@ export function createReplica(
       isFullSync = true
       return pagesAfter()
     })
-    // What came meanwhile may be newer than these.
+    // The cursor moved during the request, so these pages may be older than the replica. Start again.
     if (state.cursor !== since) return pull()
     if (isFullSync) state = emptyState(userId)
     for (const page of pages) apply(page)
-    // Sync would have told of them by now, if they were still there.
+    // Sync would have returned these todos if they still existed, so remove those that it did not.
     for (const id of unconfirmed) if (state.unsynced?.delete(id)) state.todos.delete(id)
     onChange()
     return state.cursor
@@ -112,7 +112,10 @@ export function createReplica(
     hasTombstone: (id: string) => tombstones.has(id),
     clearTombstone: (id: string) => void tombstones.delete(id),
     hasSubtasks: (id: string) => [...state.todos.values()].some(({ parentId }) => parentId === id),
-    /** Other tabs hear of it before the change leaves the queue, so that they show no step back. */
+    /**
+     * Applies a write's result, and broadcasts it to other tabs as a storage event. They get it before the change
+     * leaves the queue, so they never show the old value in between.
+     */
     recordWrite(result: WriteResult): void {
       applyResult(result)
       if (!isClosed) storage.write(broadcastKey, result)
@@ -125,7 +128,7 @@ export function createReplica(
       const saved = await loadReplica(userId)
       if (!saved || isLoaded) return
       isLoaded = true
-      // A copy from before there were lists is good to show, but its cursor has passed them by.
+      // A replica saved before lists existed can be shown, but needs a full sync: its cursor has skipped the lists.
       const todos = () => new Map([...saved.todos].map(([id, todo]) => [id, { ...BLANK, ...todo }]))
       state = saved.lists ? saved : { ...saved, todos: todos(), lists: new Map(), cursor: undefined }
     },

@@ -1,4 +1,4 @@
-// Sends changes. Repeating any of this is harmless, from any tab.
+// Turns queued changes into API requests. Each is safe to repeat, from any tab.
 
 import { ApiError, asApiError, listPath, type Todo, todoPath, userPath } from './api.ts'
 import type { Device } from './device.ts'
@@ -20,12 +20,13 @@ export class ConflictError extends Error {
 export interface SendContext {
   call: Device['call']
   userId: string
+  /** The todo as the replica has it. */
   knownTodo(id: string): Todo | undefined
-  /** False once another tab has sent or replaced it. */
+  /** False once another tab has sent or replaced the change. */
   isPending(change: Change): boolean
 }
 
-/** Resolves with the todo as it now is, if it still is. */
+/** Sends one change. Resolves with the saved todo, or with undefined after a delete. */
 export async function deliver(context: SendContext, change: Change): Promise<Todo | undefined> {
   const { key, kind, todo, afterId } = change
   const idempotency = { 'idempotency-key': key }
@@ -38,7 +39,7 @@ export async function deliver(context: SendContext, change: Change): Promise<Tod
     todo.owner !== context.userId && todo.listId
       ? listPath({ owner: todo.owner, id: todo.listId })
       : userPath(todo.owner)
-  // A subtask goes wherever its parent is by now.
+  // A subtask is sent without a list, so that it joins its parent even if the parent has moved since.
   return context.call(
     'POST',
     `${basePath}/todos`,
@@ -51,7 +52,7 @@ async function update({ call, knownTodo, isPending }: SendContext, change: Chang
   const path = todoPath(change.todo)
   let theirs = knownTodo(change.todo.id)
   for (let attempt = 0; attempt < MAX_MERGES; attempt++) {
-    // This tab's copy may be behind, so only the server's word makes a conflict.
+    // The replica may be out of date, so fetch the todo before reporting a conflict.
     if (!theirs || !merge(change, theirs)) theirs = await call<Todo>('GET', path)
     if (!isPending(change)) return theirs
     const patch = merge(change, theirs)
@@ -66,7 +67,10 @@ async function update({ call, knownTodo, isPending }: SendContext, change: Chang
   throw new ApiError(0, 'This todo keeps changing.')
 }
 
-/** The changes at the head of a line that can go as one batch: small ones, each to another todo of the user's own. */
+/**
+ * The longest run at the start of `changes` that can be sent as one batch: deletes and structural updates, each of a
+ * different todo that the user owns and the replica has.
+ */
 export function leadingBatch({ userId, knownTodo }: SendContext, changes: Change[]): Change[] {
   const ids = new Set<string>()
   const end = changes.slice(0, BATCH_SIZE).findIndex(({ kind, todo, patch = {} }) => {

@@ -20,7 +20,7 @@ function routeOf(hash: string): Route {
   return { kind: 'inbox', of: '' }
 }
 
-/** The route, and the way to another. With `isSameStep`, Back does not return to this one. */
+/** Returns the current route and a function that navigates. With `replace`, it adds no history entry. */
 export function useRoute() {
   const [route, setRoute] = useState(() => routeOf(location.hash))
   const pending = useRef<number>(undefined)
@@ -36,7 +36,7 @@ export function useRoute() {
   function go(next: Route, replace = false): void {
     clearTimeout(pending.current)
     if (route.kind === 'search' && !route.todoId) {
-      // Changing the address is slow, and Safari limits how often. So it waits for a pause in the typing.
+      // Changing the address is slow and Safari limits how often it can be done, so wait for a pause in the typing.
       const isTyping = replace && next.kind === 'search'
       const updateAddress = () => history.replaceState(null, '', hrefOf(isTyping ? next : route))
       if (isTyping) {
@@ -47,9 +47,10 @@ export function useRoute() {
       updateAddress()
     }
     const viewOf = (one: Route) => hrefOf({ ...one, todoId: undefined })
-    // A step that opened a todo holds the address that it was taken from.
+    // The history entry that opens a todo stores, as its state, the address that it was opened from.
     const from = replace ? history.state : next.todoId && hrefOf(route)
-    // Closing that todo takes the step back, or Back would seem to do nothing.
+    // Closing that todo goes back in the history. Otherwise two entries would be the same, and Back would seem to do
+    // nothing.
     const isReturn = replace && from === hrefOf(next)
     if (isReturn) {
       history.replaceState(null, '')

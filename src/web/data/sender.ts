@@ -7,22 +7,22 @@ import { ConflictError, deliver, deliverBatch, leadingBatch, type SendContext } 
 
 const GONE = 'This todo, or its list, was deleted or is no longer yours to edit.'
 
-/** Whether a change holds anything that a person would miss. */
+/** Whether a change holds something that a person entered, and would miss if it were dropped. */
 const hasUserContent = ({ kind, patch = {} }: Change) =>
   kind === 'create' || !Object.keys(patch).every(isStructural)
 
-/** Whether the author of one change saw what an earlier one made of a field, and wrote over it. */
+/** Whether a change replaces the value that an earlier change gave to a field, its author having seen that value. */
 const overwrites = ({ todo, patch = {} }: Change, earlier: Change, name: keyof Fields) =>
   name in patch && isSame(todo[name], earlier.patch?.[name])
 
 const fieldsIn = ({ patch = {} }: Change) => Object.keys(patch) as (keyof Fields)[]
 
-/** A change with the server's ids in place of the provisional ones that it knows by now. */
+/** The change with its provisional ids replaced by the server's, where those are known. */
 export function withServerIds(change: Change, serverId: Queue['serverId']): Change {
   const { todo, patch, afterId } = change
   return {
     ...change,
-    // A create is repeated under one key, so its body must stay the same.
+    // A create keeps its provisional id, because a retry under the same idempotency key must have the same body.
     todo: {
       ...todo,
       ...(change.kind !== 'create' && { id: serverId(todo.id) }),
@@ -33,7 +33,10 @@ export function withServerIds(change: Change, serverId: Queue['serverId']): Chan
   }
 }
 
-/** Works the queue, oldest first. `sendNext` resolves with whether there was anything, and rejects with passing trouble. */
+/**
+ * Returns `sendNext`, which sends the oldest change or batch. It resolves with whether there was anything to send,
+ * and rejects if the request should be tried again later.
+ */
 export function createSender({ call }: Device, userId: string, queue: Queue, replica: Replica) {
   const context: SendContext = {
     call,
@@ -41,6 +44,7 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     knownTodo: (id) => replica.state().todos.get(id),
     isPending: queue.has,
   }
+  /** After the server refuses a batch, its changes are sent one by one to find the one at fault. */
   let sendSinglyCount = 0
 
   function confirm(change: Change, saved: Todo | undefined, version: number | undefined): void {
@@ -49,7 +53,10 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     else queue.drop(change)
   }
 
-  /** Puts a change before its author. It takes in the stuck edits that it goes on from, so that no card is stale. */
+  /**
+   * Marks a change for its author to decide on. Earlier stuck edits that it continues are folded into it, so that
+   * the page shows one card with the latest text.
+   */
   function markStuck(change: Change, stuck: NonNullable<Change['stuck']>): void {
     const combined = { ...change, stuck }
     const absorbed: Change[] = []
@@ -66,12 +73,14 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     for (const earlier of absorbed) queue.supersede(earlier, combined)
   }
 
-  /** A change to a todo that the server refused to create joins that refusal. */
+  /**
+   * If the todo's create is stuck, applies this change to that create instead of sending it. Returns whether it did.
+   */
   function foldIntoStuckCreate(change: Change): boolean {
     const create = queue.all().find(({ kind, todo }) => kind === 'create' && todo.id === change.todo.id)
     if (!create?.stuck) return false
     const patch = merge(change, create.todo)
-    // Another tab's rival edit gets a card of its own.
+    // A conflicting edit from another tab is not folded in, and gets its own card.
     if (!patch) return false
     const isUndone = queue.all().some(({ kind, todo }) => kind === 'restore' && todo.id === change.todo.id)
     if (change.kind === 'delete' && !isUndone) queue.drop(create)
@@ -83,13 +92,13 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
   async function handleFailure(change: Change, error: unknown): Promise<void> {
     const failure = asApiError(error)
     if (!(error instanceof ConflictError) && (failure.isTransient || failure.status === 401)) throw failure
-    // The cookie is the whole browser's, and may be someone else's by now.
+    // All tabs share the cookie, so a 403 may mean that another user has signed in since.
     if (
       failure.status === 403 &&
       (await call<{ user: User | null }>('GET', '/auth/session')).user?.id !== userId
     )
       throw new ApiError(401, 'Someone else has signed in.')
-    // Another tab may have had the same refusal, and joined later edits to it since.
+    // Another tab may already have marked it stuck and folded later edits into it, which must not be overwritten.
     if (!queue.has(change) || queue.all().some(({ key, stuck }) => stuck && key === change.key)) return
 
     const isGone = [403, 404].includes(failure.status) && failure.code !== 'insufficient_scope'
@@ -104,10 +113,10 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     if (change.kind === 'restore') replica.clearTombstone(change.todo.id)
     try {
       const saved = await deliver(context, change)
-      // The answer shows nothing of the neighbours and subtasks that changed too.
+      // The response does not include the neighbours and subtasks that changed too, so sync to get them.
       if (change.kind === 'move' || (change.kind !== 'create' && replica.hasSubtasks(change.todo.id)))
         await replica.pull().catch(() => {})
-      // Word of the delete came meanwhile, so the answer would be taken for an old one.
+      // The delete's event arrived during the restore. Without a sync, its tombstone would hide the restored todo.
       else if (change.kind === 'restore' && replica.hasTombstone(change.todo.id))
         await replica.pull().catch(() => {})
       confirm(change, saved, version)

@@ -1,7 +1,12 @@
-// What each account has on the shelf that no server has. It goes only when it is sent, or when a person says so.
+// The storage keys that belong to a user. Unsent edits exist nowhere else, so they are removed only when they have been
+// sent or a person discards them.
 
 import type { KeyValueStorage } from './device.ts'
 
+/**
+ * These spellings are a released format. `change` is a queued change, `draft` is unfinished text, `id` maps a
+ * provisional id to the server's, and `answer` broadcasts the result of a write to other tabs.
+ */
 export const keyPrefix = (kind: 'change' | 'draft' | 'id' | 'answer', userId: string) =>
   `${kind}:${encodeURIComponent(userId)}:`
 
@@ -15,7 +20,10 @@ export const unsentOfOthers = (storage: KeyValueStorage, userId: string) =>
       (key) => !key.startsWith('id:') && ![undefined, encodeURIComponent(userId)].includes(authorOf(key)),
     )
 
-/** Clears the shelf but for unsent edits, of which those of `discardFor` go too. */
+/**
+ * Removes everything except unsent edits and the key `keep`. The unsent edits of the user `discardFor` are removed
+ * too.
+ */
 export function clearStorage(storage: KeyValueStorage, { discardFor = '', keep = '' } = {}): void {
   for (const key of storage.keys('')) {
     if (key !== keep && [undefined, encodeURIComponent(discardFor)].includes(authorOf(key)))

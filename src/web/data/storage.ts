@@ -2,8 +2,9 @@ import { call } from './api.ts'
 import type { Device, KeyValueStorage, ReplicaState } from './device.ts'
 import { subscribe } from './live.ts'
 
-// What this browser keeps: a copy of the todos in IndexedDB, and small things that must be saved at once
-// in localStorage. Either may be full or switched off, and the page then works without.
+// The browser's implementation of `Device`. The replica is in IndexedDB, and small values that must be saved
+// synchronously are in localStorage. If either is full or disabled, the page works without it. The names of the
+// database, its object store, the keys and the lock are a released format.
 
 const PREFIX = 'sidetracked:'
 

@@ -1,4 +1,15 @@
-// The rule: what a person typed is on the server, or in the queue that all tabs share, or in front of them to decide on.
+// The page's state for one user. Whatever a person types is always in one of three places: on the server, in the queue,
+// or on screen for them to decide on.
+//
+// The parts:
+// - replica.ts holds the server's state as last synced. It is saved in IndexedDB, and live.ts keeps it current.
+// - queue.ts holds the changes that the server has not confirmed. It is in localStorage, which all tabs share.
+// - overlay.ts applies the queue on top of the replica, which gives the snapshot that the page shows.
+// - sender.ts sends the queue in order, through requests.ts. merge.ts combines an edit with concurrent ones.
+// - device.ts is the interface to the browser, which storage.ts implements and tests replace.
+//
+// An edit is queued and shown at once. When the server confirms it, the result goes into the replica and the change
+// leaves the queue. When the server refuses it, it stays in the queue, marked `stuck`, until its author decides.
 
 import { clip, MAX_TITLE } from '../../common/limits.ts'
 import { type ApiError, asApiError, BLANK, type Fields, type List, type Role, type Todo } from './api.ts'
@@ -23,10 +34,11 @@ export interface Snapshot {
   changes: Change[]
   /** Text that is typed but not yet an edit, by the name of its field. */
   drafts: Map<string, string>
-  /** False until there is a copy, from this browser or from the server. */
+  /** False until the replica has been loaded, from this browser or from the server. */
   isLoaded: boolean
-  /** The browser has no room for some change, so closing the page would lose it. */
+  /** True while a change or draft is only in memory because storage is full. Closing the page would lose it. */
   isUnsafe: boolean
+  /** Why sending or syncing last failed. Cleared once either works again. */
   trouble?: ApiError
 }
 
@@ -34,7 +46,7 @@ export type Store = ReturnType<typeof createStore>
 
 export type NewTodo = Partial<Fields> & { title: string; owner?: string }
 
-/** One user's todos: shown at once, sent in order, and kept in step with the server. */
+/** Creates the store of one user's todos. `onChange` is called whenever there is a new snapshot. */
 export function createStore(userId: string, device: Device, onChange: () => void) {
   const { storage } = device
   const draftPrefix = keyPrefix('draft', userId)
@@ -44,11 +56,11 @@ export function createStore(userId: string, device: Device, onChange: () => void
   const drafts = new Map(
     storage.keys(draftPrefix).map((key) => [key.slice(draftPrefix.length), storage.read<string>(key) ?? '']),
   )
-  /** Drafts for which the shelf had no room. */
+  /** The names of the drafts that did not fit in storage. */
   const memoryOnly = new Set<string>()
   let cached: Pick<Snapshot, 'todos' | 'lists' | 'changes'> | undefined
   let trouble: ApiError | undefined
-  /** The last trouble in sending, which is over once there is nothing to send. */
+  /** Remembered so that it can be cleared when there is nothing left to send, as when another tab has sent it. */
   let lastSendError: ApiError | undefined
   let sending: Promise<void> | undefined
   let madeAt = 0
@@ -137,7 +149,7 @@ export function createStore(userId: string, device: Device, onChange: () => void
     replica.onStorageChange(key, value)
     queue.refresh(key)
     publish()
-    // The tab that made a change sends it, unless it is closed first.
+    // The tab that made a change normally sends it. This tab tries later, in case that one is closed first.
     if (value) scheduleFlush(RESEND_AFTER_MS)
   })
 
@@ -149,7 +161,8 @@ export function createStore(userId: string, device: Device, onChange: () => void
       catchUp: replica.pull,
       onChanges(page) {
         replica.apply(page)
-        // The event of a new todo can overtake the answer that tells which one it is.
+        // A new todo's event can arrive before the response that maps its provisional id to the server's. Wait for that
+        // response, or the todo would show twice.
         if (queue.all().some(({ kind }) => kind === 'create')) void Promise.resolve(sending).then(onSynced)
         else onSynced()
       },
@@ -166,7 +179,7 @@ export function createStore(userId: string, device: Device, onChange: () => void
     pull: replica.pull,
     serverId: queue.serverId,
     stableId: queue.stableId,
-    /** A title that is too long goes to the notes whole. */
+    /** A title that is too long is clipped, and its full text is put in the notes. */
     create({ title, owner = userId, ...fields }: NewTodo): Todo {
       const short = clip(title, MAX_TITLE)
       const notes = [short !== title && title, fields.notes].filter(Boolean).join('\n\n')
@@ -184,7 +197,7 @@ export function createStore(userId: string, device: Device, onChange: () => void
       return todo
     },
     update: (todo: Todo, patch: Partial<Fields>) => enqueue({ kind: 'update', todo, patch }),
-    /** Called at every key, with the text before it in `todo`. It takes the place of the change that it continues. */
+    /** Called at every keystroke, with the previous text in `todo`. Consecutive keystrokes become one queued change. */
     type(todo: Todo, name: 'title' | 'notes', text: string): void {
       const last = queue
         .all()

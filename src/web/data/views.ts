@@ -39,13 +39,13 @@ export type Row =
   | { key: string; todo: Todo; depth: number; hasChildren?: boolean; heading?: undefined }
   | { key: string; heading: string; count: number; todo?: undefined }
 
-/** A todo is never changed in place, so what is worked out from one holds for as long as it lives. */
+/** Memoizes a function of a todo. This is safe because a todo object is never mutated. */
 function cached<T>(derive: (todo: Todo) => T): (todo: Todo) => T {
   const known = new WeakMap<Todo, T>()
   return (todo) => known.get(todo) ?? (known.set(todo, derive(todo)).get(todo) as T)
 }
 
-/** By this device's clock; '~' sorts after any date. */
+/** A sort key of the local day and time. '~' stands for a missing part, and sorts after any digit. */
 const dueKeyOf = cached(({ due }) => (due ? `${partsOf(due).day} ${partsOf(due).time || '~'}` : '~'))
 export const dayOf = cached((todo) => dueKeyOf(todo).slice(0, 10))
 const searchTextOf = cached(({ title, notes, tags }) => searchedText(fold(`${title}\n${notes}`), tags))
@@ -103,7 +103,7 @@ export const flat = (todos: Todo[]): Row[] => todos.map((todo) => ({ key: todo.i
 function byDay(todos: Todo[], today: string): Row[] {
   const [days, horizon] = [new Map<string, Todo[]>(), addDays(today, 14)]
   for (const todo of todos) {
-    // Further off, a month is enough.
+    // Todos more than two weeks away are grouped by month.
     const day = dayOf(todo)
     const key = day < today ? '' : day.slice(0, day > horizon ? 7 : 10)
     days.get(key)?.push(todo) ?? days.set(key, [todo])
@@ -114,7 +114,7 @@ function byDay(todos: Todo[], today: string): Row[] {
       : key
         ? formatDay(key, { month: 'long', year: 'numeric' })
         : 'Overdue'
-  // A month comes after those of its days that have a heading.
+  // The '~' sorts a month's heading after the headings of its single days.
   return [...days]
     .sort(([a], [b]) => compare(a && `${a}~`, b && `${b}~`))
     .flatMap(([key, own]) => [
@@ -134,7 +134,10 @@ export function inOrder(todos: Map<string, Todo>, sort: Sort): Todo[] {
     .map(({ todo }) => todo)
 }
 
-/** Folds each todo's text ahead of a search, a few at a time. Returns the way to stop. */
+/**
+ * Normalizes each todo's text in small batches, so that the first search is fast. Returns a function that cancels
+ * it.
+ */
 export function prepareSearch(todos: Map<string, Todo>): () => void {
   const rest = todos.values()
   let timer = setTimeout(step, PREPARE_DELAY_MS)

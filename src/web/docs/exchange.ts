@@ -49,7 +49,7 @@ function indented(text: string): string {
   }
 }
 
-/** One request at a time, whose answer grows as it arrives. */
+/** Sends one request at a time, and shows the response as it streams in. */
 export function useExchange() {
   const [answer, setAnswer] = useState<Answer>()
   const [failure, setFailure] = useState<string>()

@@ -5,7 +5,10 @@ import { type Api, groupsOf, type Operation, parseApi } from './document.ts'
 import { Schemas } from './schema.tsx'
 import { TryIt } from './try-it.tsx'
 
-/** The browser cannot do this itself: it looks before the operations are loaded, and opens none. */
+/**
+ * Opens and scrolls to the operation named in the URL's fragment. The browser cannot, because it looks for the
+ * target before the operations have loaded.
+ */
 function showTarget(): void {
   const target = document.getElementById(location.hash.slice(1))
   if (target instanceof HTMLDetailsElement) {

@@ -4,7 +4,7 @@ import { exampleOf, type Operation, type Parameter } from './document.ts'
 import { type Answer, addressOf, requestOf, useExchange, type Values } from './exchange.ts'
 import { notesOf, Prose, typeOf } from './schema.tsx'
 
-/** With `me` filled in, these are one key press from a person's real data. */
+/** These operations ask first, because with `me` prefilled one key press would delete the user's real data. */
 const CONFIRMATIONS: Record<string, string> = {
   eraseUser: 'Erase this account and all its todos for good?',
   deleteTodos: 'Delete every todo that matches?',

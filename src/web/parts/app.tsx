@@ -16,7 +16,7 @@ interface Session {
 
 async function openSession(): Promise<Session> {
   const last = storage.read<User>('user')
-  // An earlier release kept one draft for whoever was signed in.
+  // An earlier release kept a single draft under the key `draft`. Move it to the key of the last user.
   if (
     last &&
     storage.read('draft') &&
@@ -24,12 +24,12 @@ async function openSession(): Promise<Session> {
   )
     storage.remove('draft')
   try {
-    // On a network that hangs, the copy of whoever was here last is better than a wait.
+    // If the network hangs, show the last user's saved todos rather than keep them waiting.
     const asked = call<Session>('GET', '/auth/session')
     const session = await (last
       ? Promise.race([asked, new Promise<never>((_, reject) => setTimeout(reject, SESSION_TIMEOUT_MS))])
       : asked)
-    // Unsent changes wait for their author, whoever signs in meanwhile.
+    // When the user changes, clear what the previous one left, except their unsent changes.
     if (session.user?.id !== last?.id) await clearReplica()
     if (session.user && session.user.id !== last?.id) clearStorage(storage, { keep: INVITATION })
     if (session.user) storage.write('user', session.user)
@@ -55,7 +55,7 @@ export function App() {
     load()
     return storage.watch((key) => key === 'user' && load())
   }, [])
-  // A link that is pasted into a tab with the sign-in form loads no page.
+  // Pasting an invitation link into a tab that shows the sign-in form changes only the hash, and does not reload.
   useEffect(() => {
     function onHashChange(): void {
       storeInvitation()

@@ -6,7 +6,7 @@ import type { Store } from '../data/store.ts'
 const MINUTE_MS = 60_000
 const MAX_NOTIFICATIONS = 5
 
-/** The time, anew at each full minute and whenever the page is looked at again. */
+/** The current time, updated at each full minute and whenever the tab's visibility changes. */
 export function useNow(): Date {
   const [now, setNow] = useState(() => new Date())
   useEffect(() => {
@@ -25,13 +25,13 @@ export const wantsNotifications = () =>
   'Notification' in window && Notification.permission === 'granted' && !!storage.read('notices')
 
 async function show(title: string, options: NotificationOptions): Promise<unknown> {
-  // Phones show only a worker's notifications.
+  // Phones show notifications only from a service worker.
   const worker = await navigator.serviceWorker?.getRegistration()
   return worker?.active ? worker.showNotification(title, options) : new Notification(title, options)
 }
 
 async function notifyOfDue(store: Store, since: Date, now: Date): Promise<void> {
-  // A hidden tab hears of no changes. Offline, what it has must do.
+  // A hidden tab has no event stream, so sync first. If that fails, use the todos that it has.
   await store.pull().catch(() => {})
   const newlyDue = [...store.snapshot().todos.values()].filter(({ due, completed }) => {
     const at = due && !completed && new Date(due.includes('T') ? due : `${due}T00:00`)
@@ -45,7 +45,10 @@ async function notifyOfDue(store: Store, since: Date, now: Date): Promise<void> 
     show(title, { tag: `${id} ${due}`, body: due ? describeDue(due, now) : '' }).catch(() => {})
 }
 
-/** Notifies of the todos that fell due since the last minute. By their tags, two tabs show each once. */
+/**
+ * Notifies of the todos that fell due since the last tick. Each notification has a tag, so two tabs do not both show
+ * it.
+ */
 export function useDueNotifications(store: Store, now: Date): void {
   const last = useRef(now)
   useEffect(() => {

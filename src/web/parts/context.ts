@@ -14,7 +14,7 @@ export interface Page {
   actions: Actions
   people: People
   route: Route
-  /** Moves on each minute. */
+  /** The current time, updated each minute. */
   now: Date
   go(route: Route, replace?: boolean): void
   notify(toast: Toast): void

@@ -32,7 +32,8 @@ export function Details({ todo }: { todo: Todo }) {
     const row = rememberRow(document.querySelector<HTMLElement>('.todo.chosen'))
     panel.current?.focus()
     return () => {
-      // If the todo goes while someone types, a row would take their next keys for commands.
+      // If the todo disappears while someone is typing, do not focus a row: it would treat their next keys as
+      // shortcuts.
       const isTyping = isField(document.activeElement)
       restoreFocus(isTyping ? () => undefined : row)
     }

@@ -1,4 +1,4 @@
-// Text controls that lose nothing: each key is on the shelf at once, and Escape only leaves the field.
+// Text controls that never lose input: each keystroke is stored at once, and Escape only leaves the field.
 
 import type { ComponentChildren } from 'preact'
 import { useRef, useState } from 'preact/hooks'
@@ -6,7 +6,10 @@ import type { Todo } from '../data/api.ts'
 import { usePage } from './context.ts'
 import { isComposing } from './keyboard.ts'
 
-/** Props for a textarea whose every key is an edit. While it has the focus, only its typist changes it. */
+/**
+ * Props for a textarea that saves every keystroke as an edit. Remote changes do not replace the text while it is
+ * being edited.
+ */
 export function useTyping(todo: Todo, name: 'title' | 'notes') {
   const { store, actions } = usePage()
   const [text, setText] = useState<string>()
@@ -27,7 +30,8 @@ export function useTyping(todo: Todo, name: 'title' | 'notes') {
       const { first, saved } = edit.current ?? {}
       if (first !== undefined && first !== saved) {
         const edited = { ...todo, [name]: saved }
-        // A title that was erased key by key would otherwise end as its first letter.
+        // An empty title is never saved, so one erased key by key would be left as its first letter. Put the original
+        // back.
         if (name === 'title' && !text?.trim()) store.type(edited, name, first)
         else actions.typed(edited, name, first)
       }
@@ -46,16 +50,17 @@ export function useTyping(todo: Todo, name: 'title' | 'notes') {
 export const draftName = (field: string, todoId: string) => `${field}:${todoId}`
 
 interface DraftProps {
+  /** Also part of the draft's storage key, so changing a label orphans the drafts stored under it. */
   label: string
   todo: Todo
   value?: string
   placeholder?: string
-  /** Makes the edit, or says what is wrong and perhaps which part of the text is left. */
+  /** Applies the text. If it cannot, returns the reason, and optionally the part of the text to leave in the field. */
   commit(text: string): { why: string; left?: string } | undefined
   children?: ComponentChildren
 }
 
-/** A text that becomes an edit when it is left. If it cannot, it stays, with the reason. */
+/** A text field that is applied on blur or Enter. Invalid text stays as a draft, with the reason shown. */
 export function DraftField({ label, todo, value = '', placeholder, commit, children }: DraftProps) {
   const { store, snapshot } = usePage()
   const [why, setWhy] = useState<string>()
@@ -85,7 +90,7 @@ export function DraftField({ label, todo, value = '', placeholder, commit, child
           onInput={({ currentTarget }) =>
             store.setDraft(name, currentTarget.value === value ? undefined : currentTarget.value)
           }
-          // Turning to another window does not finish a thought.
+          // Switching to another window also blurs the field, but the person may not have finished typing.
           onBlur={() => document.hasFocus() && finish()}
           onKeyDown={(event) => {
             if (isComposing(event)) return

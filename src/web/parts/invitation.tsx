@@ -13,7 +13,9 @@ interface Offer {
   todo?: { id: string; title: string }
 }
 
-/** Moves a link's code from the address to the shelf, where it outlasts a trip to the provider. */
+/**
+ * Moves an invitation's code from the address to storage, so that it survives the redirect to the identity provider.
+ */
 export function storeInvitation(): string | undefined {
   const code = /^#invitation=([\w-]{1,200})/.exec(location.hash)?.[1]
   if (code && storage.write(INVITATION, code)) history.replaceState(null, '', location.pathname)
@@ -26,7 +28,7 @@ export function Invitation() {
   const [offer, setOffer] = useState<Offer>()
   const { isBusy, failure, run } = useRequest()
 
-  // A code is kept through an outage, and no longer once the server has had its say.
+  // The code is kept after a transient failure, and removed once the server says that it is invalid.
   const ask = (step: string) =>
     call<Offer>('POST', `${userPath(store.userId)}/invitations/${step}`, { code }).catch((error) => {
       if ([404, 422].includes(asApiError(error).status)) storage.remove(INVITATION)

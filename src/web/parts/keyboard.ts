@@ -1,6 +1,9 @@
 import { useEffect, useRef } from 'preact/hooks'
 
-/** A key that an input method has taken. Safari ends the composition first, and tells only by the code. */
+/**
+ * Whether an input method (IME) is handling the key. Safari ends the composition before the event, so there only key
+ * code 229 shows it.
+ */
 export const isComposing = (event: KeyboardEvent) => event.isComposing || event.keyCode === 229
 
 export const nameOfKey = ({ key, altKey, ctrlKey, metaKey }: KeyboardEvent) =>
@@ -9,13 +12,13 @@ export const nameOfKey = ({ key, altKey, ctrlKey, metaKey }: KeyboardEvent) =>
 export const isField = (target: EventTarget | null) =>
   target instanceof Element && !!target.closest('textarea, select, input:not([type=checkbox])')
 
-/** Keys of the whole page, which rest while a field or a dialog has the keyboard. */
+/** Registers page-wide shortcuts. They are ignored while a field has the focus or a dialog is open. */
 export function useShortcuts(shortcuts: Record<string, () => unknown>): void {
   const latest = useRef(shortcuts)
   latest.current = shortcuts
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
-      // A dialog need not hold the focus: a button loses it while it is disabled.
+      // Look for any open dialog, because the focus leaves a dialog when its focused button is disabled.
       const isTaken = document.querySelector('dialog[open]') || isField(event.target)
       const run = latest.current[nameOfKey(event)]
       if (!run || isTaken || event.defaultPrevented) return
@@ -29,7 +32,7 @@ export function useShortcuts(shortcuts: Record<string, () => unknown>): void {
 
 export const focus = (selector: string) => document.querySelector<HTMLElement>(selector)?.focus()
 
-/** Once the page is drawn, gives the focus to `find()` if what had it is gone or hidden. */
+/** After the next render, focuses `find()`, or else the main area, if the focused element was removed or hidden. */
 export function restoreFocus(find: () => Element | null | undefined): void {
   requestAnimationFrame(() => {
     const isLost = () =>
@@ -41,7 +44,7 @@ export function restoreFocus(find: () => Element | null | undefined): void {
 
 const rows = () => [...document.querySelectorAll<HTMLElement>('[data-row]')]
 
-/** Notes a row's place. The result finds that row's control, or that of the row which took its place. */
+/** Remembers a row's position. The returned function finds that row's button, or that of the row now in its place. */
 export function rememberRow(row: HTMLElement | null | undefined): () => Element | null | undefined {
   const place = row ? rows().indexOf(row) : -1
   return () => {

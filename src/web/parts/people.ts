@@ -4,12 +4,16 @@ import { storage } from '../data/storage.ts'
 
 interface StoredPeople {
   people: { id: string; name: string | null }[]
+  /** The ids of what the user has shared with others. The name is stored in browsers, so it must stay. */
   given: { lists: string[]; todos: string[] }
 }
 
 export type People = ReturnType<typeof usePeople>
 
-/** Others' names, and what the user has shared. Sync carries neither, so they are read again when `news` changes. */
+/**
+ * Other users' names, and what this user has shared. Sync includes neither, so they are fetched whenever
+ * `refreshKey` changes.
+ */
 export function usePeople(userId: string, refreshKey: unknown) {
   const [known, setKnown] = useState(
     () => storage.read<StoredPeople>('people') ?? { people: [], given: { lists: [], todos: [] } },

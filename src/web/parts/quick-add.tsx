@@ -25,7 +25,7 @@ export function QuickAdd() {
     const today = todayAt(new Date())
     const due = route.kind === 'today' ? today : route.kind === 'upcoming' ? addDays(today, 1) : null
     const todos = linesOf(snapshot.drafts.get('new') ?? '').map((line, index): NewTodo => {
-      // Only what was shown is acted on.
+      // Only the previewed lines are parsed, so that nothing is applied that the person has not seen.
       const fields =
         index < MAX_LINES_PREVIEWED ? readLine(line, new Date(), declined).fields : { title: line, tags: [] }
       const tags = [...new Set([...(route.kind === 'tag' ? [route.of] : []), ...(fields.tags ?? [])])]

@@ -7,9 +7,13 @@ import { usePage } from './context.ts'
 import { DraftField, draftName, Select } from './fields.tsx'
 import { Icon } from './icon.tsx'
 
+/** A field's label is part of its draft's storage key, so changing it would orphan stored drafts. */
 const CUSTOM_REPEAT_LABEL = 'In words'
 
-/** The due date and the repeat. They are typed as text, since a browser's own field hides what it cannot read. */
+/**
+ * The due date and the repeat. These are text fields, because a native date input does not expose text that it
+ * cannot parse.
+ */
 export function Schedule({ todo }: { todo: Todo }) {
   const { store, snapshot, actions, now } = usePage()
   const [isCustom, setCustom] = useState(snapshot.drafts.has(draftName(CUSTOM_REPEAT_LABEL, todo.id)))

@@ -13,7 +13,7 @@ export const ownListsOf = ({ lists }: Snapshot): [string, string][] => [
 
 const areDone = (todos: Todo[]) => todos.length > 0 && todos.every(({ completed }) => completed)
 
-/** What the bar's buttons and a row's keys do to a selection. Each ends it. */
+/** The commands that the selection bar and a row's shortcuts share. Each clears the selection afterwards. */
 export function commandsFor(todos: Todo[], actions: Actions, onDone: () => void) {
   return {
     complete(): void {

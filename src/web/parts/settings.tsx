@@ -13,7 +13,7 @@ interface RemovableListProps<Item> {
   title: string
   route: string
   verb: string
-  /** Without it, an empty list is left out. */
+  /** The text for an empty list. Without it, an empty list's section is hidden. */
   none?: string
   idOf(item: Item): string
   show(item: Item): ComponentChildren
@@ -110,7 +110,7 @@ export function Settings({
     onLeave(why)
   }
 
-  /** Otherwise the provider lets the same person straight back in. */
+  /** Also ends the provider's session, which would otherwise sign the same person straight back in. */
   async function signOutAtProvider(keepsUnsent: boolean): Promise<void> {
     const { url } = await call<{ url: string }>('POST', '/auth/logout?redirect=false')
     await clearLocalData(keepsUnsent)

@@ -22,7 +22,7 @@ interface Invitation {
   url?: string
 }
 
-/** Who has a list or a todo. Its owner invites and removes; anyone else can leave. */
+/** Shows who has access to a list or a todo. Its owner can invite and remove people, and anyone else can leave. */
 export function Sharing({ target, onClose }: { target: List | Todo; onClose(): void }) {
   const { store, people, now, go } = usePage()
   const [members, setMembers] = useState<Member[]>([])

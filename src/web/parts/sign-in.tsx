@@ -5,7 +5,7 @@ import { Brand, ErrorMessage, useRequest } from './ui.tsx'
 const misconfigured = (cause: string, settings: string) =>
   `${cause}. Whoever runs the server should check ${settings}; its log says more.`
 
-// The address brings only a code, so that a link cannot put words of its own on this page.
+// The URL carries only an error code, so that a crafted link cannot put its own text on this page.
 const FAILURES = new Map([
   ['not_found', 'That sign-in link was used already, or has expired. Restart the server for a new one.'],
   ['bad_request', 'The sign-in was cancelled or took too long. Please try again.'],

@@ -15,14 +15,14 @@ const MAX_TAGS_SHOWN = 8
 export interface RowProps {
   todo: Todo
   depth: number
-  /** Undefined if no rows lie under it. */
+  /** Undefined if the row has no subtask rows. */
   isCollapsed?: boolean
   /** Undefined while nothing is being selected. */
   isSelected?: boolean
   onCollapse(): void
   onSelect(isRange: boolean): void
   onDrop?(id: string): void
-  /** Further keys of this row, or other meanings of its own. */
+  /** Extra shortcuts for this row. They override its default ones. */
   keys: Record<string, () => void>
 }
 
@@ -35,7 +35,7 @@ export function Checkbox({ todo }: { todo: Todo }) {
       aria-label={`Done: ${todo.title}`}
       checked={todo.completed}
       disabled={!permissionsOf(todo, snapshot, store.userId).canEdit}
-      // The second half of a double click lands on the row that took this one's place.
+      // Ignore the second click of a double click, which would land on the row that took this one's place.
       onClick={(event) => event.detail > 1 && event.preventDefault()}
       onChange={() => keepingFocus(() => actions.complete([todo], !todo.completed))}
     />
@@ -66,7 +66,7 @@ export function TodoRow({
     }[nameOfKey(event)]
     if (!run) return
     event.preventDefault()
-    // A held key may go on moving a row, but must not reach the next.
+    // A held key repeats only for moves (Alt). Any other command would go on to act on the next row.
     if (!event.repeat || event.altKey) keepingFocus(run)
   }
   function onClick({ shiftKey, ctrlKey, metaKey }: MouseEvent): void {

@@ -63,7 +63,7 @@ export function TodoView() {
   const [sort, setSort] = useState(() => storage.read<Sort>(sortKey) ?? (isNested(route) ? 'manual' : 'due'))
   const [collapsedIds, setCollapsed] = useState(new Set<string>())
   const [selectedIds, setSelected] = useState<Set<string>>()
-  // A new todo's id changes when the server has it.
+  // A new todo's id changes when the server confirms it, so map the remembered ids to the current ones.
   const [collapsed, selected] = useMemo(() => {
     const current = (ids: Set<string>) => new Set([...ids].map(store.serverId))
     return [current(collapsedIds), selectedIds && current(selectedIds)] as const
@@ -72,7 +72,7 @@ export function TodoView() {
   const [dialog, setDialog] = useState<'list' | 'sharing'>()
 
   const today = todayAt(now)
-  // Sorted before they are filtered, so that a key in the search sorts nothing.
+  // Sort before filtering, so that a keystroke in the search field does not sort again.
   const sorted = useMemo(() => inOrder(snapshot.todos, sort), [snapshot.todos, sort])
   const { open, done, rows } = useMemo(
     () => arrange(route, sorted.filter(filterOf(route, snapshot, store.userId, today)), today, collapsed),

@@ -16,7 +16,7 @@ export function Trash() {
     const next = /\?[^>]*/.exec(response.headers.get('link') ?? '')?.[0]
     setTrash({ todos: [...earlier, ...(await response.json())], next })
   }
-  // A delete or a restore, here or elsewhere, shows in one of these.
+  // Any delete or restore, in this tab or elsewhere, changes one of these dependencies and so reloads the trash.
   useEffect(
     () => void run(() => load([])),
     [snapshot.todos.size, snapshot.changes.length, snapshot.trouble?.status],

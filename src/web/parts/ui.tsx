@@ -86,7 +86,7 @@ export function Dialog({
   )
 }
 
-/** Runs a request on a person's behalf, and holds whether it is running and how it failed. */
+/** Runs a request, and tracks whether it is in progress and its error message. */
 export function useRequest() {
   const [state, setState] = useState<{ isBusy: boolean; failure?: string }>({ isBusy: false })
   async function run(request: () => Promise<unknown>): Promise<void> {
@@ -117,7 +117,7 @@ export function IconButton({
   )
 }
 
-/** A button that asks before it does what cannot be undone. */
+/** A button that asks for confirmation, for actions that cannot be undone. */
 export function ConfirmButton({
   label,
   confirmLabel,
@@ -134,7 +134,7 @@ export function ConfirmButton({
         {isAsking ? 'Cancel' : label}
       </button>
       {isAsking && (
-        // It may appear under the pointer, where the second half of a double click would land on it.
+        // This button may appear under the pointer, so it ignores the second click of a double click.
         <button type="button" class="danger" onClick={({ detail }) => detail < 2 && onConfirm()}>
           {confirmLabel}
         </button>
@@ -147,7 +147,7 @@ export function Copyable({ label, text }: { label: string; text: string }) {
   const [copied, setCopied] = useState<string>()
   const code = useRef<HTMLElement>(null)
   function copy(): void {
-    // Without https there is no clipboard to write to, so the text is at least selected.
+    // The clipboard API needs https, so also select the text for copying by hand.
     if (code.current) getSelection()?.selectAllChildren(code.current)
     navigator.clipboard?.writeText(text).then(
       () => setCopied(text),
@@ -165,7 +165,7 @@ export function Copyable({ label, text }: { label: string; text: string }) {
   )
 }
 
-// A bracket belongs to an address only in a pair, as in Wikipedia's.
+// Parentheses count as part of a URL only when they are balanced, as in Wikipedia's URLs.
 const LINK = /(https?:\/\/(?:[^\s<>()]|\([^\s<>()]*\))*(?:[^\s<>().,;:!?'"\]]|\([^\s<>()]*\)))/
 
 export const linksIn = (text: string) => [...new Set(text.split(LINK).filter((_, index) => index % 2))]

@@ -1,4 +1,4 @@
-// What could not be saved. It stays here until its author decides.
+// Cards for changes and drafts that could not be saved. Each stays until its author decides what to do with it.
 
 import { useReducer } from 'preact/hooks'
 import { clip, MAX_NOTES } from '../../common/limits.ts'
@@ -47,7 +47,7 @@ function StuckChangeCard({ change }: { change: Change }) {
     store.discard(change)
   }
 
-  /** Notes that are too long for one todo go on in further ones. */
+  /** Notes that are too long for one todo are split across several. */
   function saveAsNew(): void {
     const parts = [clip(notes, MAX_NOTES)]
     for (let at = parts[0]?.length ?? 0; at < notes.length; at += parts.at(-1)?.length ?? 0)

@@ -7,7 +7,7 @@ const MARGIN_PIXELS = 200
 /** Enough to fill a screen before any has been measured. */
 const FIRST_CHUNKS = 4
 
-/** A list of any length, of which only the stretches near the screen are drawn. The others hold their height. */
+/** A list that renders only the chunks of rows near the viewport. Padding stands in for the others. */
 export function VirtualList<Item>({
   items,
   renderRow,

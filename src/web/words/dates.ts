@@ -17,7 +17,10 @@ const parse = (text: string, now: Date) =>
 
 const isZone = (word: string) => casual.parse(`1:00 ${word}`)[0]?.start.isCertain('timezoneOffset')
 
-/** Where chrono has read too far: the zone in "5pm get milk", or the year in "March 20 15 people". */
+/**
+ * The index at which chrono took an ordinary word for part of a date: "get" as a time zone in "5pm get milk", or
+ * "15" as a year in "March 20 15 people".
+ */
 function overreadIndex({ text, start }: ParsedResult, now: Date): number | undefined {
   const words = start.isCertain('timezoneOffset') ? [...text.matchAll(/\b[a-z]{2,4}\b/gi)] : []
   const zone = words.find(([word]) => word !== word.toUpperCase() && isZone(word))
@@ -35,18 +38,18 @@ export function findDates(line: string, now: Date): ParsedResult[] {
   return dates
 }
 
-/** In English, so that it can be read back. */
+/** Formats a day in English, so that `readDay` can parse it again. */
 export const formatDayInput = (day: string) =>
   day && formatDay(day, { day: 'numeric', month: 'short', year: 'numeric' }, isDayFirst() ? 'en-GB' : 'en-US')
 
-/** Nothing unless all of the text is a day that exists. */
+/** Parses a day. Returns undefined unless the whole text is one valid date. */
 export function readDay(typed: string, now: Date): string | undefined {
   const text = typed.trim().replace(/(?<=[a-z]\.? \d\d?,?) (\d\d)$/i, ' 20$1')
   const [found] = parse(text, now)
   if (
     found?.text !== text ||
     found.end ||
-    // The time would be dropped unseen.
+    // Refuse a text that includes a time, which would otherwise be dropped silently.
     found.start.isCertain('hour') ||
     !(found.start.isCertain('day') || found.start.isCertain('weekday'))
   )
@@ -55,7 +58,7 @@ export function readDay(typed: string, now: Date): string | undefined {
   return year >= 1970 && year <= 9999 ? localText(found.date()).slice(0, 10) : undefined
 }
 
-/** With no AM or PM, by the 24-hour clock. */
+/** Parses a time into "HH:MM". Without AM or PM, it is read as 24-hour time. */
 export function readTime(typed: string): string | undefined {
   const [, hours, minutes = '00', half] =
     /^(\d\d?)(?:[:.h]?([0-5]\d))?\s*(?:([ap])\.?(?:m\.?)?)?$/i.exec(typed.trim()) ?? []

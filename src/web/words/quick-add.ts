@@ -8,7 +8,7 @@ import { describeRepeat, readRepeat } from './repeats.ts'
 import { readTags } from './tags.ts'
 
 const MAX_REPEAT_WORDS = 12
-/** Further on, a line is prose. */
+/** Only this many characters of a line are parsed. The rest stays in the title. */
 const MAX_READ_LENGTH = 500
 const REPEAT_START =
   /(?<=^|\s)(every!?|each|daily|weekly|monthly|yearly|annually|(on )?the(?=( \S+){1,2} of (each|every) month))(?=\s|$)/gi
@@ -48,7 +48,10 @@ function isProse({ text, index, start, end }: ParsedResult, line: string, now: D
   )
 }
 
-/** The last date. If that is only a day or only a time, then a day and a time, in that order. */
+/**
+ * Picks the matches that give the due date: the last one if it has both a day and a time, or else the last day and
+ * the last time, in that order.
+ */
 function lastDue(dates: ParsedResult[]): ParsedResult[] {
   const last = dates.at(-1)
   if (last && hasDay(last) && hasTime(last)) return [last]
@@ -57,7 +60,7 @@ function lastDue(dates: ParsedResult[]): ParsedResult[] {
   )
 }
 
-/** "At 3" is in the afternoon. */
+/** Reads an hour from 1 to 5 without AM or PM, as in "at 3", as the afternoon. */
 function likelyTime(found: ParsedResult, now: Date): Date {
   const [date, hour] = [found.date(), found.start.get('hour') ?? 0]
   const isBare = /(\bat [1-5]|(^|\s)[1-5](?=:))([:.]\d\d)?(?=$|,| (?![ap]\.?m\b))/i.test(found.text)
@@ -68,7 +71,10 @@ function likelyTime(found: ParsedResult, now: Date): Date {
   return !hasDay(found) && today > now ? today : date
 }
 
-/** A time on either side of a repeat's end is that of every occurrence, and makes no range with it. */
+/**
+ * Separates a repeat's end date ("until May 20") from a time before or after it. That time applies to every
+ * occurrence, and chrono would otherwise join the two into one date or range.
+ */
 const separateEndDate = (text: string) =>
   text
     .replace(new RegExp(`(\\b${END_WORD} .+?) (?=at |\\d\\d?(:\\d| ?[ap]m\\b))`, 'i'), '$1\0')
@@ -81,14 +87,15 @@ const closeGaps = (title: string) =>
     .replace(/ *\0[\0 ]*([,.;:?!](?= |$))?/g, (_, mark = ' ') => mark)
     .trim()
 
-/** `declined` are typed words that are to stay in the title. */
+/** Parses one line. `declined` lists the phrases that the person chose to keep in the title. */
 export function readLine(line: string, now: Date, declined: string[] = []): Reading {
   const fields: Partial<Fields> = {}
   const findings: Finding[] = []
   const blank = (text: string, at: number, length: number) =>
     text.slice(0, at) + '\0'.repeat(length) + text.slice(at + length)
   let title = line
-  // What is taken or declined is blanked out of this, so that nothing is read twice. Addresses are never read.
+  // Each match is overwritten with NULs here, so that it is not parsed twice. URLs and email addresses are masked from
+  // the start.
   let rest = line
     .slice(0, MAX_READ_LENGTH)
     .replace(/\S+(?::\/\/|@)\S+/g, (address) => '\0'.repeat(address.length))
@@ -108,7 +115,7 @@ export function readLine(line: string, now: Date, declined: string[] = []): Read
     findings.push({ kind, text, label })
   }
 
-  // "#12" numbers something, and is no tag.
+  // "#12" is a number, not a tag.
   for (const { 0: text, index } of rest.matchAll(/(?<=^|\s)[#＃](?!\d+(?:\W|$))[^\s\0]+/g)) {
     const { tags, tooLong } = readTags(text)
     if (tags.length > 0 && tooLong.length === 0)

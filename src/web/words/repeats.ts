@@ -5,7 +5,7 @@ import { addDays, formatDay } from '../data/due.ts'
 const CODES = ['SU', 'MO', 'TU', 'WE', 'TH', 'FR', 'SA']
 const UNITS: Record<string, string> = { DAILY: 'day', WEEKLY: 'week', MONTHLY: 'month', YEARLY: 'year' }
 const SUFFIXES: Record<string, string> = { one: 'st', two: 'nd', few: 'rd' }
-/** Far enough to meet a 29 February. */
+/** Eight years, the longest gap between two 29 Februaries. */
 const MAX_DAYS_AHEAD = 8 * 366
 
 const partsOf = (rule: string): Record<string, string | undefined> =>
@@ -44,7 +44,7 @@ export function describeRepeat({ rule, from }: Pick<Recurrence, 'rule' | 'from'>
 
 export const localZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone
 
-/** A repeat in words, with its first day from `start` on. Later days are the server's to find. */
+/** Parses a repeat, and finds its first day on or after `start`. The server computes the later occurrences. */
 export function readRepeat(
   words: string,
   start: string,

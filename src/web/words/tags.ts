@@ -1,6 +1,9 @@
 import { clip, MAX_TAG } from '../../common/limits.ts'
 
-/** Commas of any script part tags, and so does a # after a space. Those that are too long come back apart. */
+/**
+ * Splits text into tags at a comma or semicolon of any script, or at a # after a space. Tags that are too long are
+ * returned separately.
+ */
 export function readTags(text: string) {
   const all = text
     .split(/[,;、，；،\n]|\s(?=[#＃])/)

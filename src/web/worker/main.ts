@@ -4,12 +4,12 @@
 // waiting: the browser activates it when the last tab has closed, and only then do the old files go.
 
 declare const self: ServiceWorkerGlobalScope
-/** The server puts this before the script, so a new release is a new worker, and its page fits its files. */
+/** The server prepends this to the script, so each release has a different worker, whose page matches its assets. */
 declare const RELEASE: { html: string; headers: Record<string, string>; assets: string[] }
 
 const NETWORK_TIMEOUT_MS = 3000
 
-// data/install.ts knows the cache and the page by the same names.
+// The cache name and the page's URL must match those in data/install.ts.
 const CACHE = `sidetracked:${self.registration.scope}`
 const PAGE = new URL('./', self.location.href).href
 const MANIFEST = `${PAGE}manifest.webmanifest`
@@ -33,7 +33,7 @@ async function prune(): Promise<void> {
   if (!(await caches.has(CACHE))) return
   const cache = await caches.open(CACHE)
   const others = (await cache.keys()).filter(({ url }) => url !== PAGE && !FILES.includes(url))
-  // Some of them may belong to a still newer release, which will prune in its turn.
+  // These files may belong to a newer release that is being installed. Its worker will prune when it activates.
   if (self.registration.installing || self.registration.waiting) return
   await Promise.all(others.map((request) => cache.delete(request)))
 }
@@ -58,7 +58,7 @@ async function focusApp(): Promise<void> {
 
 self.addEventListener('install', (event) => event.waitUntil(precache()))
 
-// The claim lets the tab that installed the worker load its parts offline too.
+// Claiming lets the tab that installed the worker load its assets offline too, without a reload.
 self.addEventListener('activate', (event) => event.waitUntil(Promise.all([prune(), self.clients.claim()])))
 
 self.addEventListener('fetch', (event) => {

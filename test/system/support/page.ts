@@ -2,7 +2,10 @@ import { afterAll, expect, onTestFinished } from 'vitest'
 import { systemClock } from '../../../src/platform/clock.ts'
 import { launchBrowser } from '../../support/browser.ts'
 
-/** One browser for a whole file. Each visit has a profile of its own, and fails its test on any surprise. */
+/**
+ * One browser for a whole file. Each visit has its own profile, and fails its test on an unexpected error or
+ * request.
+ */
 export async function sharedBrowser() {
   const browser = await launchBrowser()
   afterAll(() => browser.close())
@@ -87,7 +90,7 @@ export function controlsOf(page) {
 export const expectTodos = (user, todos) =>
   expect.poll(() => user.all('/users/me/todos?sort=order'), { timeout: 10_000 }).toMatchObject(todos)
 
-/** Makes todos, of which a text stands for the title. */
+/** Creates todos in order. A string stands for a todo with that title. */
 export async function addTodos(user, ...todos) {
   const made = []
   for (const [order, todo] of todos.entries())
@@ -95,7 +98,7 @@ export async function addTodos(user, ...todos) {
   return made
 }
 
-/** Gives a way to read the titles of the page's notifications. */
+/** Records the page's notifications, and returns a function that reads their titles. */
 export async function recordNotices(page) {
   await page.evaluate(() => {
     globalThis.notified = []
@@ -111,7 +114,7 @@ export async function recordNotices(page) {
   return () => page.evaluate(() => globalThis.notified)
 }
 
-/** For a server whose changes are to arrive live, since it polls for them. */
+/** A real clock, which a server needs in order to deliver changes live, because it polls for them. */
 export const runningClock = { ...systemClock, seconds: () => Math.floor(Date.now() / 1000) }
 
 function readCopy() {
