@@ -2,7 +2,7 @@ import { Hono } from 'hono'
 import { exportJWK } from 'jose'
 import { expect, test } from 'vitest'
 import { examineProof } from '../../../src/auth/binding/proof.ts'
-import { bounded, KEEP_MS, proofsInMemory } from '../../../src/auth/binding/used-proofs.ts'
+import { KEEP_MS, proofsInMemory, withLimits } from '../../../src/auth/binding/used-proofs.ts'
 import { auth } from '../../../src/auth/index.ts'
 import { outcome } from '../../support/client.ts'
 import { createTestClock } from '../../support/clock.ts'
@@ -192,7 +192,7 @@ test('the middleware remembers proofs by itself', async () => {
 
 test('one user cannot fill the store, and a full one forgets nothing early', async () => {
   const clock = createTestClock()
-  const add = bounded(proofsInMemory(), clock)
+  const add = withLimits(proofsInMemory(), clock)
   const [busy, quiet] = [{ id: 'busy' }, { id: 'quiet' }]
   for (let n = 0; n < 30_000; n++) add(`${n}`, busy)
   expect(() => add('more', busy)).toThrow('30000 DPoP proofs')
