@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util'
-import { fillSearchWords } from '../features/todos/search-words.ts'
+import { fillSearchWords } from '../features/todos/store/search-words.ts'
 import { installQueue } from '../server/database.ts'
 import { readConfig } from './command.ts'
 import { withMigratedDatabase } from './database.ts'

@@ -1,5 +1,5 @@
 import { CompiledQuery } from 'kysely'
-import { fillSearchWords } from '../features/todos/search-words.ts'
+import { fillSearchWords } from '../features/todos/store/search-words.ts'
 import { type Clock, repeat } from '../platform/clock.ts'
 import { watchTimeline } from '../platform/database/history.ts'
 import { type DatabaseSettings, locateDatabase } from '../platform/database/locate.ts'

@@ -1,21 +1,22 @@
 import { sql } from 'kysely'
 import { announceErasure } from '../../auth/revocation/queries.ts'
 import type { Principal } from '../../auth/tokens/principal.ts'
-import { waitForLocks } from '../../platform/database/locks.ts'
+import { WAIT_FOR_LOCKS } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { resetFeed } from '../sync/purge.ts'
-import { type Changed, recordChanges } from '../todos/record.ts'
-import { lockWithSharers, memberGrants } from './sharers.ts'
+import { type Changed, type Resync, recordChanges } from '../todos/store/feed.ts'
+import { lockWithSharers, memberResyncs } from './sharers.ts'
 
 /** Erases all that a user has, their waiting deliveries, and their shares in both directions. */
 export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): Promise<void> {
   return pool.transact(
     id,
-    async (trx) => {
+    async (transaction) => {
+      const trx = transaction.db
       const locked = await lockWithSharers(trx, [id])
       if (!locked.some((user) => user.id === id && user.provider === provider)) return
-      await waitForLocks(trx)
+      await transaction.send(WAIT_FOR_LOCKS)
 
       // First, since firing a reminder locks its webhook and then the reminder.
       await trx.deleteFrom('webhooks').where('user_id', '=', id).execute()
@@ -25,7 +26,7 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
         .where('owner_id', '=', sql<string>`any(${locked.map((user) => user.id)})`)
         .execute()
       await trx.deleteFrom('blocked_shares').where('user_id', '=', id).execute()
-      const lost = await grantsGivenBy(trx, id)
+      const lost = await sharedBy(trx, id)
       // Two statements, so that each uses a partial index.
       const todos = trx.deleteFrom('todos').where('owner_id', '=', id)
       await todos.where('deleted_at', 'is', null).execute()
@@ -35,7 +36,7 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
 
       // Only now is any recipient's feed locked.
       await resetFeed(trx, id)
-      await recordChanges(trx, id, lost, now)
+      await recordChanges(transaction, id, lost, now)
       await announceErasure(trx)
     },
     { isBulk: true },
@@ -43,11 +44,10 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
 }
 
 /** All that others have of this user's. */
-async function grantsGivenBy(trx: Database, ownerId: string): Promise<Changed> {
-  const shares = await trx
-    .selectFrom('shares')
-    .select(['todo_id as todoId', 'user_id as userId'])
-    .where('owner_id', '=', ownerId)
-    .execute()
-  return { todos: [], shares, grants: await memberGrants(trx, 'owner_id', ownerId) }
+async function sharedBy(trx: Database, ownerId: string): Promise<Changed> {
+  const { rows: shares } = await sql<Resync>`
+    select array[user_id] as "userIds", array_agg(todo_id) as "todoIds" from shares where owner_id = ${ownerId} group by user_id`.execute(
+    trx,
+  )
+  return { todoIds: [], resyncs: [...shares, ...(await memberResyncs(trx, 'owner_id', ownerId))] }
 }

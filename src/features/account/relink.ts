@@ -1,17 +1,19 @@
 import { sql } from 'kysely'
 import { announceErasure } from '../../auth/revocation/queries.ts'
 import { NEXT_VERSION } from '../../platform/database/history.ts'
+import { idsOf } from '../../platform/database/ids.ts'
 import { retryingLocks } from '../../platform/database/locks.ts'
 import type { Database } from '../../platform/database/tables.ts'
+import { transactionOn } from '../../platform/database/transaction.ts'
 import { SetupError } from '../../platform/errors.ts'
 import { quote } from '../../platform/text.ts'
 import { resetFeed } from '../sync/purge.ts'
-import { todoUrl } from '../todos/json.ts'
-import { idsOf } from '../todos/queries.ts'
-import { type Changed, type Grant, recordChanges } from '../todos/record.ts'
-import { lockWithSharers, memberGrants } from './sharers.ts'
+import { strongerRoleSql } from '../todos/access.ts'
+import { todoUrl } from '../todos/resource.ts'
+import { type Resync, recordChanges } from '../todos/store/feed.ts'
+import { lockWithSharers, memberResyncs } from './sharers.ts'
 
-const PATIENCE_MS = 60_000
+const MAX_WAIT_MS = 60_000
 
 export interface Relink {
   from: string
@@ -23,22 +25,18 @@ export interface Relink {
 /** Gives an account to another id, in one transaction. Resolves with how many todos it owns and has been shared. */
 export function relinkUser(db: Database, relink: Relink, now: Date) {
   const { from, to } = relink
-  return retryingLocks(PATIENCE_MS, () =>
+  return retryingLocks(MAX_WAIT_MS, () =>
     db.transaction().execute(async (trx) => {
       const sharers = await takeOver(trx, relink, now)
       const received = await moveShares(trx, relink, sharers)
       const todos = await moveOwn(trx, relink)
-      const grants = await moveLists(trx, relink)
+      const lists = await moveLists(trx, relink)
       await moveBlocks(trx, relink)
       const hidden = await enforceBlocks(trx, to)
 
       await resetFeed(trx, from)
-      await recordChanges(
-        trx,
-        to,
-        { todos, shares: [...received.map((todoId) => ({ todoId, userId: to })), ...hidden], grants },
-        now,
-      )
+      const resyncs = [{ userIds: [to], todoIds: received }, ...hidden, ...lists]
+      await recordChanges(transactionOn(trx), to, { todoIds: todos, resyncs }, now)
       // Its sessions go with it.
       await trx.deleteFrom('users').where('id', '=', from).execute()
       await announceErasure(trx)
@@ -47,7 +45,7 @@ export function relinkUser(db: Database, relink: Relink, now: Date) {
   )
 }
 
-/** Makes the new id's user the heir of the old one's, and returns the ids of all whom it has locked. */
+/** Copies the old account's row to the new id, and returns the ids of all whom it has locked. */
 async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date): Promise<string[]> {
   await trx
     .insertInto('users')
@@ -55,7 +53,7 @@ async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date
     .onConflict((conflict) => conflict.doNothing())
     .execute()
   const locked = await lockWithSharers(trx, [from, to])
-  const [old, heir] = [from, to].map((id) => locked.find((user) => user.id === id))
+  const [old, target] = [from, to].map((id) => locked.find((user) => user.id === id))
   const isOffered = await trx
     .selectFrom('shares')
     .select('todo_id')
@@ -72,7 +70,7 @@ async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date
     .where('owner_id', '=', to)
     .limit(1)
     .executeTakeFirst()
-  if (!heir || heir.todo_count + heir.trash_count + heir.webhook_count > 0 || hasList)
+  if (!target || target.todo_count + target.trash_count + target.webhook_count > 0 || hasList)
     throw new SetupError(
       `The account ${quote(to, 300)} has todos, trash, lists or webhooks of its own, and accounts never merge. Have its user export and erase it first.`,
     )
@@ -88,8 +86,8 @@ async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date
       webhook_count,
       created_at,
       updated_at: now,
-      name: heir.name ?? old.name,
-      email: heir.email ?? old.email,
+      name: target.name ?? old.name,
+      email: target.email ?? old.email,
     })
     .where('id', '=', to)
     .execute()
@@ -103,26 +101,26 @@ async function moveShares(trx: Database, { from, to }: Relink, sharers: string[]
   const { rows } = await sql<{ todo_id: string }>`
     with taken as (delete from shares where user_id = ${from} and owner_id = any(${sharers}) returning *)
     insert into shares (todo_id, owner_id, user_id, role, is_accepted) select todo_id, owner_id, ${to}, role, is_accepted from taken
-    on conflict (todo_id, user_id) do update set role = least(shares.role, excluded.role), is_accepted = shares.is_accepted or excluded.is_accepted
+    on conflict (todo_id, user_id) do update set role = ${strongerRoleSql('shares')}, is_accepted = shares.is_accepted or excluded.is_accepted
     returning todo_id`.execute(trx)
   return rows.map(({ todo_id }) => todo_id)
 }
 
-/** Own lists with their invitations, and memberships. Returns who is to hear of them. */
-async function moveLists(trx: Database, { from, to }: Relink): Promise<Grant[]> {
+/** Own lists with ttarget invitations, and memberships. Returns who is to hear of them. */
+async function moveLists(trx: Database, { from, to }: Relink): Promise<Resync[]> {
   await trx.deleteFrom('members').where('owner_id', '=', from).where('user_id', '=', to).execute()
   for (const table of ['lists', 'members', 'invitations'] as const)
     await trx.updateTable(table).set({ owner_id: to }).where('owner_id', '=', from).execute()
   await sql`
     with taken as (delete from members where user_id = ${from} returning *)
     insert into members (list_id, owner_id, user_id, role) select list_id, owner_id, ${to}, role from taken
-    on conflict (list_id, user_id) do update set role = least(members.role, excluded.role)`.execute(trx)
+    on conflict (list_id, user_id) do update set role = ${strongerRoleSql('members')}`.execute(trx)
 
   const own = await trx.selectFrom('lists').select('id').where('owner_id', '=', to).execute()
   return [
     { userIds: [to], listIds: idsOf(own) },
-    ...(await memberGrants(trx, 'owner_id', to)),
-    ...(await memberGrants(trx, 'user_id', to)),
+    ...(await memberResyncs(trx, 'owner_id', to)),
+    ...(await memberResyncs(trx, 'user_id', to)),
   ]
 }
 
@@ -145,20 +143,20 @@ async function moveBlocks(trx: Database, { from, to }: Relink): Promise<void> {
 }
 
 /** What one id shared or held may cross a block by or on the other. Returns the shares that this hides. */
-async function enforceBlocks(trx: Database, id: string): Promise<Changed['shares']> {
+async function enforceBlocks(trx: Database, id: string): Promise<Resync[]> {
   await sql`
     delete from members where ${id} in (user_id, owner_id) and exists (
       select from blocks where (blocks.user_id, blocked_id) in ((members.user_id, owner_id), (owner_id, members.user_id)))`.execute(
     trx,
   )
-  const { rows } = await sql<Changed['shares'][number]>`
+  const { rows } = await sql<Resync>`
     with taken as (
       delete from shares where ${id} in (user_id, owner_id)
         and exists (select from blocks where blocks.user_id = shares.user_id and blocked_id = owner_id) returning *
     ), hidden as (
       insert into blocked_shares (todo_id, owner_id, user_id, role) select todo_id, owner_id, user_id, role from taken
       on conflict do nothing
-    ) select todo_id as "todoId", user_id as "userId" from taken`.execute(trx)
+    ) select array[todo_id] as "todoIds", array[user_id] as "userIds" from taken`.execute(trx)
   return rows
 }
 

@@ -1,8 +1,8 @@
 import type { Database } from '../../platform/database/tables.ts'
 import { todoIdsOfList } from '../lists/queries.ts'
-import type { Grant } from '../todos/record.ts'
+import type { Resync } from '../todos/store/feed.ts'
 
-/** Locks these users and all who share with them, since shares and members are their owner's to change. In order, so that two such cannot deadlock. */
+/** Locks these users and all who share with them, by id, since shares and members change under their owner's lock. */
 export async function lockWithSharers(trx: Database, ids: string[]) {
   const sharers = trx
     .selectFrom('shares')
@@ -11,25 +11,25 @@ export async function lockWithSharers(trx: Database, ids: string[]) {
     .union(trx.selectFrom('members').select('owner_id').where('user_id', 'in', ids))
     .union(trx.selectFrom('users').select('id as owner_id').where('id', 'in', ids))
   const lock = trx.selectFrom('users').selectAll().where('id', 'in', sharers).orderBy('id').forUpdate()
-  // Twice, since the first may wait for a user who is accepting an invitation, and not see from whom.
+  // The first run may wait for a user who is accepting an invitation, and its snapshot then lacks that owner.
   await lock.execute()
   return lock.execute()
 }
 
 /** The lists that a user shares, or has joined, each with its todos and with those members. */
-export async function memberGrants(
+export async function memberResyncs(
   trx: Database,
   column: 'owner_id' | 'user_id',
   id: string,
-): Promise<Grant[]> {
+): Promise<Resync[]> {
   const lists = await trx
     .selectFrom('members')
     .select((eb) => ['list_id', 'owner_id', eb.fn.agg<string[]>('array_agg', ['user_id']).as('userIds')])
     .where(column, '=', id)
     .groupBy(['list_id', 'owner_id'])
     .execute()
-  const grants: Grant[] = []
+  const resyncs: Resync[] = []
   for (const { list_id, owner_id, userIds } of lists)
-    grants.push({ userIds, listIds: [list_id], todoIds: await todoIdsOfList(trx, owner_id, list_id) })
-  return grants
+    resyncs.push({ userIds, listIds: [list_id], todoIds: await todoIdsOfList(trx, owner_id, list_id) })
+  return resyncs
 }

@@ -1,87 +1,85 @@
+import type { Role } from '../../common/todo.ts'
 import { hasAtLeast } from '../../platform/database/rows.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import { membersOf } from '../todos/audience.ts'
-import type { Edit } from '../todos/edit.ts'
-import type { Role } from '../todos/queries.ts'
-import { getList, isAtLeast, todoIdsOfList } from './queries.ts'
+import { loadList, strongerRole } from '../todos/access.ts'
+import type { WriteContext } from '../todos/store/context.ts'
+import { MAX_MEMBERS } from '../todos/store/limits.ts'
+import { membersOf } from '../todos/store/members.ts'
+import { todoIdsOfList } from './queries.ts'
 
-/** Beside the owner. */
-const MAX_MEMBERS = 50
 const MAX_JOINED = 100
 
-const membership = ({ trx }: Edit, listId: string, userId: string) =>
-  trx
+const membership = ({ db }: WriteContext, listId: string, userId: string) =>
+  db
     .selectFrom('members')
     .select('role')
     .where('list_id', '=', listId)
     .where('user_id', '=', userId)
     .executeTakeFirst()
 
-async function regrantList(edit: Edit, listId: string, userId: string): Promise<void> {
-  edit.regrant({
-    userIds: [userId],
-    listIds: [listId],
-    todoIds: await todoIdsOfList(edit.trx, edit.ownerId, listId),
-  })
+async function resyncList(tx: WriteContext, listId: string, userId: string): Promise<void> {
+  tx.resyncFor([userId], { listIds: [listId], todoIds: await todoIdsOfList(tx.db, tx.ownerId, listId) })
 }
 
-/** Makes the actor a member. One who is already keeps the stronger role. Returns their role. */
-export async function joinList(edit: Edit, listId: string, role: Role): Promise<Role> {
-  const { trx, actorId, ownerId } = edit
-  const held = await membership(edit, listId, actorId)
-  if (held && isAtLeast(held.role, role)) return held.role
+/** Gives the actor the role that their invitation offers, unless they have a stronger one. Returns their role. */
+export async function addInvitedMember(tx: WriteContext, listId: string, role: Role): Promise<Role> {
+  const { db, actor, ownerId } = tx
+  const held = await membership(tx, listId, actor.id)
+  if (held && strongerRole(held.role, role) === held.role) return held.role
   if (!held) {
-    if ((await membersOf(trx, listId)).length >= MAX_MEMBERS)
+    if ((await membersOf(db, listId)).length >= MAX_MEMBERS)
       throw new Problem('conflict', `A list has at most ${MAX_MEMBERS} members. Ask its owner to remove one.`)
-    if (await hasAtLeast(MAX_JOINED, trx.selectFrom('members').select('role').where('user_id', '=', actorId)))
+    if (await hasAtLeast(MAX_JOINED, db.selectFrom('members').select('role').where('user_id', '=', actor.id)))
       throw new Problem('conflict', `You can be a member of at most ${MAX_JOINED} lists. Leave one first.`)
   }
-  await trx
+  await db
     .insertInto('members')
-    .values({ list_id: listId, owner_id: ownerId, user_id: actorId, role })
+    .values({ list_id: listId, owner_id: ownerId, user_id: actor.id, role })
     .onConflict((conflict) => conflict.columns(['list_id', 'user_id']).doUpdateSet({ role }))
     .execute()
-  edit.fill(listId)
-  await regrantList(edit, listId, actorId)
+  tx.checkListLimit(listId)
+  await resyncList(tx, listId, actor.id)
   return role
 }
 
-const assertNotOwner = ({ ownerId }: Edit, userId: string) => {
+const assertNotOwner = ({ ownerId }: WriteContext, userId: string) => {
   if (userId === ownerId)
     throw invalid([
       { field: 'userId', message: "is the list's owner, who stays so until the list is deleted" },
     ])
 }
 
-export async function changeMember(edit: Edit, listId: string, userId: string, role: Role): Promise<void> {
-  await getList(edit.trx, edit, listId, 'owner')
-  assertNotOwner(edit, userId)
-  const held = await membership(edit, listId, userId)
+export async function changeMember(
+  tx: WriteContext,
+  listId: string,
+  userId: string,
+  role: Role,
+): Promise<void> {
+  await loadList(tx, listId, 'manage')
+  assertNotOwner(tx, userId)
+  const held = await membership(tx, listId, userId)
   if (!held) throw new Problem('not_found', 'The list has no such member. People join by an invitation.')
   if (held.role === role) return
-  await edit.trx
+  await tx.db
     .updateTable('members')
     .set({ role })
     .where('list_id', '=', listId)
     .where('user_id', '=', userId)
     .execute()
-  await regrantList(edit, listId, userId)
+  await resyncList(tx, listId, userId)
 }
 
 /** The owner may remove anyone; a member, only themselves. */
-export async function removeMember(edit: Edit, listId: string, userId: string): Promise<void> {
-  await getList(edit.trx, edit, listId, userId === edit.actorId ? 'viewer' : 'owner')
-  assertNotOwner(edit, userId)
-  await dropMemberships(edit, userId, listId)
+export async function removeMember(tx: WriteContext, listId: string, userId: string): Promise<void> {
+  await loadList(tx, listId, userId === tx.actor.id ? 'read' : 'manage')
+  assertNotOwner(tx, userId)
+  await dropMemberships(tx, userId, listId)
 }
 
-/** Takes a user out of one of the owner's lists, or out of all. */
-export async function dropMemberships(edit: Edit, userId: string, listId?: string): Promise<void> {
-  const all = edit.trx
-    .deleteFrom('members')
-    .where('owner_id', '=', edit.ownerId)
-    .where('user_id', '=', userId)
+/** Takes a user out of one of the owner's lists, or out of all. The caller has checked the actor. */
+export async function dropMemberships(tx: WriteContext, userId: string, listId?: string): Promise<void> {
+  const all = tx.db.deleteFrom('members').where('owner_id', '=', tx.ownerId).where('user_id', '=', userId)
   const dropped = await (listId ? all.where('list_id', '=', listId) : all).returning('list_id').execute()
-  for (const { list_id } of dropped) await regrantList(edit, list_id, userId)
+  for (const { list_id } of dropped) await resyncList(tx, list_id, userId)
 }

@@ -6,20 +6,19 @@ import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
-import { CREATED_RESPONSE, todoAnswer } from '../todos/conditional.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
-import type { Edit } from '../todos/edit.ts'
-import { createTodo } from '../todos/edits.ts'
-import { filtered } from '../todos/filters.ts'
-import { reachOf } from '../todos/guards.ts'
-import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
-import { ORDERINGS } from '../todos/orderings.ts'
-import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/paging.ts'
+import { mayInList, scopeOf } from '../todos/http/guards.ts'
+import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/http/paging.ts'
+import { CREATED_RESPONSE, todoAnswer } from '../todos/http/responses.ts'
+import type { TodoServices } from '../todos/http/services.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
+import { createTodo } from '../todos/operations/create.ts'
+import { listResource } from '../todos/resource.ts'
 import { todoInput } from '../todos/schema.ts'
-import { createList, deleteList, updateList } from './edits.ts'
-import { inList } from './guards.ts'
+import type { WriteContext } from '../todos/store/context.ts'
+import { ORDERINGS } from '../todos/store/orderings.ts'
 import { changeMember, removeMember } from './members.ts'
-import { getList, inListOrder, listJson, listMembers, todosOfList } from './queries.ts'
+import { createList, deleteList, updateList } from './operations.ts'
+import { listMembers, selectLists } from './queries.ts'
 import { listInput, listPatch, listSchema, memberInput, memberSchema } from './schema.ts'
 
 const describe = describeUnder('Lists')
@@ -36,9 +35,8 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       }),
       requireOwner,
       async (c) => {
-        const { principal, apiBase } = c.var
-        const lists = await inListOrder(dbFor(principal.id), principal.id).execute()
-        return heldJson(c, JSON.stringify(lists.map((list) => listJson(apiBase, list))))
+        const lists = await selectLists(scopeOf(c, dbFor)).execute()
+        return heldJson(c, JSON.stringify(lists.map((list) => listResource(c.var.apiBase, list))))
       },
     )
     .post(
@@ -53,11 +51,8 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       validBody(listInput),
       (c) => {
         const input = c.req.valid('json')
-        return writeOnce(c, write, input, async (edit) => {
-          const list = listJson(
-            c.var.apiBase,
-            await getList(edit.trx, edit, await createList(edit, input), 'owner'),
-          )
+        return writeOnce(c, write, input, async (tx) => {
+          const list = listResource(c.var.apiBase, await createList(tx, input))
           return { status: 201, headers: { location: list.url }, body: JSON.stringify(list) }
         })
       },
@@ -66,19 +61,19 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       '/:listId',
       describe({ operationId: 'getList', summary: 'Read a list', responses: { 200: LIST } }),
       requireUser,
-      inList('viewer', dbFor),
-      (c) => c.json(listJson(c.var.apiBase, c.var.list)),
+      mayInList('read', dbFor),
+      (c) => c.json(listResource(c.var.apiBase, c.var.list)),
     )
     .patch(
       '/:listId',
       describe({ operationId: 'updateList', summary: 'Rename or reorder a list', responses: { 200: LIST } }),
       requireUser,
-      inList('owner', dbFor),
+      mayInList('manage', dbFor),
       validBody(listPatch, { order: 0 }),
       async (c) => {
         const { principal, apiBase, list } = c.var
         return c.json(
-          listJson(apiBase, await write(principal, (edit) => updateList(edit, list.id, c.req.valid('json')))),
+          listResource(apiBase, await write(principal, (tx) => updateList(tx, list.id, c.req.valid('json')))),
         )
       },
     )
@@ -90,9 +85,9 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         responses: { 204: { description: 'Its todos are in the trash.' } },
       }),
       requireUser,
-      inList('owner', dbFor),
+      mayInList('manage', dbFor),
       async (c) => {
-        await write.bulk(c.var.principal, (edit) => deleteList(edit, c.var.list.id))
+        await write(c.var.principal, (tx) => deleteList(tx, c.var.list.id), { isBulk: true })
         return c.body(null, 204)
       },
     )
@@ -104,18 +99,13 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         responses: { 200: PAGE_RESPONSE },
       }),
       requireUser,
-      inList('viewer', dbFor),
+      mayInList('read', dbFor),
       validQuery(listQuery),
       (c) => {
-        const [{ principal, list }, query] = [c.var, c.req.valid('query')]
-        const listing = {
-          userId: reachOf(c).ownerId,
-          path: `/lists/${list.id}/todos`,
-          ordering: ORDERINGS[query.sort],
-        }
-        return pageResponse(c, query, listing, dbFor(principal.id), (db) =>
-          filtered(todosOfList(db, list.owner, list.id), query),
-        )
+        const [list, query] = [c.get('list'), c.req.valid('query')]
+        const source = { from: 'owner', listId: list.id } as const
+        const listing = { path: `/lists/${list.id}/todos`, ordering: ORDERINGS[query.sort], source }
+        return pageResponse(c, { ...scopeOf(c, dbFor), ownerId: list.owner }, listing, query)
       },
     )
     .post(
@@ -127,17 +117,15 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         responses: { 201: CREATED_RESPONSE },
       }),
       requireUser,
-      inList('editor', dbFor),
+      mayInList('organize', dbFor),
       validBody(todoInput),
       (c) => {
-        const [{ apiBase, list }, input] = [c.var, c.req.valid('json')]
+        const [list, input] = [c.get('list'), c.req.valid('json')]
         if (input.listId && input.listId !== list.id)
           throw invalid([{ field: 'listId', message: 'must be the list in the path; leave it out' }])
-        async function create(edit: Edit) {
-          await getList(edit.trx, edit, list.id, 'editor')
-          return todoAnswer(apiBase, await createTodo(edit, { ...input, listId: list.id }), 201)
-        }
-        return writeOnce(c, write, input, create, list.owner)
+        const create = async (tx: WriteContext) =>
+          todoAnswer(c, await createTodo(tx, { ...input, listId: list.id }), 201)
+        return writeOnce(c, write, input, create, { ownerId: list.owner })
       },
     )
     .get(
@@ -150,8 +138,8 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         },
       }),
       requireUser,
-      inList('viewer', dbFor),
-      async (c) => c.json(await listMembers(dbFor(c.var.principal.id), c.var.list.id)),
+      mayInList('read', dbFor),
+      async (c) => c.json(await listMembers(scopeOf(c, dbFor), c.var.list.id)),
     )
     .put(
       '/:listId/members/:userId',
@@ -161,15 +149,16 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         responses: { 200: { description: 'The member.', schema: memberSchema } },
       }),
       requireUser,
-      inList('owner', dbFor),
+      mayInList('manage', dbFor),
       validBody(memberInput),
       async (c) => {
         const { principal, list } = c.var
         const userId = namedUser(c.req, principal)
-        const members = await write.bulk(principal, async (edit) => {
-          await changeMember(edit, list.id, userId, c.req.valid('json').role)
-          return listMembers(edit.trx, list.id)
-        })
+        async function change(tx: WriteContext) {
+          await changeMember(tx, list.id, userId, c.req.valid('json').role)
+          return listMembers(tx, list.id)
+        }
+        const members = await write(principal, change, { isBulk: true })
         return c.json(members.find((member) => member.userId === userId))
       },
     )
@@ -181,11 +170,14 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         responses: { 204: { description: 'That user is not in the list.' } },
       }),
       requireUser,
-      inList('viewer', dbFor),
+      mayInList('read', dbFor),
       async (c) => {
         const { principal, list } = c.var
         const userId = namedUser(c.req, principal)
-        await write.bulk(principal, (edit) => removeMember(edit, list.id, userId), list.owner)
+        await write(principal, (tx) => removeMember(tx, list.id, userId), {
+          ownerId: list.owner,
+          isBulk: true,
+        })
         return c.body(null, 204)
       },
     )

@@ -41,5 +41,4 @@ export const listInput = z
 
 export const memberInput = z.strictObject({ ...ignoring(memberSchema, z.object({ role })), role })
 
-export type List = z.infer<typeof listSchema>
 export type ListFields = z.infer<typeof listFields>

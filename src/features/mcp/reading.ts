@@ -2,15 +2,15 @@ import { z } from 'zod'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
 import { invalid, timeZoneName } from '../../platform/http/validate.ts'
 import { DAY_MS, wallTimeAt } from '../../platform/time-zone.ts'
-import { inListOrder, listJson } from '../lists/queries.ts'
+import { selectLists } from '../lists/queries.ts'
 import { listSchema } from '../lists/schema.ts'
-import { type Filters, filtered, filterQuery } from '../todos/filters.ts'
-import { todosJson } from '../todos/json.ts'
-import { ORDERINGS, sort } from '../todos/orderings.ts'
-import { positionIn, positionOf, readPage } from '../todos/paging.ts'
-import { visibleTodos } from '../todos/queries.ts'
+import { listTodos } from '../todos/operations/read.ts'
+import { listResource } from '../todos/resource.ts'
 import { anId, todoSchema } from '../todos/schema.ts'
-import { type Caller, defineTool, thoseThatFit, zoneOf } from './tool.ts'
+import { type Filters, filterQuery } from '../todos/store/filters.ts'
+import { ORDERINGS, sort } from '../todos/store/orderings.ts'
+import { positionIn, positionOf } from '../todos/store/pages.ts'
+import { type Caller, defineTool, scopeOf, todosThatFit, zoneOf } from './tool.ts'
 
 /** Each as the days from today after which, and before which, a todo is due. */
 const WINDOWS: Record<
@@ -85,27 +85,21 @@ export const findTodos = defineTool({
   }),
   annotations: { readOnlyHint: true },
   async run(input, caller) {
-    const { principal, base, dbFor } = caller
     const { today, ...filters } = filtersFor(input, caller)
     const ordering = ORDERINGS[input.sort ?? (input.when ? 'due' : 'createdAt')]
-    const [db, scope] = [dbFor(principal.id), `${principal.id}\n/mcp\n${ordering.name}`]
-    const after = input.cursor ? positionIn(scope, input.cursor, ordering) : undefined
-    const todos = filtered(visibleTodos(db, principal.id), filters)
-    const { page, more } = await readPage(
-      db,
-      input.id ? todos.where('todos.id', '=', input.id) : todos,
-      ordering,
-      input.limit,
-      after,
+    const cursorScope = `${caller.principal.id}\n/mcp\n${ordering.name}`
+    const after = input.cursor ? positionIn(cursorScope, input.cursor, ordering) : undefined
+    const source = { from: 'visible', id: input.id } as const
+    const { page, more } = await listTodos(
+      scopeOf(caller),
+      source,
+      { ordering, limit: input.limit, after },
+      filters,
     )
 
-    const rows = thoseThatFit(page, ({ fields }) => fields.length)
-    const last = more || rows.length < page.length ? rows.at(-1) : undefined
-    return {
-      todos: JSON.parse(todosJson(base, rows, principal.id)),
-      nextCursor: last && encodeCursor(scope, positionOf(last, ordering)),
-      today,
-    }
+    const todos = todosThatFit(page, caller)
+    const last = more || todos.length < page.length ? page[todos.length - 1] : undefined
+    return { todos, nextCursor: last && encodeCursor(cursorScope, positionOf(last, ordering)), today }
   },
 })
 
@@ -120,15 +114,15 @@ export const getLists = defineTool({
   }),
   outputSchema: z.object({ lists: z.array(listSchema), nextCursor: z.string().optional() }),
   annotations: { readOnlyHint: true },
-  async run({ limit, cursor }, { principal: { id }, base, dbFor }) {
-    const scope = `${id}\n/mcp/lists`
+  async run({ limit, cursor }, caller) {
+    const scope = `${caller.principal.id}\n/mcp/lists`
     const start = cursor ? decodeCursor(scope, cursor, z.int().min(0)) : 0
-    const lists = await inListOrder(dbFor(id), id)
+    const lists = await selectLists(scopeOf(caller))
       .offset(start)
       .limit(limit + 1)
       .execute()
     return {
-      lists: lists.slice(0, limit).map((list) => listJson(base, list)),
+      lists: lists.slice(0, limit).map((list) => listResource(caller.base, list)),
       nextCursor: lists.length > limit ? encodeCursor(scope, start + limit) : undefined,
     }
   },

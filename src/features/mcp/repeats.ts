@@ -1,8 +1,9 @@
 // An assistant often leaves out a repeat's zone, where the API's default of UTC would move the person's dates.
 
 import type { z } from 'zod'
+import type { TodoFields } from '../../common/todo.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import { type Recurrence, recurrenceSchema } from '../recurrence/schema.ts'
+import { recurrenceSchema } from '../recurrence/schema.ts'
 import { isDay } from '../todos/due.ts'
 import { type Caller, zoneOf } from './tool.ts'
 
@@ -16,18 +17,14 @@ export const repeatInput = recurrenceSchema.extend({
 /** What a repeat leaves out stays as the todo has it. A new one is in the token's zone. */
 export function withWholeRepeat<
   Todo extends { due?: string | null; recurrence?: z.infer<typeof repeatInput> | null },
->(
-  { recurrence: given, ...todo }: Todo,
-  caller: Caller,
-  field: string,
-  old?: { recurrence: Recurrence | null; isTimed: boolean },
-) {
-  const isTimed = todo.due ? !isDay(todo.due) : old?.isTimed
+>({ recurrence: given, ...todo }: Todo, caller: Caller, field: string, old?: TodoFields) {
+  const wasTimed = !!old?.due && !isDay(old.due)
+  const isTimed = todo.due ? !isDay(todo.due) : wasTimed
   if (given === null) return { ...todo, recurrence: null }
-  const gainsTime = old?.recurrence && isTimed && !old.isTimed
+  const gainsTime = old?.recurrence && isTimed && !wasTimed
   if (!given && !gainsTime) return todo
   // On a todo that is due on a day, UTC is likely the default and no one's choice.
-  const stored = old?.isTimed || old?.recurrence?.timeZone !== 'UTC' ? old?.recurrence?.timeZone : undefined
+  const stored = wasTimed || old?.recurrence?.timeZone !== 'UTC' ? old?.recurrence?.timeZone : undefined
   const zone = given?.timeZone ?? stored ?? zoneOf(caller)
   if (!zone && isTimed)
     throw invalid([

@@ -13,7 +13,7 @@ import { contentTypeOf, strictDecoder } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import type { Logger } from '../../platform/logger.ts'
 import { isJsonObject } from '../../platform/text.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
+import type { TodoServices } from '../todos/http/services.ts'
 import { allScopesOf } from '../tokens/metadata.ts'
 
 /** Every other tool needs the write scope. */

@@ -2,7 +2,10 @@ import type { ToolAnnotations } from '@modelcontextprotocol/server'
 import type { z } from 'zod'
 import type { Principal } from '../../auth/tokens/principal.ts'
 import { timeZoneName } from '../../platform/http/validate.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
+import { ownScope } from '../todos/access.ts'
+import type { TodoServices } from '../todos/http/services.ts'
+import type { StoredTodo } from '../todos/model.ts'
+import { type TodoResource, todoResource } from '../todos/resource.ts'
 
 export interface Caller extends TodoServices {
   principal: Principal
@@ -24,16 +27,22 @@ export const defineTool = <Input extends z.ZodType>(tool: Tool<Input>): Tool => 
   annotations: { openWorldHint: false, ...tool.annotations },
 })
 
+export const scopeOf = ({ dbFor, principal }: Caller) => ownScope(dbFor(principal.id), principal)
+
 export const zoneOf = ({ principal }: Caller) => timeZoneName.safeParse(principal.claims.zoneinfo).data
 
 /** A model pays for every character. */
 const MAX_ANSWER_CHARACTERS = 60_000
 
-/** The first items, as many as one answer holds, and one at least. */
-export function thoseThatFit<Item>(items: Item[], lengthOf: (item: Item) => number): Item[] {
+/** The first todos, as many as one answer holds, and one at least. */
+export function todosThatFit(todos: StoredTodo[], { base }: Caller): TodoResource[] {
+  const shown: TodoResource[] = []
   let characters = 0
-  return items.filter((item, index) => {
-    characters += lengthOf(item)
-    return index === 0 || characters <= MAX_ANSWER_CHARACTERS
-  })
+  for (const todo of todos) {
+    const resource = todoResource(base, todo)
+    characters += JSON.stringify(resource).length
+    if (characters > MAX_ANSWER_CHARACTERS && shown.length > 0) break
+    shown.push(resource)
+  }
+  return shown
 }

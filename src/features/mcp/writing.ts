@@ -1,14 +1,15 @@
 import { z } from 'zod'
+import { anyOf, idsOf } from '../../platform/database/ids.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import { getList, listsOf } from '../lists/queries.ts'
-import type { Recurrence } from '../recurrence/schema.ts'
-import { applyBatch, batchResults, type Operation } from '../todos/batch.ts'
-import type { Edit } from '../todos/edit.ts'
-import { anyOf, idsOf, TRASH_DAYS, visibleTodos } from '../todos/queries.ts'
+import { selectLists } from '../lists/queries.ts'
+import { visibleTodos } from '../todos/access.ts'
+import type { StoredTodo } from '../todos/model.ts'
+import { applyBatch, type BatchResult, type BatchStep } from '../todos/operations/batch.ts'
 import { anId, todoFields, todoSchema } from '../todos/schema.ts'
+import { TRASH_DAYS } from '../todos/store/trash.ts'
 import { repeatInput, withWholeRepeat } from './repeats.ts'
-import { type Caller, defineTool, thoseThatFit } from './tool.ts'
+import { type Caller, defineTool, scopeOf, todosThatFit } from './tool.ts'
 
 const MAX_AT_ONCE = 50
 const ONE_OWNER = "All or nothing, and for one owner's todos in a call."
@@ -40,33 +41,36 @@ const outputSchema = z.object({
   moreIds: described(z.array(z.uuid()), 'The rest, in order: also saved, but too long to show here.'),
 })
 
-function answerWith(results: z.infer<typeof batchResults>['results']) {
-  const shown = thoseThatFit(results, ({ todo }) => JSON.stringify(todo).length)
-  const rest = results.slice(shown.length)
-  return { todos: shown.map(({ todo }) => todo), moreIds: rest.length > 0 ? idsOf(rest) : undefined }
+function answerWith(results: BatchResult[], caller: Caller) {
+  const todos = todosThatFit(
+    results.flatMap(({ todo }) => todo ?? []),
+    caller,
+  )
+  const rest = results.slice(todos.length)
+  return { todos, moreIds: rest.length > 0 ? idsOf(rest) : undefined }
 }
 
 const unknown = (field: string, advice: string) =>
   invalid([{ field, message: `names nothing that this person has; ${advice}` }])
 
-/** The owner, list and schedule of each of these todos that the caller can see. */
-async function locate({ principal: { id }, dbFor }: Caller, ids: string[]) {
-  const todos = await visibleTodos(dbFor(id), id)
-    .select(['id', 'owner_id as owner', 'list_id as listId', 'recurrence', 'due_at', 'due_is_day'])
+/** The owner and list of each of these todos that the caller can see. The owner says whose lock to take. */
+async function locate(caller: Caller, ids: string[]) {
+  const todos = await visibleTodos(scopeOf(caller))
+    .select(['id', 'owner_id as owner', 'list_id as listId'])
     .where('id', '=', anyOf(ids))
     .execute()
   return (todoId: string, field: string) => {
     const todo = todos.find((one) => one.id === todoId)
-    if (!todo) throw unknown(field, 'use find_todos for its id')
-    const recurrence: Recurrence | null = JSON.parse(todo.recurrence ?? 'null')
-    return { owner: todo.owner, listId: todo.listId, recurrence, isTimed: !!todo.due_at && !todo.due_is_day }
+    if (todo) return todo
+    throw unknown(field, 'use find_todos for its id')
   }
 }
 
 /** The owner of each of these lists that the caller owns or has joined. */
-async function locateLists({ principal: { id }, dbFor }: Caller, todos: { listId?: string | null }[]) {
+async function locateLists(caller: Caller, todos: { listId?: string | null }[]) {
   const ids = todos.flatMap(({ listId }) => listId ?? [])
-  const lists = ids.length > 0 ? await listsOf(dbFor(id), id).where('id', '=', anyOf(ids)).execute() : []
+  const lists =
+    ids.length > 0 ? await selectLists(scopeOf(caller)).where('id', '=', anyOf(ids)).execute() : []
   return (listId: string, field: string) => {
     const list = lists.find((one) => one.id === listId)
     if (list) return list.owner
@@ -74,11 +78,11 @@ async function locateLists({ principal: { id }, dbFor }: Caller, todos: { listId
   }
 }
 
-/** As a batch on the routes would, but also on another owner's todos. */
+/** Applies the steps as one batch, which must all be on one owner's todos. */
 async function apply(
-  { principal, base, write }: Caller,
+  { principal, write }: Caller,
   listName: string,
-  steps: { owner: string; operation: Operation }[],
+  steps: { owner: string; operation: BatchStep }[],
 ) {
   const [{ owner } = { owner: principal.id }] = steps
   const other = steps.findIndex((step) => step.owner !== owner)
@@ -91,12 +95,7 @@ async function apply(
     ])
 
   const operations = steps.map((step) => step.operation)
-  async function work(edit: Edit): Promise<string> {
-    for (const one of owner === principal.id ? [] : operations)
-      if (one.op === 'create') await getList(edit.trx, edit, one.todo.listId ?? '', 'editor')
-    return applyBatch(edit, { operations }, base, listName)
-  }
-  const json = await write(principal, work, owner).catch((error) => {
+  return write(principal, (tx) => applyBatch(tx, operations, listName), { ownerId: owner }).catch((error) => {
     if (!(error instanceof Problem) || error.code !== 'forbidden') throw error
     const field = error.options.errors?.[0]?.field ?? listName
     throw new Problem(
@@ -104,7 +103,6 @@ async function apply(
       `Nothing was changed, because the person's role does not allow "${field}". A viewer only reads, an editor of one todo only edits it, and only the owner moves a todo to another list.`,
     )
   })
-  return batchResults.parse(JSON.parse(json)).results
 }
 
 export const addTodos = defineTool({
@@ -129,7 +127,7 @@ export const addTodos = defineTool({
         operation: { op: 'create', todo: { ...todo, listId: todo.listId ?? parent?.listId } } as const,
       }
     })
-    return answerWith(await apply(caller, 'todos', steps))
+    return answerWith(await apply(caller, 'todos', steps), caller)
   },
 })
 
@@ -153,10 +151,10 @@ export const updateTodos = defineTool({
     const find = await locate(caller, idsOf(todos))
     const ownerOfList = await locateLists(caller, todos)
     const steps = todos.map(({ id, version, ...given }, index) => {
-      const { owner, listId, ...schedule } = find(id, `todos.${index}.id`)
-      const todo = withWholeRepeat(given, caller, `todos.${index}`, schedule)
+      const { owner, listId } = find(id, `todos.${index}.id`)
+      const todo = (current: StoredTodo) => withWholeRepeat(given, caller, `todos.${index}`, current)
       const field = `todos.${index}.listId`
-      if (todo.listId && todo.listId !== listId && ownerOfList(todo.listId, field) !== owner)
+      if (given.listId && given.listId !== listId && ownerOfList(given.listId, field) !== owner)
         throw invalid([
           {
             field,
@@ -165,7 +163,7 @@ export const updateTodos = defineTool({
         ])
       return { owner, operation: { op: 'update', id, version, todo } as const }
     })
-    return answerWith(await apply(caller, 'todos', steps))
+    return answerWith(await apply(caller, 'todos', steps), caller)
   },
 })
 

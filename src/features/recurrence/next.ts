@@ -1,7 +1,7 @@
+import type { Recurrence } from '../../common/todo.ts'
 import { DAY_MS, dayOf, instantAt, wallTimeAt } from '../../platform/time-zone.ts'
 import { daysOf, LAST_DAY } from './days.ts'
 import { parseRule, untilOf, writeRule } from './rule.ts'
-import type { Recurrence } from './schema.ts'
 
 /** An instant, or a calendar day as its first instant in UTC. */
 export interface Due {

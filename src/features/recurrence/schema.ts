@@ -15,5 +15,3 @@ export const recurrenceSchema = z.strictObject({
   timeZone: timeZoneName.default('UTC'),
   from: z.enum(['due', 'completion']).default('due'),
 })
-
-export type Recurrence = z.infer<typeof recurrenceSchema>

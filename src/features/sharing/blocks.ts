@@ -1,12 +1,13 @@
 import { sql } from 'kysely'
 import type { Principal } from '../../auth/tokens/principal.ts'
+import { idsOf } from '../../platform/database/ids.ts'
 import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { dropMemberships } from '../lists/members.ts'
-import type { Edit } from '../todos/edit.ts'
-import { idsOf } from '../todos/queries.ts'
-import type { Writer } from '../todos/writer.ts'
+import { requireOwner } from '../todos/access.ts'
+import type { WriteContext } from '../todos/store/context.ts'
+import type { Operation, Writer } from '../todos/store/writer.ts'
 
 const MAX_BLOCKS = 1000
 
@@ -19,64 +20,60 @@ export const blocksOf = (db: Database, userId: string) =>
 export const hasBlocked = async (db: Database, userId: string, otherId: string) =>
   !!(await blocksOf(db, userId).where('blocked_id', '=', otherId).executeTakeFirst())
 
-/** Each owner's shares change under their own lock, so this takes two writes. The first already keeps new shares out. */
+/**
+ * Each owner's shares change under their own lock, so this takes two writes. The first already keeps new shares out.
+ * In the other's account, the user changes only what they themselves have there, which needs no permission.
+ */
 export async function block(write: Writer, user: Principal, otherId: string): Promise<void> {
-  await write.bulk(user, async (edit) => {
-    await addBlock(edit, otherId)
-    await edit.trx
-      .deleteFrom('blocked_shares')
-      .where('owner_id', '=', user.id)
-      .where('user_id', '=', otherId)
-      .execute()
-    await cutOff(edit, otherId)
-  })
-  await asGuestOf(write, user, otherId, async (edit) => {
-    if (!(await hasBlocked(edit.trx, user.id, otherId))) return
-    await sql`
+  async function inOwnAccount(tx: WriteContext): Promise<void> {
+    await requireOwner(tx)
+    await addBlock(tx, otherId)
+    void tx.send(sql`delete from blocked_shares where owner_id = ${user.id} and user_id = ${otherId}`)
+    await endSharing(tx, otherId)
+  }
+  await write(user, inOwnAccount, { isBulk: true })
+  await inAccountOf(write, user, otherId, async (tx) => {
+    if (!(await hasBlocked(tx.db, user.id, otherId))) return
+    void tx.send(sql`
       insert into blocked_shares (todo_id, owner_id, user_id, role)
       select todo_id, owner_id, user_id, role from shares where owner_id = ${otherId} and user_id = ${user.id}
-      on conflict do nothing`.execute(edit.trx)
-    await cutOff(edit, user.id)
+      on conflict do nothing`)
+    await endSharing(tx, user.id)
   })
 }
 
-/** What was dropped stays so, and its owner now sees that. */
+/** The shares that the block hid do not come back, and their owner now sees that they are gone. */
 export async function unblock(write: Writer, user: Principal, otherId: string): Promise<void> {
-  async function lift({ trx }: Edit): Promise<boolean> {
-    await trx.deleteFrom('blocks').where('user_id', '=', user.id).where('blocked_id', '=', otherId).execute()
-    await trx
-      .deleteFrom('blocked_shares')
-      .where('user_id', '=', user.id)
-      .where('owner_id', '=', otherId)
-      .execute()
+  async function lift(tx: WriteContext): Promise<boolean> {
+    await tx.locked
+    void tx.send(sql`delete from blocks where user_id = ${user.id} and blocked_id = ${otherId}`)
+    void tx.send(sql`delete from blocked_shares where user_id = ${user.id} and owner_id = ${otherId}`)
     return true
   }
-  if (!(await asGuestOf(write, user, otherId, lift))) await write(user, lift)
+  if (!(await inAccountOf(write, user, otherId, lift))) await write(user, lift)
 }
 
-/** Works under the other user's lock, or not at all if they have no account. */
-const asGuestOf = <T>(write: Writer, user: Principal, otherId: string, work: (edit: Edit) => Promise<T>) =>
-  write
-    .bulk(user, work, otherId)
-    .catch((error) =>
-      error instanceof Problem && error.code === 'forbidden' ? undefined : Promise.reject(error),
-    )
+/** Writes under the other user's lock, or not at all if they have no account. */
+const inAccountOf = <T>(write: Writer, user: Principal, ownerId: string, operation: Operation<T>) =>
+  write(user, operation, { ownerId, isBulk: true }).catch((error) =>
+    error instanceof Problem && error.code === 'forbidden' ? undefined : Promise.reject(error),
+  )
 
-async function addBlock({ trx, ownerId, now }: Edit, otherId: string): Promise<void> {
-  if (await hasBlocked(trx, ownerId, otherId)) return
-  if (await hasAtLeast(MAX_BLOCKS, blocksOf(trx, ownerId)))
+async function addBlock({ db, ownerId, now }: WriteContext, otherId: string): Promise<void> {
+  if (await hasBlocked(db, ownerId, otherId)) return
+  if (await hasAtLeast(MAX_BLOCKS, blocksOf(db, ownerId)))
     throw new Problem('conflict', `You can block at most ${MAX_BLOCKS} users. Unblock one first.`)
-  await trx.insertInto('blocks').values({ user_id: ownerId, blocked_id: otherId, created_at: now }).execute()
+  await db.insertInto('blocks').values({ user_id: ownerId, blocked_id: otherId, created_at: now }).execute()
 }
 
 /** Takes all that a user has of the owner's away from them. */
-async function cutOff(edit: Edit, userId: string): Promise<void> {
-  const shares = await edit.trx
+async function endSharing(tx: WriteContext, userId: string): Promise<void> {
+  const shares = await tx.db
     .deleteFrom('shares')
-    .where('owner_id', '=', edit.ownerId)
+    .where('owner_id', '=', tx.ownerId)
     .where('user_id', '=', userId)
     .returning('todo_id as id')
     .execute()
-  edit.regrant({ userIds: [userId], todoIds: idsOf(shares) })
-  await dropMemberships(edit, userId)
+  tx.resyncFor([userId], { todoIds: idsOf(shares) })
+  await dropMemberships(tx, userId)
 }

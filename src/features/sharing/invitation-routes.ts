@@ -3,11 +3,9 @@ import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { validBody } from '../../platform/http/validators.ts'
-import { inList } from '../lists/guards.ts'
-import { listUrl } from '../lists/queries.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
-import { todoUrl } from '../todos/json.ts'
-import { todoIdOf } from '../todos/queries.ts'
+import { mayInList, todoIdOf } from '../todos/http/guards.ts'
+import type { TodoServices } from '../todos/http/services.ts'
+import { listUrl, todoUrl } from '../todos/resource.ts'
 import { role } from '../todos/schema.ts'
 import {
   acceptInvitation,
@@ -80,12 +78,12 @@ export function invitationRoutes({ dbFor, clock, write, requireUser, requireOwne
       '/lists/:listId/invitations',
       describe({ operationId: 'inviteToList', summary: 'Invite someone to a list', responses: CREATED }),
       requireUser,
-      inList('owner', dbFor),
+      mayInList('manage', dbFor),
       validRole,
       async (c) => {
         const { principal, apiBase, list } = c.var
-        const created = await write(principal, (edit) =>
-          invite(edit, { listId: list.id }, c.req.valid('json').role),
+        const created = await write(principal, (tx) =>
+          invite(tx, { listId: list.id }, c.req.valid('json').role),
         )
         return c.json(withUrl(apiBase, created), 201)
       },
@@ -97,8 +95,8 @@ export function invitationRoutes({ dbFor, clock, write, requireUser, requireOwne
       validRole,
       async (c) => {
         const { principal, apiBase } = c.var
-        const created = await write(principal, (edit) =>
-          invite(edit, { todoId: todoIdOf(c.req) }, c.req.valid('json').role),
+        const created = await write(principal, (tx) =>
+          invite(tx, { todoId: todoIdOf(c.req) }, c.req.valid('json').role),
         )
         return c.json(withUrl(apiBase, created), 201)
       },
@@ -145,7 +143,7 @@ export function invitationRoutes({ dbFor, clock, write, requireUser, requireOwne
       }),
       requireOwner,
       async (c) => {
-        await write(c.var.principal, (edit) => withdrawInvitation(edit, c.req.param('invitationId')))
+        await write(c.var.principal, (tx) => withdrawInvitation(tx, c.req.param('invitationId')))
         return c.body(null, 204)
       },
     )

@@ -1,19 +1,20 @@
 import { hash, randomBytes } from 'node:crypto'
 import { v7 as uuidv7 } from 'uuid'
 import type { Principal } from '../../auth/tokens/principal.ts'
-import { ensureUser } from '../../auth/users/queries.ts'
+import type { Role } from '../../common/todo.ts'
 import { deleteExpired } from '../../platform/database/expiry.ts'
+import { isUuid } from '../../platform/database/ids.ts'
 import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { DAY_MS } from '../../platform/time-zone.ts'
-import { joinList } from '../lists/members.ts'
-import { getList } from '../lists/queries.ts'
-import { type Edit, keepSequel } from '../todos/edit.ts'
-import { getTodo, isUuid, type Role } from '../todos/queries.ts'
-import type { Writer } from '../todos/writer.ts'
+import { addInvitedMember } from '../lists/members.ts'
+import { loadList, loadTodo, requireOwner } from '../todos/access.ts'
+import type { WriteContext } from '../todos/store/context.ts'
+import { markEdited } from '../todos/store/rows.ts'
+import type { Writer } from '../todos/store/writer.ts'
 import { hasBlocked } from './blocks.ts'
-import { listShares, share } from './queries.ts'
+import { addInvitedShare } from './shares.ts'
 
 const LIFE_DAYS = 7
 const MAX_OPEN = 100
@@ -35,19 +36,19 @@ export const openInvitations = (db: Database, ownerId: string, now: Date) =>
     .orderBy('id')
 
 export async function invite(
-  edit: Edit,
+  tx: WriteContext,
   { listId, todoId }: { listId?: string; todoId?: string },
   role: Role,
 ) {
-  const { trx, ownerId, now } = edit
-  if (listId) await getList(trx, edit, listId, 'owner')
-  if (todoId) await keepSequel(edit, [(await getTodo(trx, edit, todoId)).id])
-  if (await hasAtLeast(MAX_OPEN, openInvitations(trx, ownerId, now)))
+  const { db, ownerId, now } = tx
+  if (listId) await loadList(tx, listId, 'manage')
+  else markEdited(tx, [(await loadTodo(tx, todoId ?? '', 'manage')).todo.id])
+  if (await hasAtLeast(MAX_OPEN, openInvitations(db, ownerId, now)))
     throw new Problem('conflict', `An account has at most ${MAX_OPEN} open invitations. Withdraw one first.`)
 
   const [id, code] = [uuidv7(), randomBytes(24).toString('base64url')]
   const expiresAt = new Date(now.getTime() + LIFE_DAYS * DAY_MS)
-  await trx
+  await db
     .insertInto('invitations')
     .values({
       id,
@@ -62,10 +63,11 @@ export async function invite(
   return { id, code, role, listId: listId ?? null, todoId: todoId ?? null, expiresAt }
 }
 
-export async function withdrawInvitation({ trx, ownerId }: Edit, id: string): Promise<void> {
-  const own = trx
+export async function withdrawInvitation(tx: WriteContext, id: string): Promise<void> {
+  await requireOwner(tx)
+  const own = tx.db
     .deleteFrom('invitations')
-    .where('owner_id', '=', ownerId)
+    .where('owner_id', '=', tx.ownerId)
     .where('id', '=', id)
     .returning('id')
   if (!isUuid(id) || !(await own.executeTakeFirst()))
@@ -102,7 +104,7 @@ export async function findInvitation(db: Database, userId: string, code: string,
   return found
 }
 
-/** The owner's lock puts rivals in line, and the first deletes the invitation. Returns it with the role that the user now has. */
+/** Of several who send one code, the first to get the owner's lock uses it up. Returns it with the user's new role. */
 export async function acceptInvitation(
   write: Writer,
   user: Principal,
@@ -111,43 +113,21 @@ export async function acceptInvitation(
 ): Promise<Invitation> {
   if (ownerId === user.id)
     throw new Problem('conflict', 'This is your own invitation. Send it to the person whom you invite.')
-  async function accept(edit: Edit): Promise<Invitation> {
-    const { trx, now } = edit
-    // The user's own lock too, so that they are not erased, and block no one, meanwhile.
-    await ensureUser(trx, user, now)
-    await trx
-      .selectFrom('users')
-      .select('id')
-      .where('id', '=', user.id)
-      .forNoKeyUpdate()
-      .executeTakeFirstOrThrow(noSuchCode)
-    const invitation = await findInvitation(trx, user.id, code, now)
+  async function accept(tx: WriteContext): Promise<Invitation> {
+    await tx.locked
+    const invitation = await findInvitation(tx.db, user.id, code, tx.now)
     if (invitation.owner !== ownerId) throw noSuchCode()
-    await withdrawInvitation(edit, invitation.id)
-    const { listId, todoId, role } = invitation
+    const { id, listId, todoId, role } = invitation
+    void tx.send(tx.db.deleteFrom('invitations').where('id', '=', id))
     return {
       ...invitation,
-      role: await (listId ? joinList(edit, listId, role) : takeShare(edit, `${todoId}`, role)),
+      role: await (listId ? addInvitedMember(tx, listId, role) : addInvitedShare(tx, `${todoId}`, role)),
     }
   }
-  // The owner's account may have gone since the code was looked up.
-  return write(user, accept, ownerId).catch((error) =>
+  // The user is locked too, so that they are not erased and block no one meanwhile. The owner may be gone by now.
+  return write(user, accept, { ownerId, locksActor: true }).catch((error) =>
     Promise.reject(error instanceof Problem && error.code === 'forbidden' ? noSuchCode() : error),
   )
-}
-
-async function takeShare(edit: Edit, todoId: string, offered: Role): Promise<Role> {
-  const { trx, actorId, ownerId } = edit
-  const held = (await listShares(trx, ownerId, todoId)).find(({ userId }) => userId === actorId)
-  const role = held?.role === 'editor' ? held.role : offered
-  await share(edit, todoId, actorId, role)
-  await trx
-    .updateTable('shares')
-    .set({ is_accepted: true })
-    .where('todo_id', '=', todoId)
-    .where('user_id', '=', actorId)
-    .execute()
-  return role
 }
 
 export const purgeInvitations = (db: Database, nowMs: number) => deleteExpired(db, 'invitations', nowMs)

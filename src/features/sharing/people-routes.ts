@@ -7,7 +7,7 @@ import { namedUser } from '../../auth/users/ids.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
+import type { TodoServices } from '../todos/http/services.ts'
 import { block, blocksOf, unblock } from './blocks.ts'
 
 const MAX_PEOPLE = 1000

@@ -5,14 +5,12 @@ import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
-import { filtered } from '../todos/filters.ts'
-import { ownerOr, reachOf } from '../todos/guards.ts'
-import { ORDERINGS } from '../todos/orderings.ts'
-import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/paging.ts'
-import { sharedTodos, todoIdOf } from '../todos/queries.ts'
+import { mayOnTodo, ownerOf, scopeOf, todoIdOf } from '../todos/http/guards.ts'
+import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/http/paging.ts'
+import type { TodoServices } from '../todos/http/services.ts'
 import { role } from '../todos/schema.ts'
-import { listShares, share, unshare } from './queries.ts'
+import { ORDERINGS } from '../todos/store/orderings.ts'
+import { listShares, share, unshare } from './shares.ts'
 
 const describe = describeUnder('Sharing')
 
@@ -37,7 +35,7 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         const userId = namedUser(c.req, principal)
         if (userId === principal.id)
           throw invalid([{ field: 'userId', message: "is the owner's own id; name someone else" }])
-        await write(principal, (edit) => share(edit, todoIdOf(c.req), userId, role))
+        await write(principal, (tx) => share(tx, todoIdOf(c.req), userId, role))
         return c.json({ userId, role })
       },
     )
@@ -49,7 +47,7 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         responses: { 200: { description: 'All its shares.', schema: z.array(shareSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listShares(dbFor(c.var.principal.id), c.var.principal.id, todoIdOf(c.req))),
+      async (c) => c.json(await listShares(scopeOf(c, dbFor), todoIdOf(c.req))),
     )
     .delete(
       '/todos/:todoId/shares/:userId',
@@ -59,14 +57,12 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         responses: { 204: { description: 'That user does not have the todo.' } },
       }),
       requireUser,
-      ownerOr('viewer', dbFor),
+      mayOnTodo('read', dbFor),
       async (c) => {
         const { principal } = c.var
-        await write(
-          principal,
-          (edit) => unshare(edit, todoIdOf(c.req), namedUser(c.req, principal)),
-          reachOf(c).ownerId,
-        )
+        await write(principal, (tx) => unshare(tx, todoIdOf(c.req), namedUser(c.req, principal)), {
+          ownerId: ownerOf(c),
+        })
         return c.body(null, 204)
       },
     )
@@ -81,10 +77,12 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
       validQuery(listQuery),
       (c) => {
         const query = c.req.valid('query')
-        const { id } = c.var.principal
-        return pageResponse(c, query, { path: '/shared', ordering: ORDERINGS[query.sort] }, dbFor(id), (db) =>
-          filtered(sharedTodos(db, id), query),
-        )
+        const listing = {
+          path: '/shared',
+          ordering: ORDERINGS[query.sort],
+          source: { from: 'shared' },
+        } as const
+        return pageResponse(c, scopeOf(c, dbFor), listing, query)
       },
     )
 }

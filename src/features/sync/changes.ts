@@ -1,28 +1,26 @@
-import { type RawBuilder, sql } from 'kysely'
+import { sql } from 'kysely'
 import { z } from 'zod'
 import type { Principal } from '../../auth/tokens/principal.ts'
+import type { List, Role } from '../../common/todo.ts'
 import { LAST_BREAK } from '../../platform/database/history.ts'
-import { executeAs } from '../../platform/database/prepared.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
-import { type ListRow, listJson, listsOf } from '../lists/queries.ts'
-import { todosJson } from '../todos/json.ts'
-import { fieldsWithin, fitPage } from '../todos/page-size.ts'
-import type { Role } from '../todos/queries.ts'
-import type { ListedRow } from '../todos/row.ts'
+import { listsOf, rankOf, roleOfRank } from '../todos/access.ts'
+import { type StoredTodo, TODO_SELECTION } from '../todos/model.ts'
+import { listResource, todoResource } from '../todos/resource.ts'
+import { fitPage, pageSizeColumns, WITHIN_PAGE } from '../todos/store/pages.ts'
 
 /**
- * The last change that a client has, and the head of the feed when its first sync began. Removals from
- * before that head are of no concern to it, so it does not matter if they have been purged.
+ * The last change that a client has, and the head of the feed when its first sync began. The client never had what
+ * was removed before that head, so it does not matter if those removals have been purged.
  */
 const position = z.tuple([z.int().min(0), z.int().min(0)])
 
 export interface Changes {
-  userId: string
-  todos: ListedRow[]
+  todos: StoredTodo[]
   removed: string[]
-  lists: ListRow[]
+  lists: List[]
   removedLists: string[]
   /** The caller's role in each of `todos` that is someone else's. */
   roles: Record<string, Role>
@@ -32,60 +30,54 @@ export interface Changes {
   head: number
 }
 
-type Row = {
+/** The feed, with one change or none. Without a rank, the todo's fields are null. */
+interface Row extends StoredTodo {
   head: number
   floor: number
-  broke_at: number
+  brokeAt: number
   seq: number | null
-  todo_id: string
-  is_list: boolean
-  list: ListRow | null
-  role: Role | null
-} & (Required<ListedRow> | { id: null; fields: null })
-
-/** The changes after a number, for a query on `feeds`. Of two roles, "editor" sorts first. */
-const pageOf = (db: Database, userId: string, after: number, start: number | undefined, limit: number) => sql`
-  select seq, changes.todo_id, is_list, least(shares.role, members.role) as role,
-    case when is_list then (select to_json(list) from ${listsOf(db, userId).where('id', '=', sql.ref<string>('changes.todo_id'))} list) end as list,
-    todos.id, todos.owner_id as owner,
-    ${sql.raw(fieldsWithin('seq'))} as fields
-  from (
-    select * from changes
-    where user_id = ${userId} and seq > ${after} and head > ${after}
-      and (removed_at is null or seq > coalesce(${start ?? null}::bigint, head))
-    order by seq limit ${limit + 1}
-  ) changes
-  left join shares on shares.todo_id = changes.todo_id and shares.user_id = ${userId}
-  left join members on members.user_id = ${userId} and members.list_id = (select list_id from todos where id = changes.todo_id)
-  left join todos on todos.id = changes.todo_id and todos.deleted_at is null
-    and (todos.owner_id = ${userId} or shares.role is not null or members.role is not null)`
+  subject: string
+  isList: boolean
+  list: List | null
+  rank: number | null
+  pageBytes: number
+}
 
 /** Reads the feed and its changes in one statement, and so from one snapshot. */
 export async function readChanges(
   db: Database,
-  { id: userId, provider, isBorrowed = false }: Principal,
+  { id: userId, provider, hasForeignPrefix = false }: Principal,
   since: string | undefined,
   limit: number,
 ): Promise<Changes> {
   const scope = `${userId}\n/changes`
   const [after, start] = since === undefined ? [0, undefined] : decodeCursor(scope, since, position)
-  const feedWith = (page: RawBuilder<unknown>) => sql<Row>`
-    select head, floor, broke_at, page.* from feeds cross join ${LAST_BREAK} last (broke_at) left join lateral (${page}) page on true
+  const { rows } = await sql<Row>`
+    select head, floor, "brokeAt", page.* from feeds cross join ${LAST_BREAK} last ("brokeAt") left join lateral (
+      select seq, subject, is_list as "isList", rank, "pageBytes", ${TODO_SELECTION},
+        case when is_list then (select to_json(list) from ${listsOf(userId)} list where id = subject) end as list
+      from (
+        select *, ${pageSizeColumns('seq')} from (
+          select seq, todo_id as subject, is_list from changes
+          where user_id = feeds.user_id and seq > ${after} and head > ${after}
+            and (removed_at is null or seq > coalesce(${start ?? null}::bigint, head))
+          order by seq limit ${limit + 1}
+        ) changes left join lateral (
+          select *, ${rankOf(userId)} as rank from todos where id = subject offset 0
+        ) todos on deleted_at is null and rank is not null
+      ) todos where ${WITHIN_PAGE}
+    ) page on true
     where feeds.user_id = ${userId}
       -- A stream can outlive its account, whose id another provider's user may then take.
-      and coalesce((select provider = ${provider} from users where id = ${userId}), ${!isBorrowed})
-    order by seq`
-  // Most who ask have everything already, and planning a page would be most of the cost.
-  let { rows } = await executeAs('feed', db, feedWith(sql`select null::bigint as seq`))
-  if ((rows[0]?.head ?? 0) > after)
-    rows = (await feedWith(pageOf(db, userId, after, start, limit)).execute(db)).rows
+      and coalesce((select provider = ${provider} from users where id = ${userId}), ${!hasForeignPrefix})
+    order by seq`.execute(db)
 
-  const { head, floor, broke_at } = rows[0] ?? { head: 0, floor: 0, broke_at: 0 }
-  // A cursor from after a break says so by starting there, even if the feed has been quiet since.
-  const latest = Math.max(head, broke_at)
+  const { head, floor, brokeAt } = rows[0] ?? { head: 0, floor: 0, brokeAt: 0 }
+  // A new cursor is never below the last break, even in a feed that has been quiet since, or it would count as expired.
+  const latest = Math.max(head, brokeAt)
   const known = Math.max(after, start ?? 0)
   // A cursor from beyond the head is of an erased account, or of changes that a restore has undone.
-  if (known > 0 && (known < Math.max(floor, broke_at) || known > latest)) {
+  if (known > 0 && (known < Math.max(floor, brokeAt) || known > latest)) {
     throw new Problem(
       'cursor_expired',
       'The history no longer reaches this cursor. Sync again without "since", and replace your copy.',
@@ -96,29 +88,37 @@ export async function readChanges(
     rows.filter(({ seq }) => seq !== null),
     limit,
   )
-  const todos = page.filter((row) => row.id !== null)
-  return {
-    userId,
-    todos,
-    removed: page.flatMap((row) => (row.is_list || row.id ? [] : row.todo_id)),
-    lists: page.flatMap((row) => row.list ?? []),
-    removedLists: page.flatMap((row) => (row.is_list && !row.list ? row.todo_id : [])),
-    roles: Object.fromEntries(todos.flatMap(({ id, role }) => (role ? [[id, role]] : []))),
-    cursor: encodeCursor(scope, more ? [page.at(-1)?.seq, start ?? latest] : [latest, 0]),
+  const cursor = encodeCursor(scope, more ? [page.at(-1)?.seq, start ?? latest] : [latest, 0])
+  const changes: Changes = {
+    todos: [],
+    removed: [],
+    lists: [],
+    removedLists: [],
+    roles: {},
+    cursor,
     more,
     head,
   }
+  for (const row of page) {
+    if (row.list) changes.lists.push(row.list)
+    else if (row.rank) changes.todos.push(row)
+    else changes[row.isList ? 'removedLists' : 'removed'].push(row.subject)
+    const role = row.rank && roleOfRank(row.rank)
+    if (role) changes.roles[row.id] = role
+  }
+  return changes
 }
 
-export function changesJson(base: string, changes: Changes): string {
-  const { userId, todos, removed, lists, removedLists, roles, cursor, more } = changes
-  const rest = JSON.stringify({
+export const changesJson = (
+  base: string,
+  { todos, removed, lists, removedLists, roles, cursor, more }: Changes,
+) =>
+  JSON.stringify({
+    todos: todos.map((todo) => todoResource(base, todo)),
     removed,
-    lists: lists.map((list) => listJson(base, list)),
+    lists: lists.map((list) => listResource(base, list)),
     removedLists,
     roles: Object.keys(roles).length > 0 ? roles : undefined,
     cursor,
     more,
   })
-  return `{"todos":${todosJson(base, todos, userId)},${rest.slice(1)}`
-}

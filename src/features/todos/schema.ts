@@ -1,13 +1,19 @@
 import { z } from 'zod'
 import { MAX_NOTES, MAX_TAG, MAX_TAGS, MAX_TITLE } from '../../common/limits.ts'
+import { DEFAULTS, PRIORITIES, type Role, type TodoFields } from '../../common/todo.ts'
 import { ignoring, storableText } from '../../platform/http/validate.ts'
 import { recurrenceSchema } from '../recurrence/schema.ts'
 import { dayOrInstant } from './due.ts'
+import type { TodoInput, TodoPatch } from './model.ts'
+import type { TodoResource } from './resource.ts'
+
+/** A schema for each field of a type. */
+type Shape<Type> = { [Name in keyof Required<Type>]: z.ZodType<Type[Name]> }
 
 export const notBlank = (text: string) => text.trim() !== ''
 
-export const priority = z.enum(['none', 'low', 'medium', 'high'])
-export const role = z.enum(['viewer', 'editor'])
+export const priority = z.enum(PRIORITIES)
+export const role = z.enum(['viewer', 'editor'] satisfies Role[])
 export const tag = storableText(MAX_TAG).refine(notBlank, 'must not be blank').meta({ maxLength: MAX_TAG })
 
 /** The id of a list or a todo, in a body or a query. */
@@ -26,27 +32,12 @@ export const todoFields = z.object({
   listId: anId.nullable(),
   parentId: anId.nullable(),
   recurrence: recurrenceSchema.nullable(),
-})
+} satisfies Shape<TodoFields>)
 
-/** What a user decides about a todo. */
-export type TodoFields = z.infer<typeof todoFields>
-
-/** What a PUT resets. It leaves the other fields alone, since not every client knows of them. */
-export const RESET = {
-  notes: '',
-  completed: false,
-  due: null,
-  priority: 'none',
-  tags: [],
-  order: 0,
-} satisfies Partial<TodoFields>
-
-export const DEFAULTS: Omit<TodoFields, 'title'> = {
-  ...RESET,
-  listId: null,
-  parentId: null,
-  recurrence: null,
-}
+/** What a PUT resets. It leaves later fields alone, since not every client knows of them. */
+export const RESET: TodoPatch = Object.fromEntries(
+  (['notes', 'completed', 'due', 'priority', 'tags', 'order'] as const).map((name) => [name, DEFAULTS[name]]),
+)
 
 export const todoSchema = z
   .object({
@@ -60,15 +51,10 @@ export const todoSchema = z
     createdAt: z.iso.datetime(),
     updatedAt: z.iso.datetime(),
     deletedAt: z.iso.datetime().optional().meta({ description: 'Only in the trash.' }),
-  })
+  } satisfies Shape<TodoResource>)
   .meta({ id: 'Todo' })
 
-export type Todo = z.infer<typeof todoSchema>
-
 const readOnlyFields = ignoring(todoSchema, todoFields)
-
-export type TodoPatch = Partial<TodoFields>
-export type TodoInput = TodoPatch & Pick<TodoFields, 'title'>
 
 export const todoPatch: z.ZodType<TodoPatch> = z
   .strictObject({ ...todoFields.partial().shape, ...readOnlyFields })

@@ -1,10 +1,11 @@
 // The common path from another app's task to an entry. What a todo cannot hold goes into its notes, with a warning.
 
 import { clip, MAX_NOTES, MAX_TAG, MAX_TAGS, MAX_TITLE } from '../../common/limits.ts'
+import type { Recurrence } from '../../common/todo.ts'
 import { quote } from '../../platform/text.ts'
 import { whyNever } from '../recurrence/next.ts'
 import { parseRule, tidyRule, whyNoRule, writeRule } from '../recurrence/rule.ts'
-import { MAX_RULE_LENGTH, type Recurrence } from '../recurrence/schema.ts'
+import { MAX_RULE_LENGTH } from '../recurrence/schema.ts'
 import { dueOf } from '../todos/due.ts'
 import { instantOfWhen } from './readers/dates.ts'
 import type { Entry } from './readers/format.ts'

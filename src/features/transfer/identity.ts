@@ -2,8 +2,8 @@
 
 import { hash } from 'node:crypto'
 import { stringify as stringifyUuid } from 'uuid'
-import { isUuid } from '../todos/queries.ts'
-import { MAX_LEVELS } from '../todos/tree.ts'
+import { isUuid } from '../../platform/database/ids.ts'
+import { MAX_LEVELS } from '../todos/store/tree.ts'
 import type { Outline } from './outline.ts'
 import { type Format, storable, type Task } from './readers/task.ts'
 

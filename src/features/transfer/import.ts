@@ -1,13 +1,15 @@
 import { sql } from 'kysely'
 import { NIL, v7 as uuidv7 } from 'uuid'
+import { anyOf, idsOf } from '../../platform/database/ids.ts'
 import { quote } from '../../platform/text.ts'
-import { createList } from '../lists/edits.ts'
+import { createList } from '../lists/operations.ts'
+import { requireOwner } from '../todos/access.ts'
 import { instantOf } from '../todos/due.ts'
-import type { Edit } from '../todos/edit.ts'
-import { anyOf, idsOf } from '../todos/queries.ts'
-import { newRow } from '../todos/row.ts'
-import { restoreTodos } from '../todos/trash.ts'
-import { findRoom, MAX_LEVELS, MAX_SUBTASKS, type Obstacle, type Place } from '../todos/tree.ts'
+import { newTodo, rowOf } from '../todos/model.ts'
+import type { WriteContext } from '../todos/store/context.ts'
+import { insertTodos } from '../todos/store/rows.ts'
+import { restoreFromTrash } from '../todos/store/trash.ts'
+import { findRoom, MAX_LEVELS, MAX_SUBTASKS, type Room } from '../todos/store/tree.ts'
 import type { Outline } from './outline.ts'
 import type { Entry, ListEntry } from './readers/format.ts'
 import type { Warn } from './readers/warnings.ts'
@@ -37,11 +39,12 @@ interface Known {
 const instantOr = (now: Date, text?: string | null) => (text ? instantOf(text) : now)
 
 /** Adds the lists that the account lacks. */
-export async function importLists(edit: Edit, entries: Upload['lists']): Promise<ListMap> {
-  const own = await edit.trx
+export async function importLists(tx: WriteContext, entries: Upload['lists']): Promise<ListMap> {
+  await requireOwner(tx)
+  const own = await tx.db
     .selectFrom('lists')
     .select(['id', 'imported_from', 'name'])
-    .where('owner_id', '=', edit.ownerId)
+    .where('owner_id', '=', tx.ownerId)
     .execute()
   const lists: ListMap = new Map()
   for (const { id: source, createdAt, updatedAt, isNamedOnly, ...fields } of entries) {
@@ -51,24 +54,25 @@ export async function importLists(edit: Edit, entries: Upload['lists']): Promise
       own.find(({ name }) => isNamedOnly && name === fields.name)
     const history = {
       imported_from: source,
-      created_at: instantOr(edit.now, createdAt),
-      updated_at: instantOr(edit.now, updatedAt),
+      created_at: instantOr(tx.now, createdAt),
+      updated_at: instantOr(tx.now, updatedAt),
     }
-    lists.set(source, { id: known?.id ?? (await createList(edit, fields, history)), isNew: !known })
+    lists.set(source, { id: known?.id ?? (await createList(tx, fields, history)).id, isNew: !known })
   }
   return lists
 }
 
 /** Adds the entries that the account lacks, and takes those that it has deleted out of the trash. Parents go first. */
 export async function importTodos(
-  edit: Edit,
+  tx: WriteContext,
   { outline, levels, batches }: Upload,
   lists: ListMap,
   warn: Warn,
 ) {
+  await requireOwner(tx)
   const tally = { imported: 0, restored: 0, skipped: 0 }
   const sizes = new Map<string, number>()
-  const sequels: { id: string; source: string }[] = []
+  const nextLinks: { id: string; source: string }[] = []
   const grownLists = new Set<string>()
 
   async function restore(entries: Numbered[], known: Map<string, Known>): Promise<void> {
@@ -81,10 +85,10 @@ export async function importTodos(
     for (const list of new Set(trashed.map((todo) => todo.list))) {
       if (!list?.isNew) continue
       const ids = idsOf(trashed.filter((todo) => todo.list === list))
-      await edit.trx.updateTable('todos').set({ list_id: list.id }).where('id', '=', anyOf(ids)).execute()
+      await tx.db.updateTable('todos').set({ list_id: list.id }).where('id', '=', anyOf(ids)).execute()
     }
-    await restoreTodos(
-      edit,
+    await restoreFromTrash(
+      tx,
       trashed.map(({ id, parentId }) => ({ ids: [id], levels: 1, parentId })),
       sizes,
     )
@@ -92,12 +96,12 @@ export async function importTodos(
   }
 
   /** The place of each entry's parent, where there is room under it. */
-  async function parentsOf(entries: Numbered[]): Promise<(Place | Obstacle | undefined)[]> {
+  async function parentsOf(entries: Numbered[]): Promise<Room[]> {
     const sources = entries.map(({ id }) => outline.parentOf(id) ?? '')
     if (!sources[0]) return []
-    const known = await findKnown(edit, sources)
+    const known = await findKnown(tx, sources)
     return findRoom(
-      edit,
+      tx,
       sources.map((source) => ({ parentId: known.get(source)?.id ?? NIL, levels: 1, size: 1 })),
       sizes,
     )
@@ -105,41 +109,42 @@ export async function importTodos(
 
   async function add(entries: Numbered[]): Promise<void> {
     if (entries.length === 0) return
-    edit.count({ todos: entries.length })
+    tx.count({ todos: entries.length })
     const rooms = await parentsOf(entries)
     const rows = entries.map((entry, index) => {
       const room = rooms[index]
-      const parent = typeof room === 'object' ? room : undefined
+      const parent = room?.obstacle ? undefined : room?.parent
       const listId = parent ? parent.listId : (lists.get(entry.listId ?? '')?.id ?? null)
       const trouble = whyMisplaced(entry, outline, room)
       if (trouble) warn(entry.row, `${quote(entry.title, 60)} ${trouble}.`)
       if (entry.listId && !lists.has(entry.listId))
         warn(entry.row, `${quote(entry.title, 60)} names a list that is not in the file.`)
-      const row = rowOf(edit, { ...entry, listId, parentId: parent?.id ?? null })
-      if (entry.nextId && outline.has(entry.nextId)) sequels.push({ id: row.id, source: entry.nextId })
-      edit.fill(listId)
+      const todo = todoOf(tx, { ...entry, listId, parentId: parent?.id ?? null })
+      if (entry.nextId && outline.has(entry.nextId)) nextLinks.push({ id: todo.id, source: entry.nextId })
+      tx.checkListLimit(listId)
       if (listId) grownLists.add(listId)
-      return row
+      return { ...rowOf(todo), id: todo.id, imported_from: entry.id }
     })
-    await insert(edit, rows)
+    await insertTodos(tx, rows)
+    tx.emit({ type: 'todo.created', todoIds: idsOf(rows) })
     tally.imported += rows.length
   }
 
   for (let level = 1; level <= levels; level++) {
     for await (const entries of regroup(batches(), ({ id }) => outline.levelOf(id) === level)) {
-      const known = await findKnown(edit, idsOf(entries))
+      const known = await findKnown(tx, idsOf(entries))
       await restore(entries, known)
       await add(entries.filter(({ id }) => !known.has(id)))
     }
   }
-  await linkSequels(edit, sequels)
-  for (const { name } of await withMembers(edit, [...grownLists]))
+  await linkOccurrences(tx, nextLinks)
+  for (const { name } of await withMembers(tx, [...grownLists]))
     warn(undefined, `The list ${quote(name, 60)} has members, who see the todos that were added to it.`)
   return { ...tally, skipped: outline.size() - tally.imported - tally.restored }
 }
 
-const withMembers = ({ trx }: Edit, listIds: string[]) =>
-  trx
+const withMembers = ({ db }: WriteContext, listIds: string[]) =>
+  db
     .selectFrom('lists')
     .innerJoin('members', 'members.list_id', 'lists.id')
     .select('lists.name')
@@ -162,16 +167,12 @@ async function* regroup<Item>(
   if (pending.length > 0) yield pending
 }
 
-function whyMisplaced(
-  { id, parentId }: Entry,
-  outline: Outline,
-  room?: Place | Obstacle,
-): string | undefined {
+function whyMisplaced({ id, parentId }: Entry, outline: Outline, room?: Room): string | undefined {
   if (!parentId) return undefined
   if (!outline.find(parentId)) return 'is at the top, since its parent is not in the file'
   if (room === undefined) return 'is at the top, since it was its own ancestor'
-  if (room === 'too many') return `is at the top, since a todo has at most ${MAX_SUBTASKS} subtasks`
-  const isRaised = typeof room === 'string' || outline.parentOf(id) !== outline.find(parentId)
+  if (room.obstacle === 'too many') return `is at the top, since a todo has at most ${MAX_SUBTASKS} subtasks`
+  const isRaised = room.obstacle || outline.parentOf(id) !== outline.find(parentId)
   return isRaised ? `was moved up, since todos nest at most ${MAX_LEVELS} levels deep` : undefined
 }
 
@@ -182,39 +183,33 @@ const knownAs = (ownerId: string) => sql`lateral (
   limit 1
 ) known`
 
-async function findKnown({ trx, ownerId }: Edit, sources: string[]): Promise<Map<string, Known>> {
+async function findKnown({ db, ownerId }: WriteContext, sources: string[]): Promise<Map<string, Known>> {
   const { rows } = await sql<Known>`
     select source, id, parent_id as "parentId", deleted_at is not null as "isTrashed"
-    from unnest(${sources}::uuid[]) source, ${knownAs(ownerId)}`.execute(trx)
+    from unnest(${sources}::uuid[]) source, ${knownAs(ownerId)}`.execute(db)
   return new Map(rows.map((row) => [row.source, row]))
 }
 
-async function linkSequels({ trx, ownerId }: Edit, sequels: { id: string; source: string }[]): Promise<void> {
-  if (sequels.length === 0) return
+async function linkOccurrences(
+  { db, ownerId }: WriteContext,
+  nextLinks: { id: string; source: string }[],
+): Promise<void> {
+  if (nextLinks.length === 0) return
   await sql`
     update todos set next_id = known.id
-    from json_to_recordset(${JSON.stringify(sequels)}) as given (id uuid, source uuid), ${knownAs(ownerId)}
-    where todos.id = given.id`.execute(trx)
+    from json_to_recordset(${JSON.stringify(nextLinks)}) as given (id uuid, source uuid), ${knownAs(ownerId)}
+    where todos.id = given.id`.execute(db)
 }
 
 /**
  * An added todo gets a new id, in the file's order. With its old one it could match a stale ETag, and whether
  * that id was free would tell of another account.
  */
-const rowOf = ({ ownerId, now }: Edit, entry: Numbered) => ({
-  ...newRow(ownerId, entry, instantOr(now, entry.createdAt), instantOr(now, entry.completedAt)),
+const todoOf = ({ ownerId, now }: WriteContext, entry: Numbered) => ({
+  ...newTodo(ownerId, entry, instantOr(now, entry.createdAt)),
   id: uuidv7({ msecs: now.getTime(), seq: entry.index }),
-  imported_from: entry.id,
+  completedAt: entry.completed ? instantOr(now, entry.completedAt).toISOString() : null,
   version: entry.version ?? 1,
-  updated_at: instantOr(now, entry.updatedAt),
-  series_start: entry.seriesStart ?? null,
+  updatedAt: instantOr(now, entry.updatedAt).toISOString(),
+  seriesStart: entry.seriesStart ?? null,
 })
-
-async function insert(edit: Edit, rows: ReturnType<typeof rowOf>[]): Promise<void> {
-  // As one parameter, which takes less memory than one for each value.
-  const columns = sql.join(Object.keys(rows[0] ?? {}).map(sql.ref))
-  await sql`
-    insert into todos (${columns})
-    select ${columns} from json_populate_recordset(null::todos, ${JSON.stringify(rows)})`.execute(edit.trx)
-  await edit.announce({ type: 'todo.created', todoIds: idsOf(rows) })
-}

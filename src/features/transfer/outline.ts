@@ -1,5 +1,5 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises'
-import { MAX_LEVELS } from '../todos/tree.ts'
+import { MAX_LEVELS } from '../todos/store/tree.ts'
 
 const STEPS_AT_A_TIME = 10_000
 

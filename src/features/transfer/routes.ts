@@ -6,15 +6,16 @@ import { Problem } from '../../platform/errors.ts'
 import { bodyChunks } from '../../platform/http/body-bytes.ts'
 import { contentTypeOf } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { rawJson } from '../../platform/http/json.ts'
 import { timeZoneName } from '../../platform/http/validate.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { createQueue } from '../../platform/semaphore.ts'
-import { inListOrder } from '../lists/queries.ts'
+import { selectLists } from '../lists/queries.ts'
 import { listFields } from '../lists/schema.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
-import type { Edit } from '../todos/edit.ts'
-import { IDEMPOTENCY_KEY, type KeptAnswer, writeOnce } from '../todos/idempotency.ts'
+import { scopeOf } from '../todos/http/guards.ts'
+import { type Answer, respond } from '../todos/http/responses.ts'
+import type { TodoServices } from '../todos/http/services.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
+import type { WriteContext } from '../todos/store/context.ts'
 import { importLists, importTodos } from './import.ts'
 import { exportSchema } from './readers/format.ts'
 import { FORMATS } from './readers/task.ts'
@@ -78,7 +79,7 @@ const reportSchema = z.object({
 
 const describe = describeUnder('Sync')
 
-type Services = TodoServices & { config: { maxTodos: number; maxImportMib: number } }
+type Services = TodoServices & { config: { maxImportMib: number } }
 
 export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner }: Services) {
   const importers: string[] = []
@@ -100,15 +101,15 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
     const { format, upload, content } = await readUpload(file, parking, options)
 
     // A transaction that met a lock starts over, and must not warn twice.
-    async function work(edit: Edit): Promise<KeptAnswer> {
+    async function work(tx: WriteContext): Promise<Answer> {
       const warnings = fork()
-      const tally = await importTodos(edit, upload, await importLists(edit, upload.lists), warnings.warn)
+      const tally = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
       return { status: 200, body: JSON.stringify({ format, ...tally, warnings: warnings.list() }) }
     }
     return enqueue(async () =>
       query.dryRun
-        ? rawJson(c, (await write.rehearse(c.var.principal, work)).body)
-        : writeOnce(c, write.bulk, content, work),
+        ? respond(c, await write(c.var.principal, work, { isBulk: true, isDryRun: true }))
+        : writeOnce(c, write, content, work, { isBulk: true }),
     )
   }
 
@@ -130,11 +131,10 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
       validQuery(exportQuery),
       async (c) => {
         hold(c, EXPORT_HOLDS_BYTES)
-        const [{ id: owner }, { format, timeZone }] = [c.var.principal, c.req.valid('query')]
+        const [scope, { format, timeZone }] = [scopeOf(c, dbFor), c.req.valid('query')]
         const [mediaType, name, load] = EXPORTS[format]
-        const db = dbFor(owner)
-        const lists = await inListOrder(db, owner).where('owner_id', '=', owner).execute()
-        const account = { db, owner, lists, timeZone, now: new Date(clock.now()) }
+        const lists = await selectLists(scope).where('owner', '=', scope.ownerId).execute()
+        const account = { scope, lists, timeZone, now: new Date(clock.now()) }
         const file = await exportTodos(account, await (await load())(account))
         return c.body(file, 200, {
           'content-type': mediaType,

@@ -1,6 +1,6 @@
-import type { WriteListener } from '../todos/writer.ts'
+import type { WriteListener } from '../todos/store/writer.ts'
 import { queueEvent } from './events.ts'
-import { followTodos } from './reminders.ts'
+import { updateReminders } from './reminders.ts'
 
 /** Events and reminders commit with the write that causes them. */
-export const webhookListener: WriteListener = { onEvent: queueEvent, onChanged: followTodos }
+export const webhookListener: WriteListener = { onEvent: queueEvent, onChanged: updateReminders }

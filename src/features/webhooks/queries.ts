@@ -4,8 +4,9 @@ import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import { unescapeBytes } from '../../platform/text.ts'
-import type { Edit } from '../todos/edit.ts'
-import { todoUrl } from '../todos/json.ts'
+import { requireOwner } from '../todos/access.ts'
+import { todoUrl } from '../todos/resource.ts'
+import type { WriteContext } from '../todos/store/context.ts'
 import { EVENT_TYPES } from './events.ts'
 import { newWebhookSecret } from './post.ts'
 import { startReminders } from './reminders.ts'
@@ -57,17 +58,17 @@ async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
   throw invalid([{ field: 'timeZone', message: 'must be an IANA time zone, such as Pacific/Auckland' }])
 }
 
-async function recount({ trx, actorId }: Edit, by: number): Promise<number> {
-  const { webhook_count } = await trx
+async function recount({ db, ownerId }: WriteContext, by: number): Promise<number> {
+  const { webhook_count } = await db
     .updateTable('users')
     .set((eb) => ({ webhook_count: eb('webhook_count', '+', by) }))
-    .where('id', '=', actorId)
+    .where('id', '=', ownerId)
     .returning('webhook_count')
     .executeTakeFirstOrThrow()
   return webhook_count
 }
 
-/** A user name and password leave the URL, which is shown, for a header's value, which never is. */
+/** Moves a user name and password out of the URL, which the API shows, into a header's value, which it never does. */
 function splitCredentials(address: string): { url: string; credentials: string | null } {
   const url = new URL(address)
   const pair =
@@ -78,34 +79,36 @@ function splitCredentials(address: string): { url: string; credentials: string |
   return { url: url.href, credentials: pair ? `Basic ${pair.toString('base64')}` : null }
 }
 
-export async function createWebhook(edit: Edit, { url, events, timeZone }: WebhookInput, base: string) {
-  const { trx, actorId, now } = edit
-  if ((await recount(edit, 1)) > MAX_WEBHOOKS)
+export async function createWebhook(tx: WriteContext, { url, events, timeZone }: WebhookInput, base: string) {
+  const { db, ownerId, now } = tx
+  await requireOwner(tx)
+  if ((await recount(tx, 1)) > MAX_WEBHOOKS)
     throw new Problem('conflict', `An account has at most ${MAX_WEBHOOKS} webhooks. Delete one first.`)
-  const webhook = await trx
+  const webhook = await db
     .insertInto('webhooks')
     .values({
       id: uuidv7(),
-      user_id: actorId,
+      user_id: ownerId,
       ...splitCredentials(url),
       events: EVENT_TYPES.filter((type) => events?.includes(type) ?? true),
-      time_zone: await zoneNamed(trx, timeZone),
+      time_zone: await zoneNamed(db, timeZone),
       secret: newWebhookSecret(),
-      todos_url: todoUrl(base, { owner: actorId, id: '' }),
+      todos_url: todoUrl(base, { owner: ownerId, id: '' }),
       created_at: now,
     })
     .returning([...COLUMNS, 'secret'])
     .executeTakeFirstOrThrow()
-  await startReminders(trx, webhook.id, now)
+  await startReminders(db, webhook.id, now)
   return webhook
 }
 
-export async function deleteWebhook(edit: Edit, id: string): Promise<void> {
-  await edit.trx
+export async function deleteWebhook(tx: WriteContext, id: string): Promise<void> {
+  await requireOwner(tx)
+  await tx.db
     .deleteFrom('webhooks')
-    .where('user_id', '=', edit.actorId)
+    .where('user_id', '=', tx.ownerId)
     .where('id', '=', id)
     .returning('id')
     .executeTakeFirstOrThrow(webhookNotFound)
-  await recount(edit, -1)
+  await recount(tx, -1)
 }

@@ -1,6 +1,8 @@
 import { sql } from 'kysely'
+import { anyOf } from '../../platform/database/ids.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { anyOf } from '../todos/queries.ts'
+import { transactionOn } from '../../platform/database/transaction.ts'
+import type { WriteContext } from '../todos/store/context.ts'
 import { tryLockWebhook } from './deliveries.ts'
 import { queueEvent } from './events.ts'
 
@@ -11,9 +13,9 @@ const REMINDERS_AT_A_TIME = 1000
 const FIRE_AT = sql`case when due_is_day then due_at at time zone 'UTC' at time zone time_zone else due_at end`
 const IS_ARMED = sql`completed_at is null and deleted_at is null`
 
-/** Makes the reminders of changed todos follow them. A new time may fire anew; the same time never does. */
-export async function followTodos(trx: Database, ownerId: string, todoIds: string[]): Promise<void> {
-  await sql`
+/** Brings the reminders of changed todos up to date. One that has fired fires again only if its time has changed. */
+export function updateReminders({ send, ownerId }: WriteContext, todoIds: string[]): void {
+  void send(sql`
     with changed as (
       select id, due_at, due_is_day, ${IS_ARMED} as is_armed from todos where id = ${anyOf(todoIds)}
     ), cleared as (
@@ -25,10 +27,10 @@ export async function followTodos(trx: Database, ownerId: string, todoIds: strin
     on conflict (todo_id, webhook_id) do update set
       fire_at = excluded.fire_at,
       is_armed = excluded.is_armed,
-      has_fired = reminders.has_fired and reminders.fire_at = excluded.fire_at`.execute(trx)
+      has_fired = reminders.has_fired and reminders.fire_at = excluded.fire_at`)
 }
 
-/** Sets a new webhook's reminders. What fell due before it existed is no news to it. */
+/** Sets a new webhook's reminders. Those for times before it existed count as fired. */
 export async function startReminders(trx: Database, webhookId: string, now: Date): Promise<void> {
   // The two halves of the condition each have a partial index.
   await sql`
@@ -67,11 +69,10 @@ export async function fireReminders(db: Database, now: Date): Promise<void> {
         .where('todo_id', '=', sql<string>`any(array${batch.forUpdate().skipLocked()})`)
         .returning('todo_id')
         .execute()
+      const todoIds = fired.map((row) => row.todo_id)
       await queueEvent(
-        trx,
-        webhook.user_id,
-        { type: 'todo.due', todoIds: fired.map((row) => row.todo_id) },
-        now,
+        { ...transactionOn(trx), ownerId: webhook.user_id, now },
+        { type: 'todo.due', todoIds },
         id,
       )
     })

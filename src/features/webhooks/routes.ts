@@ -3,13 +3,15 @@ import { Hono, type HonoRequest } from 'hono'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { userUrl } from '../../auth/users/ids.ts'
+import { isUuid } from '../../platform/database/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
-import type { TodoServices } from '../todos/dependencies.ts'
-import { IDEMPOTENCY_KEY, writeOnce } from '../todos/idempotency.ts'
-import { pageQuery } from '../todos/paging.ts'
-import { isUuid } from '../todos/queries.ts'
+import { pageQuery } from '../todos/http/paging.ts'
+import type { Answer } from '../todos/http/responses.ts'
+import type { TodoServices } from '../todos/http/services.ts'
+import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
+import type { Operation } from '../todos/store/writer.ts'
 import { createAddressGuard, ForbiddenAddress } from './address.ts'
 import {
   createWebhook,
@@ -75,11 +77,12 @@ export function webhookRoutes({
         const { principal, apiBase: base } = c.var
         const input = c.req.valid('json')
         await assertPublic(input.url)
-        return writeOnce(c, write.bulk, input, async (edit) => {
-          const webhook = await createWebhook(edit, input, base)
+        const create: Operation<Answer> = async (tx) => {
+          const webhook = await createWebhook(tx, input, base)
           const location = `${userUrl(base, principal.id)}/webhooks/${webhook.id}`
           return { status: 201, headers: { location }, body: JSON.stringify(webhook) }
-        })
+        }
+        return writeOnce(c, write, input, create, { isBulk: true })
       },
     )
     .get(
@@ -111,7 +114,7 @@ export function webhookRoutes({
       }),
       requireOwner,
       async (c) => {
-        await write.bulk(c.var.principal, (edit) => deleteWebhook(edit, hookIdOf(c.req)))
+        await write(c.var.principal, (tx) => deleteWebhook(tx, hookIdOf(c.req)), { isBulk: true })
         return c.body(null, 204)
       },
     )

@@ -1,17 +1,16 @@
-import type { DatabaseConnection, QueryResult } from 'kysely'
+import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely'
 import pg from 'pg'
 import { codeOf, Problem, reasonOf } from '../errors.ts'
 import { LockBusy } from './locks.ts'
-import type { PreparedQuery } from './prepared.ts'
-import { SET_LOCAL } from './session.ts'
+import type { PreparedStatements } from './prepared.ts'
+import { SET_POOL_LOCAL } from './session.ts'
 
 /** SQLSTATE classes that say "not now": connection, rollback, resources, shutdown or timeout, I/O, read-only. */
-const PASSING_FAULT = /^(08|40|53|57|58|25006|25P03)/
+const TEMPORARY_FAULT = /^(08|40|53|57|58|25006|25P03)/
+/** A prepared statement is missing or duplicated, or a migration changed its result. A new connection has none. */
+const STALE_STATEMENT = /^(26000|42P05|0A000)$/
 const LOCK_FAULT = /^(55P03|40P01)$/
 const READ_ONLY = '25006'
-
-/** After a network split, PostgreSQL would otherwise keep a lost transaction's locks for hours. */
-const ABANDONED_AFTER_MS = 15_000
 
 export function databaseUnavailable(cause: unknown): Problem {
   const state = codeOf(cause) === READ_ONLY ? 'is read-only, as a standby is' : 'is not answering'
@@ -26,20 +25,27 @@ const asParameter = (value: unknown) => (value instanceof Date ? value.toISOStri
 
 export interface ConnectionOptions {
   timeoutMs: number
-  /** How long a transaction waits for a lock; 0 is as long as the statement may take. */
-  lockWaitMs: number
+  /** Settings for each transaction, as `name = value`. */
+  settings?: string[]
   isBehindPooler: boolean
+  /** Without this, nothing is prepared. */
+  statements?: PreparedStatements
   onRelease?(): void
 }
 
-type Query = Pick<PreparedQuery, 'sql' | 'parameters' | 'name'>
+type Query = Pick<CompiledQuery, 'sql' | 'parameters'>
 
-/** One pooled connection, on which an outage becomes a 503 and anything else stays a bug. */
+/**
+ * One pooled connection, on which an outage becomes a 503 and anything else stays a bug. Statements are pipelined:
+ * each is sent without waiting for the answers to those before it, and PostgreSQL runs them in order.
+ */
 export class Connection implements DatabaseConnection {
   readonly #client: pg.PoolClient
   readonly #options: ConnectionOptions
   #isBroken = false
-  #isInTransaction = false
+  #hasEnded = false
+  /** Once a statement fails, all later ones in its transaction fail with the same error, and so does the commit. */
+  #transaction: { failure?: unknown } | undefined
 
   constructor(client: pg.PoolClient, options: ConnectionOptions) {
     this.#client = client
@@ -47,39 +53,49 @@ export class Connection implements DatabaseConnection {
   }
 
   /** Behind a pooler only a transaction has our settings, so a lone statement gets one of its own. */
-  executeQuery<Row>(query: Query): Promise<QueryResult<Row>> {
-    return this.#options.isBehindPooler && !this.#isInTransaction ? this.#sendAlone(query) : this.#send(query)
+  async executeQuery<Row>(query: Query): Promise<QueryResult<Row>> {
+    if (this.#transaction || !this.#options.isBehindPooler) return this.send(query)
+    ignoreFailure(this.begin())
+    const result = ignoreFailure(this.send<Row>(query))
+    await this.commit()
+    return result
   }
 
-  async #sendAlone<Row>(query: Query): Promise<QueryResult<Row>> {
+  async send<Row>({ sql, parameters }: Query): Promise<QueryResult<Row>> {
+    if (this.#hasEnded) throw new Error('A statement was sent after its transaction had ended.')
+    const [{ statements, timeoutMs }, transaction] = [this.#options, this.#transaction ?? {}]
+    const name = parameters.length > 0 ? statements?.nameOf(sql) : undefined
+    if (name && statements?.expirePlans()) ignoreFailure(this.#run('discard plans'))
+    // PostgreSQL keeps the same time limit; this one is for when it does not answer at all.
+    const query = { name, text: sql, values: parameters.map(asParameter), query_timeout: timeoutMs }
     try {
-      await this.begin()
-      const result = await this.#send<Row>(query)
-      await this.commit()
-      return result
-    } catch (error) {
-      await this.rollback()
-      throw error
-    }
-  }
-
-  async #send<Row>({ sql, parameters, name }: Query): Promise<QueryResult<Row>> {
-    const query = {
-      text: sql,
-      values: parameters.map(asParameter),
-      name: this.#options.isBehindPooler ? undefined : name,
-      // PostgreSQL keeps the same limit; this one is for when it does not answer at all.
-      query_timeout: this.#options.timeoutMs,
-    }
-    try {
+      this.#bufferWrites()
       const { rows, rowCount } = await this.#client.query(query)
-      return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
+      if (!transaction.failure) return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
     } catch (error) {
-      if (LOCK_FAULT.test(codeOf(error) ?? '')) throw new LockBusy(error)
-      if (error instanceof pg.DatabaseError && !PASSING_FAULT.test(error.code ?? '')) throw error
-      this.#isBroken = true
-      throw databaseUnavailable(error)
+      const failure = this.#classify(error)
+      transaction.failure ??= failure
     }
+    throw transaction.failure
+  }
+
+  #run = (sql: string) => this.send({ sql, parameters: [] })
+
+  /** Makes the statements that are sent in this tick leave in one packet. */
+  #bufferWrites(): void {
+    const { stream } = this.#client.connection
+    if (stream.writableCorked) return
+    stream.cork()
+    process.nextTick(() => stream.uncork())
+  }
+
+  #classify(error: unknown): unknown {
+    const code = codeOf(error) ?? ''
+    if (LOCK_FAULT.test(code)) return new LockBusy(error)
+    if (error instanceof pg.DatabaseError && !TEMPORARY_FAULT.test(code) && !STALE_STATEMENT.test(code))
+      return error
+    this.#isBroken = true
+    return databaseUnavailable(error)
   }
 
   streamQuery(): never {
@@ -88,30 +104,49 @@ export class Connection implements DatabaseConnection {
 
   /** Writes rely on seeing what was committed while they waited for a lock, whatever the database's default. */
   async begin(): Promise<void> {
-    const { timeoutMs, lockWaitMs, isBehindPooler } = this.#options
-    const sql = `begin isolation level read committed; ${isBehindPooler ? `${SET_LOCAL};` : ''}
-      set local statement_timeout = ${timeoutMs}; set local lock_timeout = ${lockWaitMs};
-      set local idle_in_transaction_session_timeout = ${ABANDONED_AFTER_MS}`
-    this.#isInTransaction = true
-    await this.#send({ sql, parameters: [] })
+    const { timeoutMs, settings = [], isBehindPooler } = this.#options
+    this.#transaction = {}
+    await this.#run(
+      [
+        'begin isolation level read committed',
+        ...(isBehindPooler ? [SET_POOL_LOCAL, `set local statement_timeout = ${timeoutMs}`] : []),
+        ...settings.map((setting) => `set local ${setting}`),
+      ].join('; '),
+    )
   }
 
   async commit(): Promise<void> {
-    this.#isInTransaction = false
-    await this.#send({ sql: 'commit', parameters: [] })
+    const committed = this.#run('commit')
+    this.#transaction = undefined
+    await committed
   }
 
   /** Closing a broken connection rolls back just as well, and cannot hang. */
   async rollback(): Promise<void> {
-    this.#isInTransaction = false
+    if (!this.#transaction) return
+    this.#transaction = undefined
     if (this.#isBroken) return
-    await this.#send({ sql: 'rollback', parameters: [] }).catch(() => {
+    await this.#run('rollback').catch(() => {
       this.#isBroken = true
     })
   }
 
+  /** Rolls back whatever was not committed, refuses any later statement, and releases the connection. */
+  async end(): Promise<void> {
+    const rolledBack = this.rollback()
+    this.#hasEnded = true
+    await rolledBack
+    this.release()
+  }
+
   release({ isBroken = false } = {}): void {
-    this.#client.release(this.#isBroken || isBroken)
+    this.#client.release(this.#isBroken || isBroken || this.#options.statements?.isFull)
     this.#options.onRelease?.()
   }
+}
+
+/** For a result that nothing may wait for. Its failure is not lost, since it also fails the transaction. */
+export function ignoreFailure<T>(result: Promise<T>): Promise<T> {
+  result.catch(() => {})
+  return result
 }

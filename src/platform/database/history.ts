@@ -25,11 +25,9 @@ const NOTE_TIMELINE = `
 /** When the last break was, as an expression; 0 if there has been none. */
 export const LAST_BREAK = sql<number>`(select coalesce(max(at), 0) from breaks)`
 
-/** The least next version of a todo. The minute allows for a difference between our clock and the database's. */
-const VERSION_FLOOR = sql<number | null>`(
-  select max(version_floor) from breaks where to_timestamp(at / 1e6) + interval '1 minute' > todos.updated_at)`
-
-export const NEXT_VERSION = sql<number>`greatest(version + 1, ${VERSION_FLOOR})`
+/** A todo's next version, which jumps after a break. The minute allows for our clock to differ from the database's. */
+export const NEXT_VERSION = sql<number>`greatest(version + 1, (
+  select max(version_floor) from breaks where to_timestamp(at / 1e6) + interval '1 minute' > todos.updated_at))`
 
 export async function recordBreak(db: Database): Promise<void> {
   await sql.raw(INSERT_BREAK).execute(db)

@@ -1,10 +1,9 @@
 // A request that waited in PostgreSQL for another user's lock would hold a connection meanwhile, and a few
-// such would hold them all. So it gives up at once, and tries again from outside the pool.
+// such requests would hold the whole pool. So it gives up quickly, and tries again from outside the pool.
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'kysely'
 import { Problem } from '../errors.ts'
-import type { Database } from './tables.ts'
 
 export const LOCK_WAIT_MS = 25
 const FIRST_PAUSE_MS = 20
@@ -17,12 +16,12 @@ export class LockBusy extends Problem {
   }
 }
 
-/** For the rest of a transaction that has done too much to start over. */
-export const waitForLocks = (trx: Database) => sql`set local lock_timeout = 0`.execute(trx)
+/** Makes the rest of a transaction wait for its locks, when it will have done too much to start over. */
+export const WAIT_FOR_LOCKS = sql`set local lock_timeout = 0`
 
 /** Runs a transaction again and again while its locks are taken, for at most so long. */
-export async function retryingLocks<T>(patienceMs: number, transact: () => Promise<T>): Promise<T> {
-  const deadline = performance.now() + patienceMs
+export async function retryingLocks<T>(maxWaitMs: number, transact: () => Promise<T>): Promise<T> {
+  const deadline = performance.now() + maxWaitMs
   for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
     try {
       return await transact()

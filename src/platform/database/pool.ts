@@ -3,10 +3,12 @@ import pg from 'pg'
 import { Problem, reasonOf } from '../errors.ts'
 import type { Logger } from '../logger.ts'
 import { createSemaphores } from '../semaphore.ts'
-import { Connection, type ConnectionOptions, databaseUnavailable } from './connection.ts'
+import { Connection, type ConnectionOptions, databaseUnavailable, ignoreFailure } from './connection.ts'
 import { LOCK_WAIT_MS, retryingLocks } from './locks.ts'
-import { SET_SESSION } from './session.ts'
+import { PreparedStatements, poolerKeepsStatements } from './prepared.ts'
+import { SET_POOL_SESSION } from './session.ts'
 import type { Database } from './tables.ts'
+import { type Transaction, transactionOn } from './transaction.ts'
 
 const CONNECT_TIMEOUT_MS = 5000
 const IDLE_MS = 60_000
@@ -21,13 +23,16 @@ export interface PoolSettings {
   /** How many queries may wait for a connection. */
   queue: number
   statementTimeoutSeconds: number
-  /** Behind a pooler in transaction mode, a connection keeps no settings or prepared statements. */
+  /** Behind a pooler in transaction mode, a connection keeps no settings. */
   isBehindPooler: boolean
 }
 
-export type DatabaseFor = (party: string) => Database
+/** The pool, as far as one key may use it. A key is usually a user's id. */
+export type DatabaseFor = (key: string) => Database
 
 export type Pool = ReturnType<typeof openPool>
+
+type Use = Pick<ConnectionOptions, 'timeoutMs' | 'settings' | 'onRelease'> & { isPrepared: boolean }
 
 /** `onConnect` runs on each new connection, before anything else does, and again at each use until it gives true. */
 export function openPool(
@@ -46,52 +51,70 @@ export function openPool(
     application_name: 'sidetracked',
     max: size,
     types,
+    pipeline: true,
     connectionTimeoutMillis: Math.min(CONNECT_TIMEOUT_MS, timeoutMs),
     idleTimeoutMillis: IDLE_MS,
-    statement_timeout: isBehindPooler ? false : timeoutMs,
     keepAlive: true,
   })
   pool.on('error', (error) => logger.warn({ reason: reasonOf(error) }, 'lost an idle database connection'))
   // A connection lost while in use fails its next query; without a listener it would end the process.
   pool.on('connect', (client) => client.on('error', () => {}))
 
-  const prepared = new WeakSet<pg.PoolClient>()
+  /** The clients that have been set up, with their prepared statements if they can keep any. */
+  const clients = new WeakMap<pg.PoolClient, PreparedStatements | undefined>()
   const shareSize = Math.max(Math.floor(size * SHARE), 1)
-  const semaphores = createSemaphores({
+  const shares = createSemaphores({
     concurrency: shareSize,
     maxWaiting: queue,
+    maxWaitMs: timeoutMs,
     detail: 'Too many of your requests are waiting.',
   })
 
-  async function prepare(connection: Connection): Promise<boolean> {
-    if (!isBehindPooler) await connection.executeQuery({ sql: SET_SESSION, parameters: [] })
-    return onConnect?.(connection) ?? true
+  const ordinary: Use = { timeoutMs, isPrepared: true }
+  // The best plan for a bulk statement depends on how many rows it is given.
+  const bulk: Use = {
+    timeoutMs: timeoutMs * BULK_FACTOR,
+    settings: [`statement_timeout = ${timeoutMs * BULK_FACTOR}`],
+    isPrepared: false,
+  }
+  const lockTimeout = `lock_timeout = ${LOCK_WAIT_MS}`
+  const bulkWrite: Use = { ...bulk, settings: [...(bulk.settings ?? []), lockTimeout] }
+  // PostgreSQL would go on planning a statement anew for as long as its arrays are shorter than it assumes.
+  const smallWrite: Use = { ...ordinary, settings: [lockTimeout, 'plan_cache_mode = force_generic_plan'] }
+
+  async function setUp(client: pg.PoolClient): Promise<void> {
+    const connection = new Connection(client, { timeoutMs, isBehindPooler })
+    try {
+      const sql = `${SET_POOL_SESSION}; set statement_timeout = ${timeoutMs}`
+      if (!isBehindPooler) await connection.send({ sql, parameters: [] })
+      if (onConnect && !(await onConnect(connection))) return
+      const canPrepare =
+        !isBehindPooler || (await poolerKeepsStatements(client, timeoutMs).catch(unavailable))
+      clients.set(client, canPrepare ? new PreparedStatements() : undefined)
+    } catch (error) {
+      connection.release({ isBroken: true })
+      throw error
+    }
   }
 
-  async function connect(options: Omit<ConnectionOptions, 'isBehindPooler'>): Promise<Connection> {
+  async function connect({ isPrepared, ...options }: Use): Promise<Connection> {
     if (pool.waitingCount - pool.idleCount >= queue)
       throw new Problem('overloaded', 'The server is past its capacity. Try again shortly.')
-    const client = await pool.connect().catch((error) => Promise.reject(databaseUnavailable(error)))
-    if (!prepared.has(client)) {
-      const first = new Connection(client, { timeoutMs, lockWaitMs: 0, isBehindPooler })
-      const isDone = await prepare(first).catch((error) => {
-        first.release({ isBroken: true })
-        throw error
-      })
-      if (isDone) prepared.add(client)
-    }
-    return new Connection(client, { ...options, isBehindPooler })
+    const client = await pool.connect().catch(unavailable)
+    if (!clients.has(client)) await setUp(client)
+    const statements = isPrepared ? clients.get(client) : undefined
+    return new Connection(client, { ...options, isBehindPooler, statements })
   }
 
-  /** Past its share, a party waits in a line of its own, which keeps no one else from the pool. */
-  async function connectFor(party: string, timeoutMs: number, lockWaitMs: number): Promise<Connection> {
-    await semaphores.acquire(party, timeoutMs)
-    const onRelease = () => semaphores.release(party)
+  /** Past its share of the pool, a key waits in a queue of its own, so that it keeps no one else waiting. */
+  async function connectFor(key: string, use: Use): Promise<Connection> {
+    await shares.acquire(key, use.timeoutMs)
+    const onRelease = () => shares.release(key)
     try {
-      return await connect({ timeoutMs, lockWaitMs, onRelease })
+      return await connect({ ...use, onRelease })
     } catch (error) {
       // When the database is away, all who wait hear so at once, not one timeout after another.
-      semaphores.refuseWaiting(party, error)
+      shares.refuseWaiting(key, error)
       onRelease()
       throw error
     }
@@ -99,19 +122,17 @@ export function openPool(
 
   return {
     /** For the server's own work. What a user asks for goes through `dbFor`. */
-    db: kyselyOn(() => connect({ timeoutMs, lockWaitMs: 0 })),
+    db: kyselyOn(() => connect(ordinary)),
     /** The same pool, for transactions whose statements may touch all of a user's todos. */
-    bulkDb: kyselyOn(() => connect({ timeoutMs: timeoutMs * BULK_FACTOR, lockWaitMs: 0 })),
-    /** The pool as far as one party, such as a user, may hold it. */
-    dbFor: (party: string) => kyselyOn(() => connectFor(party, timeoutMs, 0)),
-    /** The same, but on another party's share if the first is in use by the time that a statement is sent. */
-    dbForIdle: (party: string, other: string) =>
-      kyselyOn(() => connectFor(semaphores.isIdle(party) ? party : other, timeoutMs, 0)),
-    /** A party's transaction, which holds no connection while another has the locks that it needs. */
-    transact<T>(party: string, work: (trx: Database) => Promise<T>, { isBulk = false } = {}): Promise<T> {
-      const limitMs = isBulk ? timeoutMs * BULK_FACTOR : timeoutMs
-      const db = kyselyOn(() => connectFor(party, limitMs, LOCK_WAIT_MS))
-      return retryingLocks(limitMs, () => db.transaction().execute(work))
+    bulkDb: kyselyOn(() => connect(bulk)),
+    dbFor: (key: string) => kyselyOn(() => connectFor(key, ordinary)),
+    /** Like `dbFor`, but uses the other key's share if the first is in use when a statement is sent. */
+    dbForIdle: (key: string, otherKey: string) =>
+      kyselyOn(() => connectFor(shares.isIdle(key) ? key : otherKey, ordinary)),
+    /** Runs a transaction on a key's share. When it finds a lock taken, it gives up its connection and starts over. */
+    transact<T>(key: string, work: (trx: Transaction) => Promise<T>, { isBulk = false } = {}): Promise<T> {
+      const use = isBulk ? bulkWrite : smallWrite
+      return retryingLocks(use.timeoutMs, async () => runTransaction(await connectFor(key, use), work))
     },
     size,
     queue,
@@ -119,20 +140,36 @@ export function openPool(
     usage: () => ({
       busy: pool.totalCount - pool.idleCount,
       idle: pool.idleCount,
-      waiting: semaphores.waiting() + pool.waitingCount,
+      waiting: shares.waiting() + pool.waitingCount,
     }),
     close: () => pool.end(),
   }
 }
 
-function kyselyOn(acquireConnection: () => Promise<Connection>): Database {
+const unavailable = (error: unknown) => Promise.reject(databaseUnavailable(error))
+
+/** `begin` travels with the work's first statement, which must therefore change nothing. */
+async function runTransaction<T>(connection: Connection, work: (trx: Transaction) => Promise<T>): Promise<T> {
+  const db = kyselyOn(async () => connection, { keepsConnection: true })
+  try {
+    ignoreFailure(connection.begin())
+    const result = await work(transactionOn(db, (query) => connection.send(query)))
+    await connection.commit()
+    return result
+  } finally {
+    await connection.end()
+  }
+}
+
+/** With `keepsConnection`, the caller releases the connection, and Kysely does not. */
+function kyselyOn(acquireConnection: () => Promise<Connection>, { keepsConnection = false } = {}): Database {
   const driver: Driver = {
     init: async () => {},
     acquireConnection,
     beginTransaction: (connection: Connection) => connection.begin(),
     commitTransaction: (connection: Connection) => connection.commit(),
     rollbackTransaction: (connection: Connection) => connection.rollback(),
-    releaseConnection: async (connection: Connection) => connection.release(),
+    releaseConnection: async (connection: Connection) => (keepsConnection ? undefined : connection.release()),
     destroy: async () => {},
   }
   return new Kysely({

@@ -8,14 +8,31 @@ const SETTINGS = [
   'standard_conforming_strings = on',
   'array_nulls = on',
   'lock_timeout = 0',
-  // The planner takes a group for 100 asks, and a page for a tenth of an account, and would compile each such read anew.
+  // The planner overestimates many of our small reads, and would compile them each time.
   'jit = off',
 ]
 
-/** For a connection that is ours alone. */
-export const SET_SESSION = [...SETTINGS, "default_transaction_isolation = 'read committed'"]
-  .map((one) => `set ${one}`)
-  .join('; ')
+/** Further settings for the pool's connections. */
+const POOL_SETTINGS = [
+  ...SETTINGS,
+  // After a network split, PostgreSQL would otherwise keep a lost transaction's locks for hours.
+  "idle_in_transaction_session_timeout = '15s'",
+  'plan_cache_mode = auto',
+  // A prepared plan serves every user. A bitmap scan suits a small account, but reads a large one whole for each page.
+  'enable_bitmapscan = off',
+]
 
-/** For one transaction, which is all that lasts behind a pooler. */
-export const SET_LOCAL = SETTINGS.map((one) => `set local ${one}`).join('; ')
+const setAll = (scope: 'session' | 'local', settings: string[]) =>
+  settings.map((setting) => `set ${scope} ${setting}`).join('; ')
+
+/** For a transaction outside the pool. */
+export const SET_LOCAL = setAll('local', SETTINGS)
+
+/** For a connection of the pool that is ours alone. */
+export const SET_POOL_SESSION = setAll('session', [
+  ...POOL_SETTINGS,
+  "default_transaction_isolation = 'read committed'",
+])
+
+/** For each of the pool's transactions behind a pooler, where no setting outlasts its transaction. */
+export const SET_POOL_LOCAL = setAll('local', POOL_SETTINGS)

@@ -1,6 +1,7 @@
 import type { Generated, GeneratedAlways, Kysely } from 'kysely'
 
-interface Holding {
+/** What a share and a membership have in common. */
+export interface Grant {
   user_id: string
   owner_id: string
   role: 'viewer' | 'editor'
@@ -63,14 +64,14 @@ export interface Tables {
     created_at: Date
     updated_at: Date
   }
-  members: Holding & { list_id: string }
+  members: Grant & { list_id: string }
   invitations: {
     id: string
     code_hash: string
     owner_id: string
     list_id: string | null
     todo_id: string | null
-    role: Holding['role']
+    role: Grant['role']
     expires_at: Date
   }
   blocks: { user_id: string; blocked_id: string; created_at: Date }
@@ -118,8 +119,8 @@ export interface Tables {
     is_armed: boolean
     has_fired: boolean
   }
-  shares: Holding & { todo_id: string; is_accepted: Generated<boolean> }
-  blocked_shares: Holding & { todo_id: string }
+  shares: Grant & { todo_id: string; is_accepted: Generated<boolean> }
+  blocked_shares: Grant & { todo_id: string }
   proofs: { id: string; expires_at: Date }
   breaks: { at: number; version_floor: number }
   timeline: { is_only: Generated<boolean>; id: string }

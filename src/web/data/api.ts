@@ -1,60 +1,20 @@
-export type Priority = 'none' | 'low' | 'medium' | 'high'
-export type Role = 'viewer' | 'editor'
+import type * as Api from '../../common/todo.ts'
 
-export interface Recurrence {
-  rule: string
-  timeZone: string
-  from: 'due' | 'completion'
-}
+export type { Priority, Recurrence, Role, TodoFields as Fields } from '../../common/todo.ts'
 
-export interface Fields {
-  title: string
-  notes: string
-  completed: boolean
-  due: string | null
-  priority: Priority
-  tags: string[]
-  order: number
-  listId: string | null
-  parentId: string | null
-  recurrence: Recurrence | null
-}
+/** A todo that is not saved yet lacks some of the fields that the server sets. */
+export type Todo = Api.TodoFields &
+  Pick<Api.Todo, 'id' | 'owner' | 'version' | 'createdAt'> &
+  Partial<Api.Todo>
 
-export interface Todo extends Fields {
-  id: string
-  owner: string
-  version: number
-  createdAt: string
-  completedAt?: string | null
-  deletedAt?: string
-}
-
-export interface List {
-  id: string
-  owner: string
-  name: string
-  order: number
-  role: Role | 'owner'
-}
-
-export const BLANK: Omit<Fields, 'title'> = {
-  notes: '',
-  completed: false,
-  due: null,
-  priority: 'none',
-  tags: [],
-  order: 0,
-  listId: null,
-  parentId: null,
-  recurrence: null,
-}
+export type List = Omit<Api.List, 'createdAt' | 'updatedAt'>
 
 export interface Changes {
   todos: Todo[]
   removed: string[]
   lists: List[]
   removedLists: string[]
-  roles?: Record<string, Role>
+  roles?: Record<string, Api.Role>
   cursor: string
   more: boolean
 }

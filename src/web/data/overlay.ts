@@ -1,4 +1,5 @@
-import { BLANK, type List, type Todo } from './api.ts'
+import { DEFAULTS } from '../../common/todo.ts'
+import type { List, Todo } from './api.ts'
 import type { Change } from './queue.ts'
 
 export const compare = (a: string, b: string) => Number(a > b) - Number(a < b)
@@ -44,7 +45,7 @@ export function withChanges(
       hidden.set(id, descendantsOf(id))
       for (const gone of [{ id }, ...(hidden.get(id) ?? [])]) todos.delete(gone.id)
     } else if (kind === 'create' || kind === 'restore') {
-      for (const added of [{ ...BLANK, ...todo, id }, ...(hidden.get(id) ?? [])])
+      for (const added of [{ ...DEFAULTS, ...todo, id }, ...(hidden.get(id) ?? [])])
         if (!todos.has(added.id)) todos.set(added.id, added)
       children = undefined
     } else if (current) {

@@ -1,4 +1,5 @@
-import { asApiError, BLANK, type Changes, type Todo, userPath } from './api.ts'
+import { DEFAULTS } from '../../common/todo.ts'
+import { asApiError, type Changes, type Todo, userPath } from './api.ts'
 import type { Device, ReplicaState } from './device.ts'
 import { keyPrefix } from './storage-keys.ts'
 
@@ -51,7 +52,7 @@ export function createReplica(
       if (state.todos.get(result.id)?.version === result.version) state.todos.delete(result.id)
     } else if (!tombstones.has(result.id)) {
       if (!state.todos.has(result.id)) state.unsynced = (state.unsynced ?? new Set<string>()).add(result.id)
-      putIfNewer({ ...BLANK, ...result })
+      putIfNewer({ ...DEFAULTS, ...result })
     }
     scheduleSaveAndCheck()
   }
@@ -129,7 +130,7 @@ export function createReplica(
       if (!saved || isLoaded) return
       isLoaded = true
       // A replica saved before lists existed can be shown, but needs a full sync: its cursor has skipped the lists.
-      const todos = () => new Map([...saved.todos].map(([id, todo]) => [id, { ...BLANK, ...todo }]))
+      const todos = () => new Map([...saved.todos].map(([id, todo]) => [id, { ...DEFAULTS, ...todo }]))
       state = saved.lists ? saved : { ...saved, todos: todos(), lists: new Map(), cursor: undefined }
     },
     close(): void {

@@ -12,7 +12,8 @@
 // leaves the queue. When the server refuses it, it stays in the queue, marked `stuck`, until its author decides.
 
 import { clip, MAX_TITLE } from '../../common/limits.ts'
-import { type ApiError, asApiError, BLANK, type Fields, type List, type Role, type Todo } from './api.ts'
+import { DEFAULTS } from '../../common/todo.ts'
+import { type ApiError, asApiError, type Fields, type List, type Role, type Todo } from './api.ts'
 import type { Device } from './device.ts'
 import { digest } from './merge.ts'
 import { byOrder, withChanges } from './overlay.ts'
@@ -184,7 +185,7 @@ export function createStore(userId: string, device: Device, onChange: () => void
       const short = clip(title, MAX_TITLE)
       const notes = [short !== title && title, fields.notes].filter(Boolean).join('\n\n')
       const todo = {
-        ...BLANK,
+        ...DEFAULTS,
         ...fields,
         title: short,
         notes,

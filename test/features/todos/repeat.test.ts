@@ -277,3 +277,32 @@ test('an invitation returns from a deleted occurrence to the reopened todo', asy
   await user.patch(rent.url, OPEN)
   expect((await friend.post(ACCEPT, { code })).body.todo?.id).toBe(rent.id)
 })
+
+test.for([
+  ['is in the trash', () => {}],
+  ['has left the trash', (user) => user.delete(TRASH)],
+])('completing again makes a new occurrence if the edited one %s', async ([, afterwards]) => {
+  const user = await server.user()
+  const first = await user.addTodo(WEEKLY)
+  const second = await complete(user, first)
+  await user.patch(second.url, { notes: 'Edited' })
+  await user.patch(first.url, OPEN)
+  await user.delete(second.url)
+  await afterwards(user)
+
+  const third = await complete(user, first)
+  expect(third).toMatchObject({ due: second.due, notes: '', completed: false })
+  expect(third.id).not.toBe(second.id)
+})
+
+test('an invitation passes from a deleted occurrence to the one that replaces it', async () => {
+  const [user, guest] = [await server.user(), await server.user()]
+  const first = await user.addTodo(WEEKLY)
+  const { code } = await invite(user, first)
+  const second = await complete(user, first)
+  await user.patch(second.url, { notes: 'Edited' })
+  await user.patch(first.url, OPEN)
+  await user.delete(second.url)
+  const third = await complete(user, first)
+  expect((await guest.post(ACCEPT, { code })).body).toMatchObject({ todo: { id: third.id } })
+})

@@ -149,3 +149,34 @@ test("emptying the trash removes all of the caller's, and nothing else", async (
   expect(await countsOf(server, user)).toEqual({ todos: 1, trash: 0 })
   expect(outcome(await restore(user, b))).toBe('404 not_found')
 })
+
+test.for([
+  ['in place', () => {}],
+  ['in the trash too', (user, parent) => user.delete(parent.url)],
+])(
+  'a deleted subtask below level 5 leaves a list with its root, with its parent %s',
+  async ([, meanwhile]) => {
+    const [user, member] = [await server.user(), await server.user()]
+    const list = await addList(user)
+    await join(user, list, member)
+    const chain = await addChain(user, 'abcd', { listId: list.id })
+    const [parent, subtask] = await addChain(user, 'ps', { listId: list.id })
+    await user.delete(subtask.url)
+    await nest(user, parent, chain.at(-1))
+    await user.patch(chain[0].url, { listId: null })
+    await meanwhile(user, parent)
+
+    expect((await restore(user, subtask)).body).toMatchObject({ listId: null, parentId: null })
+    expect(outcome(await member.get(subtask.url))).toBe('403 forbidden')
+  },
+)
+
+test("a subtask that an older version left in the wrong list is restored into its parent's", async () => {
+  const user = await server.user()
+  const [list, chain] = [await addList(user), await addChain(user, 'abcd')]
+  const [parent, subtask] = await addChain(user, 'ps')
+  await user.delete(subtask.url)
+  await nest(user, parent, chain.at(-1))
+  await server.database.query('update todos set list_id = $1 where id = $2', [list.id, subtask.id])
+  expect((await restore(user, subtask)).body).toMatchObject({ listId: null, parentId: null })
+})

@@ -54,6 +54,8 @@ test.for(['begin', 'insert into "todos"', 'update "users"', 'commit'])(
   'a transaction cut at %s gets 503, changes nothing and holds on to no connection',
   async (statement) => {
     const { database, proxy, user } = await startBehindProxy()
+    // An open connection has prepared the statement, and would not send its text again.
+    proxy.cut()
     proxy.cutAt(statement)
     // More often than the pool has connections. The key makes the write a transaction of several steps.
     for (let attempt = 0; attempt < 12; attempt++) {

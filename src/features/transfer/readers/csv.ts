@@ -1,6 +1,6 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
+import { isUuid } from '../../../platform/database/ids.ts'
 import { quote } from '../../../platform/text.ts'
-import { isUuid } from '../../todos/queries.ts'
 import { zoneIfKnown } from './dates.ts'
 import { splitTags, unguardCell } from './escapes.ts'
 import { createProseReader } from './prose.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { MAX_LISTS } from '../../lists/edits.ts'
+import { MAX_LISTS } from '../../lists/operations.ts'
 import { listFields } from '../../lists/schema.ts'
 import { dayOrInstant } from '../../todos/due.ts'
 import { anId, todoFields } from '../../todos/schema.ts'

@@ -1,5 +1,5 @@
+import type { TodoFields } from '../../../common/todo.ts'
 import { Problem } from '../../../platform/errors.ts'
-import type { TodoFields } from '../../todos/schema.ts'
 import type { Warn } from './warnings.ts'
 
 // What every reader of another app's file takes and gives.

@@ -1,21 +1,18 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises'
-import type { Database } from '../../../platform/database/tables.ts'
-import type { ListRow } from '../../lists/queries.ts'
-import { ORDERINGS } from '../../todos/orderings.ts'
-import { positionOf, readPage } from '../../todos/paging.ts'
-import { ownTodos } from '../../todos/queries.ts'
-import { fieldsOf, type ListedRow, type StoredFields } from '../../todos/row.ts'
+import type { List } from '../../../common/todo.ts'
+import type { Scope } from '../../todos/access.ts'
+import type { StoredTodo } from '../../todos/model.ts'
+import { listTodos } from '../../todos/operations/read.ts'
+import { ORDERINGS } from '../../todos/store/orderings.ts'
+import { positionOf } from '../../todos/store/pages.ts'
 
 const PAGE_SIZE = 200
 
-export type ExportedRow = Awaited<ReturnType<typeof readPage>>['page'][number]
-
 /** What a file is made from. */
 export interface Account {
-  db: Database
-  owner: string
+  scope: Scope
   now: Date
-  lists: ListRow[]
+  lists: List[]
   /** For a format that cannot name one. */
   timeZone: string
 }
@@ -23,49 +20,41 @@ export interface Account {
 /** How a format writes a file. */
 export interface Layout {
   head: string
-  page(rows: ExportedRow[], isFirst: boolean): string
+  page(todos: StoredTodo[], isFirst: boolean): string
   /** In pieces, if it takes time to write. */
   tail?(): Iterable<string>
 }
 
-export type ExportedTodo = StoredFields & { id: string; list?: string }
+export type ExportedTodo = StoredTodo & { list?: string }
 
 /** For a format that writes each todo by itself. */
 export function eachTodo({ lists }: Account, write: (todo: ExportedTodo) => string): Layout['page'] {
   const names = new Map<string | null, string>(lists.map(({ id, name }) => [id, name]))
-  return (rows) =>
-    rows
-      .map((row) => {
-        const fields = fieldsOf(row)
-        // Another app would start the series again from each completed occurrence.
-        return write({
-          ...fields,
-          id: row.id,
-          list: names.get(fields.listId),
-          recurrence: fields.nextId ? null : fields.recurrence,
-        })
-      })
-      .join('')
+  // A todo that has a next occurrence loses its rule, or another app would start the series again from each.
+  const exported = (todo: StoredTodo) => ({
+    ...todo,
+    list: names.get(todo.listId),
+    recurrence: todo.nextId ? null : todo.recurrence,
+  })
+  return (todos) => todos.map((todo) => write(exported(todo))).join('')
 }
 
 /**
  * A user's todos as a file. It holds no connection between pages, and pages by a key that never changes,
  * so a todo that exists throughout appears exactly once.
  */
-export async function exportTodos(
-  { db, owner }: Account,
-  layout: Layout,
-): Promise<ReadableStream<Uint8Array>> {
-  async function pageAfter(last?: ListedRow): Promise<ExportedRow[]> {
-    const after = last && positionOf(last, ORDERINGS.createdAt)
-    return (await readPage(db, ownTodos(db, owner), ORDERINGS.createdAt, PAGE_SIZE, after)).page
+export async function exportTodos({ scope }: Account, layout: Layout): Promise<ReadableStream<Uint8Array>> {
+  async function pageAfter(last?: StoredTodo): Promise<StoredTodo[]> {
+    const ordering = ORDERINGS.createdAt
+    const request = { ordering, limit: PAGE_SIZE, after: last && positionOf(last, ordering) }
+    return (await listTodos(scope, { from: 'owner' }, request)).page
   }
 
-  async function* pieces(first: ExportedRow[]): AsyncGenerator<string> {
+  async function* pieces(first: StoredTodo[]): AsyncGenerator<string> {
     yield layout.head + layout.page(first, true)
-    for (let rows = first; rows.length > 0; ) {
-      rows = await pageAfter(rows.at(-1))
-      if (rows.length > 0) yield layout.page(rows, false)
+    for (let todos = first; todos.length > 0; ) {
+      todos = await pageAfter(todos.at(-1))
+      if (todos.length > 0) yield layout.page(todos, false)
     }
     for (const piece of layout.tail?.() ?? []) yield await yieldToOthers(piece)
   }

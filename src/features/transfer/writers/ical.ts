@@ -1,8 +1,8 @@
 import ICAL from 'ical.js'
+import type { Recurrence } from '../../../common/todo.ts'
 import { DAY_MS, dayOf, instantAt, offsetAt, wallTimeAt } from '../../../platform/time-zone.ts'
 import { LAST_DAY } from '../../recurrence/days.ts'
 import { untilOf } from '../../recurrence/rule.ts'
-import type { Recurrence } from '../../recurrence/schema.ts'
 import { isDay } from '../../todos/due.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'
 

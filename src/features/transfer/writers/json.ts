@@ -1,30 +1,42 @@
 import { sql } from 'kysely'
-import { ownTodos } from '../../todos/queries.ts'
+import { todosFor } from '../../todos/access.ts'
+import { BLANK_TODO, COLUMNS, PUBLIC_FIELDS, type StoredTodo } from '../../todos/model.ts'
 import { FORMAT } from '../readers/format.ts'
-import type { Account, ExportedRow, Layout } from './export.ts'
+import type { Account, Layout } from './export.ts'
+
+const FIELDS = PUBLIC_FIELDS.filter((name) => name !== 'owner')
+const VERSION_1 =
+  'id title notes completed completedAt due priority tags order version createdAt updatedAt'.split(' ')
+
+const isSet = (name: keyof StoredTodo) =>
+  sql`coalesce(to_jsonb(${sql.raw(COLUMNS[name].read)}), 'null') <> ${JSON.stringify(BLANK_TODO[name])}`
+
+/** Whether a todo has a value in a field that version 1 lacks. */
+const NEEDS_VERSION_2 = sql<boolean>`true in (${sql.join(FIELDS.filter((name) => !VERSION_1.includes(name)).map(isSet))})`
 
 /** Our own format, with one todo a line. It is version 1, which older servers read too, wherever that can hold the account. */
-export async function jsonLayout({ db, owner, now, lists: own }: Account): Promise<Layout> {
+export async function jsonLayout({ scope, now, lists: own }: Account): Promise<Layout> {
   const lists = own.map(({ owner: _, role: __, ...list }) => list)
-  const linked = ownTodos(db, owner)
-    .select('id')
-    .where(sql<boolean>`num_nonnulls(parent_id, recurrence, next_id) > 0`)
-  const version = lists.length > 0 || (await linked.limit(1).executeTakeFirst()) ? 2 : 1
-  const header = JSON.stringify({
+  const later = todosFor(scope, 'read').select('id').where(NEEDS_VERSION_2).limit(1)
+  const version = lists.length > 0 || (await later.executeTakeFirst()) ? 2 : 1
+  const header = {
     format: FORMAT,
     version,
-    owner,
+    owner: scope.ownerId,
     exportedAt: now,
     ...(version === 2 && { lists }),
-  })
+  }
+  const members = Object.entries(header).map(([name, value]) => `"${name}":${JSON.stringify(value)}`)
+  const fields = version === 1 ? FIELDS.filter((name) => VERSION_1.includes(name)) : FIELDS
 
-  function line({ id, fields, series_start }: ExportedRow): string {
-    if (version === 1) return `\n{"id":"${id}",${fields.slice(0, fields.lastIndexOf(',"listId":'))}}`
-    return `\n{"id":"${id}",${fields}${series_start ? `,"seriesStart":"${series_start.toJSON().slice(0, -1)}"` : ''}}`
+  function line(todo: StoredTodo): string {
+    const entry = Object.fromEntries(fields.map((name) => [name, todo[name]]))
+    if (version === 2 && todo.seriesStart) entry.seriesStart = todo.seriesStart.replace('Z', '')
+    return `\n${JSON.stringify(entry)}`
   }
   return {
-    head: `${header.slice(0, -1)},"todos":[`,
-    page: (rows, isFirst) => (isFirst ? '' : ',') + rows.map(line).join(','),
+    head: `{${members},"todos":[`,
+    page: (todos, isFirst) => (isFirst ? '' : ',') + todos.map(line).join(','),
     tail: () => ['\n]}\n'],
   }
 }

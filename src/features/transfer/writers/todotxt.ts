@@ -1,6 +1,6 @@
+import type { Recurrence } from '../../../common/todo.ts'
 import { wallTimeAt } from '../../../platform/time-zone.ts'
 import { parseRule } from '../../recurrence/rule.ts'
-import type { Recurrence } from '../../recurrence/schema.ts'
 import { isDay } from '../../todos/due.ts'
 import { asOneWord, guardLine } from '../readers/escapes.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'

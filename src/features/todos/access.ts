@@ -1,0 +1,170 @@
+// Who may do what. Every operation on todos and lists finds its subject here, and so is refused here.
+
+import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely'
+import { forbidden } from '../../auth/users/ids.ts'
+import type { List, Role } from '../../common/todo.ts'
+import { NEXT_VERSION } from '../../platform/database/history.ts'
+import { isUuid } from '../../platform/database/ids.ts'
+import { NOT_PREPARED } from '../../platform/database/prepared.ts'
+import type { Database, Tables } from '../../platform/database/tables.ts'
+import { Problem } from '../../platform/errors.ts'
+import { instantSql, type StoredTodo, TODO_SELECTION } from './model.ts'
+
+/** Whoever acts. A limit that their token carries belongs here too, so that it holds for every operation. */
+export interface Actor {
+  id: string
+}
+
+/** An actor, and the account whose todos and lists they act on. */
+export interface Scope {
+  db: Database
+  actor: Actor
+  ownerId: string
+  /** In a write, resolves once the owner is locked. No check passes before that. */
+  locked?: Promise<unknown>
+}
+
+/** Each rank may do all that the lower ones may. */
+const RANKS = { viewer: 1, todoEditor: 2, listEditor: 3, owner: 4 }
+
+/** The lowest rank that may do each action. */
+const REQUIRED_RANKS = {
+  read: RANKS.viewer,
+  /** Change a todo's fields, complete it, or move it in the order. */
+  edit: RANKS.todoEditor,
+  /** Add, delete or nest todos within a list. */
+  organize: RANKS.listEditor,
+  /** Everything else: share, restore, change a list, or move a todo out of it. */
+  manage: RANKS.owner,
+}
+
+export type Action = keyof typeof REQUIRED_RANKS
+
+/** The rank that a role gives, on one todo and in a list. */
+const ROLE_RANKS = {
+  shares: { viewer: RANKS.viewer, editor: RANKS.todoEditor },
+  members: { viewer: RANKS.viewer, editor: RANKS.listEditor, owner: RANKS.owner },
+}
+
+export const strongerRole = (a: Role, b: Role) => (ROLE_RANKS.shares[a] > ROLE_RANKS.shares[b] ? a : b)
+
+/** The role that the API shows for a rank; none for the owner. */
+export const roleOfRank = (rank: number): Role | undefined =>
+  rank === RANKS.owner ? undefined : rank >= REQUIRED_RANKS.edit ? 'editor' : 'viewer'
+
+const rankSql = (table: keyof typeof ROLE_RANKS, column = 'role') => {
+  const cases = Object.entries(ROLE_RANKS[table]).map(([role, rank]) => `when '${role}' then ${rank}`)
+  return `case ${column} ${cases.join(' ')} end`
+}
+
+/** For an insert's `on conflict`: the stronger of the stored role and the new one. */
+export const strongerRoleSql = (table: keyof typeof ROLE_RANKS) =>
+  sql.raw(`case when ${rankSql(table, 'excluded.role')} > ${rankSql(table, `${table}.role`)}
+    then excluded.role else ${table}.role end`)
+
+/**
+ * Everyone who has the todo in the outer query's `todos`, as `user_id` and `rank`. "offset 0" makes PostgreSQL find
+ * shares by their todo, which has at most 100, and not by their user, who may have 50,000.
+ */
+export const HOLDERS = sql.raw(`(
+  select todos.owner_id as user_id, ${RANKS.owner} as rank
+  union all (select user_id, ${rankSql('shares')} from shares where todo_id = todos.id offset 0)
+  union all select user_id, ${rankSql('members')} from members where list_id = todos.list_id) holders`)
+
+/** A user's rank on the todo in the outer query's `todos`; null if they do not have it. */
+export const rankOf = (userId: string | RawBuilder<unknown>) =>
+  sql<number | null>`(select max(rank) from ${HOLDERS} where holders.user_id = ${userId})`
+
+export type TodoSelection = SelectQueryBuilder<Tables, 'todos', object>
+
+export const isOwner = ({ actor, ownerId }: Scope) => actor.id === ownerId
+
+/** The scope of someone who acts on their own account. */
+export const ownScope = (db: Database, actor: Actor): Scope => ({ db, actor, ownerId: actor.id })
+
+/** The condition on `todos` for `todosFor`. */
+function permits(scope: Scope, action: Action) {
+  const own = sql<boolean>`todos.owner_id = ${scope.ownerId} and todos.deleted_at is null`
+  return isOwner(scope)
+    ? own
+    : sql<boolean>`${own} and ${rankOf(scope.actor.id)} >= ${REQUIRED_RANKS[action]}`
+}
+
+/** Those of the owner's todos, outside the trash, on which the actor may do this. */
+export const todosFor = (scope: Scope, action: Action): TodoSelection =>
+  scope.db.selectFrom('todos').where(permits(scope, action))
+
+/** Other users' todos that the actor has. This is `HOLDERS` read from the user's side, for the sake of the indexes. */
+export function sharedTodos({ db, actor }: Scope): TodoSelection {
+  const ids = sql<string>`${NOT_PREPARED} (
+    select todo_id from shares where user_id = ${actor.id}
+    union all
+    select id from members join todos using (owner_id, list_id) where user_id = ${actor.id} and deleted_at is null)`
+  return db.selectFrom('todos').where('todos.deleted_at', 'is', null).where('todos.id', 'in', ids)
+}
+
+/** The actor's own todos and those shared with them. */
+export function visibleTodos(scope: Scope): TodoSelection {
+  const own = todosFor(ownScope(scope.db, scope.actor), 'read')
+  return scope.db.selectFrom(own.selectAll().unionAll(sharedTodos(scope).selectAll()).as('todos'))
+}
+
+/** Refuses anyone but the owner. */
+export async function requireOwner(scope: Scope): Promise<void> {
+  await scope.locked
+  if (!isOwner(scope)) throw forbidden()
+}
+
+export const todoNotFound = () =>
+  new Problem('not_found', 'You have no todo with this id. It may be in the trash.')
+
+/** One of the owner's todos, with the version that a change would give it, if the actor may do this to it. */
+export async function loadTodo(scope: Scope, id: string, action: Action) {
+  // "offset 0" keeps the lookup on the primary key, whatever the planner believes of the table.
+  const query = sql<StoredTodo & { nextVersion: number }>`
+    select ${TODO_SELECTION}, ${NEXT_VERSION} as "nextVersion"
+    from (select * from todos where id = ${isUuid(id) ? id : null} offset 0) todos where ${permits(scope, action)}`
+  const [{ rows }] = await Promise.all([query.execute(scope.db), scope.locked])
+  if (!rows[0]) throw isOwner(scope) ? todoNotFound() : forbidden()
+  const { nextVersion, ...todo } = rows[0]
+  return { todo, nextVersion }
+}
+
+const LIST_SELECTION = sql.raw(`id, lists.owner_id as owner, name, sort_order as "order", role,
+  ${instantSql('created_at')} as "createdAt", ${instantSql('updated_at')} as "updatedAt"`)
+
+/** The lists that a user owns or has joined, each with their role in it, to select from. */
+export const listsOf = (userId: string | RawBuilder<unknown>) => sql<List>`(
+  select ${LIST_SELECTION} from lists, (select 'owner' as role) own where owner_id = ${userId}
+  union all select ${LIST_SELECTION} from members join lists on id = list_id where user_id = ${userId})`
+
+async function findList({ db, actor, locked }: Scope, id: string): Promise<List | undefined> {
+  const query = sql<List>`select * from ${listsOf(actor.id)} lists where id = ${isUuid(id) ? id : null}`
+  const [{ rows }] = await Promise.all([query.execute(db), locked])
+  return rows[0]
+}
+
+function checkList(list: List, action: Action): List {
+  if (ROLE_RANKS.members[list.role] >= REQUIRED_RANKS[action]) return list
+  const who = action === 'manage' ? "the list's owner" : "the list's owner or an editor"
+  throw new Problem('forbidden', `Only ${who} may do this.`)
+}
+
+/** A list in which the actor may do this. Outside a write, a member also finds it in their own scope. */
+export async function loadList(scope: Scope, id: string, action: Action): Promise<List> {
+  const list = await findList(scope, id)
+  if (list && (list.owner === scope.ownerId || (isOwner(scope) && !scope.locked)))
+    return checkList(list, action)
+  throw isOwner(scope) ? new Problem('not_found', 'You have no list with this id.') : forbidden()
+}
+
+/**
+ * Refuses an actor who may not add todos to this list, or to the owner's inbox if there is no id.
+ * Returns the list. For the owner, whom it never refuses, it returns nothing if the id is none of theirs.
+ */
+export async function requireOrganizer(scope: Scope, listId?: string | null): Promise<List | undefined> {
+  const list = listId ? await findList(scope, listId) : undefined
+  if (list?.owner === scope.ownerId) return checkList(list, 'organize')
+  await requireOwner(scope)
+  return undefined
+}

@@ -1,0 +1,117 @@
+// How a todo is made, changed and stored. Every statement that reads or writes whole todos is built from `COLUMNS`.
+
+import { sql, type Updateable } from 'kysely'
+import { v7 as uuidv7 } from 'uuid'
+import { fold, searchedText } from '../../common/fold.ts'
+import { DEFAULTS, type Todo, type TodoFields } from '../../common/todo.ts'
+import type { Tables } from '../../platform/database/tables.ts'
+import { instantOf, isDay } from './due.ts'
+
+export type TodoPatch = Partial<TodoFields>
+export type TodoInput = TodoPatch & Pick<TodoFields, 'title'>
+
+/** A todo as the operations take and return it. */
+export interface StoredTodo extends Omit<Todo, 'deletedAt'> {
+  deletedAt: string | null
+  /** When its series was first due, by the wall clock and written as UTC. Null if the series starts with this todo. */
+  seriesStart: string | null
+}
+
+/** The values of some columns, as JSON. */
+export type Row = Partial<Record<keyof Updateable<Tables['todos']>, unknown>>
+
+interface Column<Value> {
+  /** An SQL expression for the field's value, in the form that the API gives it. */
+  read: string
+  write(value: Value): Row
+}
+
+const plain = (name: keyof Row): Column<unknown> => ({ read: name, write: (value) => ({ [name]: value }) })
+
+export const instantSql = (column: string) => `to_char(${column}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`
+
+const instant = (name: keyof Row) => ({ ...plain(name), read: instantSql(name) })
+
+/** In the order in which the API lists the fields. */
+export const COLUMNS: { [Name in keyof StoredTodo]: Column<StoredTodo[Name]> } = {
+  id: plain('id'),
+  owner: plain('owner_id'),
+  title: plain('title'),
+  notes: plain('notes'),
+  completed: { read: 'completed_at is not null', write: () => ({}) },
+  completedAt: instant('completed_at'),
+  due: {
+    read: `case when due_is_day then to_char(due_at, 'YYYY-MM-DD') else ${instantSql('due_at')} end`,
+    write: (due) => ({ due_at: due && instantOf(due), due_is_day: due !== null && isDay(due) }),
+  },
+  priority: plain('priority'),
+  tags: { ...plain('tags'), read: 'to_json(tags)' },
+  order: plain('sort_order'),
+  version: plain('version'),
+  createdAt: instant('created_at'),
+  updatedAt: instant('updated_at'),
+  listId: plain('list_id'),
+  parentId: plain('parent_id'),
+  recurrence: { read: 'recurrence::json', write: (rule) => ({ recurrence: rule && JSON.stringify(rule) }) },
+  nextId: plain('next_id'),
+  deletedAt: instant('deleted_at'),
+  seriesStart: instant('series_start'),
+}
+
+/** A new todo, before its own values are set. */
+export const BLANK_TODO: StoredTodo = {
+  ...DEFAULTS,
+  id: '',
+  owner: '',
+  title: '',
+  completedAt: null,
+  nextId: null,
+  version: 1,
+  createdAt: '',
+  updatedAt: '',
+  deletedAt: null,
+  seriesStart: null,
+}
+
+const ALL_FIELDS = Object.keys(COLUMNS) as (keyof StoredTodo)[]
+const USER_FIELDS = ['title', ...Object.keys(DEFAULTS)] as (keyof TodoFields)[]
+
+/** The fields that the API gives for every todo. */
+export const PUBLIC_FIELDS = ALL_FIELDS.filter((name) => name !== 'deletedAt' && name !== 'seriesStart')
+
+/** What to select from `todos` to get a `StoredTodo`. */
+export const TODO_SELECTION = sql.raw(
+  ALL_FIELDS.map((name) => `${COLUMNS[name].read} as "${name}"`).join(', '),
+)
+
+export function searchColumnsOf({ title, notes, tags }: Pick<TodoFields, 'title' | 'notes' | 'tags'>) {
+  const folded = fold(`${title}\n${notes}`)
+  return { search_text: folded, search_words: searchedText(folded, tags) }
+}
+
+/** The columns that hold these fields. */
+export function columnsOf(fields: Partial<StoredTodo>): Row {
+  const write = <Name extends keyof StoredTodo>(name: Name, value?: StoredTodo[Name]) =>
+    value !== undefined && COLUMNS[name].write(value)
+  return Object.assign({}, ...ALL_FIELDS.map((name) => write(name, fields[name])))
+}
+
+export const rowOf = (todo: StoredTodo): Row => Object.assign(columnsOf(todo), searchColumnsOf(todo))
+
+/** The todo with these fields set, in the form in which they will be stored. Anything else in the patch is ignored. */
+export function applyPatch(todo: StoredTodo, patch: TodoPatch, now: Date): StoredTodo {
+  const next = { ...todo }
+  for (const name of USER_FIELDS) if (patch[name] !== undefined) Object.assign(next, { [name]: patch[name] })
+  next.tags = [...new Set(next.tags)]
+  if (next.due && !isDay(next.due)) next.due = instantOf(next.due).toISOString()
+  next.completedAt = next.completed ? (todo.completedAt ?? now.toISOString()) : null
+  return next
+}
+
+export function newTodo(owner: string, input: TodoInput, now: Date): StoredTodo {
+  const createdAt = now.toISOString()
+  return applyPatch({ ...BLANK_TODO, id: uuidv7(), owner, createdAt, updatedAt: createdAt }, input, now)
+}
+
+export const changedFields = (before: TodoFields, after: TodoFields) =>
+  USER_FIELDS.filter((name) => JSON.stringify(before[name]) !== JSON.stringify(after[name]))

@@ -1,0 +1,74 @@
+import { anyOf, isUuid } from '../../../platform/database/ids.ts'
+import { Problem } from '../../../platform/errors.ts'
+import { todosFor } from '../access.ts'
+import type { StoredTodo, TodoInput } from '../model.ts'
+import type { WriteContext } from '../store/context.ts'
+import { createTodo } from './create.ts'
+import { checkVersion } from './precondition.ts'
+import { trashTodo } from './trash.ts'
+import { type TodoEdit, updateTodo } from './update.ts'
+
+export type BatchStep =
+  | { op: 'create'; todo: TodoInput }
+  | { op: 'update'; id: string; version?: number; todo: TodoEdit }
+  | { op: 'delete'; id: string; version?: number }
+
+export interface BatchResult {
+  op: BatchStep['op']
+  id: string
+  todo?: StoredTodo
+}
+
+/** Applies the steps in order. A refusal names its step, under `listName`. */
+export async function applyBatch(
+  tx: WriteContext,
+  steps: BatchStep[],
+  listName = 'operations',
+): Promise<BatchResult[]> {
+  const results: BatchResult[] = []
+  const firstVersions = await versionsOf(
+    tx,
+    steps.flatMap((step) => (step.op === 'create' ? [] : step.id)),
+  )
+  for (const [index, step] of steps.entries()) {
+    const id = step.op === 'create' ? '' : step.id.toLowerCase()
+    const result = apply(tx, step, firstVersions.get(id))
+    results.push(await result.catch((error) => blame(error, `${listName}.${index}`, step.op)))
+    firstVersions.delete(id)
+  }
+  return results
+}
+
+async function versionsOf(tx: WriteContext, ids: string[]): Promise<Map<string, number>> {
+  if (ids.length === 0) return new Map()
+  const todos = todosFor(tx, 'edit').select(['id', 'version'])
+  const found = await todos.where('id', '=', anyOf(ids.filter(isUuid))).execute()
+  return new Map(found.map(({ id, version }) => [id, version]))
+}
+
+/**
+ * `firstVersion` is the todo's version before the batch, unless an earlier step named the todo. It is accepted as well
+ * as the present one, since the client cannot foresee what a step on a parent does to its subtasks.
+ */
+async function apply(tx: WriteContext, step: BatchStep, firstVersion?: number): Promise<BatchResult> {
+  if (step.op === 'create') {
+    const todo = await createTodo(tx, step.todo)
+    return { op: step.op, id: todo.id, todo }
+  }
+  const precondition = (version: number) => [version, firstVersion].includes(step.version ?? version)
+  if (step.op === 'update') {
+    const todo = await updateTodo(tx, step.id, step.todo, precondition)
+    return { op: step.op, id: todo.id, todo }
+  }
+  const wentWithParent = firstVersion && (await versionsOf(tx, [step.id])).size === 0
+  if (wentWithParent) checkVersion(firstVersion, precondition)
+  else await trashTodo(tx, step.id, precondition)
+  return { op: step.op, id: step.id }
+}
+
+function blame(error: unknown, field: string, op: string): never {
+  if (!(error instanceof Problem) || error.status >= 500) throw error
+  throw new Problem(error.code, `Nothing was changed, because "${field}" (${op}) failed. ${error.message}`, {
+    errors: [{ field, message: error.message }],
+  })
+}

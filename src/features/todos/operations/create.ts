@@ -1,0 +1,19 @@
+import { requireOrganizer } from '../access.ts'
+import { newTodo, rowOf, type StoredTodo, type TodoInput } from '../model.ts'
+import type { WriteContext } from '../store/context.ts'
+import { insertTodos } from '../store/rows.ts'
+import { placeNew } from './placement.ts'
+import { assertRepeatable } from './repeat.ts'
+
+export async function createTodo(tx: WriteContext, input: TodoInput): Promise<StoredTodo> {
+  const list = await requireOrganizer(tx, input.listId)
+  tx.count({ todos: 1 })
+  const todo = newTodo(tx.ownerId, input, tx.now)
+  await assertRepeatable(todo, true)
+  todo.listId = await placeNew(tx, input, list)
+
+  void insertTodos(tx, [rowOf(todo)])
+  tx.checkListLimit(todo.listId)
+  tx.emit({ type: 'todo.created', todoIds: [todo.id] })
+  return todo
+}

@@ -1,0 +1,158 @@
+// Completing a repeating todo makes its next occurrence, and reopening it withdraws that again.
+
+import { sql } from 'kysely'
+import { v7 as uuidv7 } from 'uuid'
+import type { TodoFields } from '../../../common/todo.ts'
+import { anyOf, idsOf } from '../../../platform/database/ids.ts'
+import { invalid } from '../../../platform/http/validate.ts'
+import { type Due, nextOccurrence, type Occurrence, shiftAlong, whyNever } from '../../recurrence/next.ts'
+import { todosFor } from '../access.ts'
+import { dueOf, isDay } from '../due.ts'
+import { columnsOf, type StoredTodo } from '../model.ts'
+import type { WriteContext } from '../store/context.ts'
+import { assertSharesFit } from '../store/limits.ts'
+import { membersOf } from '../store/members.ts'
+import { insertTodos } from '../store/rows.ts'
+import { moveToTrash } from '../store/trash.ts'
+import { extentOf, findRoom, tooManySubtasks, walkDown } from '../store/tree.ts'
+
+type Schedule = Pick<TodoFields, 'due' | 'recurrence'>
+
+export const NEEDS_DUE = 'needs a "due" to repeat from; set one, or set "recurrence" to null'
+
+/** Only a new rule has to occur at all, so that the last todo of a series can still be put off past its end. */
+export async function assertRepeatable({ due, recurrence }: Schedule, isNewRule: boolean): Promise<void> {
+  if (!recurrence) return
+  if (!due) throw invalid([{ field: 'recurrence', message: NEEDS_DUE }])
+  const message = isNewRule && (await whyNever({ due: dueOf(due), recurrence }))
+  if (message) throw invalid([{ field: 'recurrence.rule', message }])
+}
+
+/** Whether an edit makes a series start from this todo. The zone does not matter to a todo that is due on a day. */
+export const restartsSeries = (before: Schedule, { due, recurrence }: Schedule) =>
+  before.due !== due ||
+  before.recurrence?.rule !== recurrence?.rule ||
+  (before.recurrence?.timeZone !== recurrence?.timeZone && !isDay(due ?? ''))
+
+interface NextOccurrence extends Required<Occurrence> {
+  id: string
+  previousDue: Due
+}
+
+async function isLive({ db }: WriteContext, id: string): Promise<boolean> {
+  const row = await db.selectFrom('todos').select('deleted_at').where('id', '=', id).executeTakeFirst()
+  return !!row && !row.deleted_at
+}
+
+/** The occurrence that completing a todo now makes: none if the series is over, or if an earlier completion's is still there. */
+export async function planNext(tx: WriteContext, todo: StoredTodo): Promise<NextOccurrence | undefined> {
+  const { due, recurrence, seriesStart, nextId } = todo
+  if (!due || !recurrence || (nextId && (await isLive(tx, nextId)))) return undefined
+  // The invitations come back from a deleted occurrence, so that they can pass to the new one.
+  if (nextId) moveInvitations(tx, nextId, todo.id)
+  const next = await nextOccurrence(
+    { due: dueOf(due), recurrence, seriesStart: seriesStart ? Date.parse(seriesStart) : undefined },
+    tx.now.getTime(),
+  )
+  return next && { ...next, id: uuidv7(), previousDue: dueOf(due) }
+}
+
+/** A subtask that itself repeats is copied only in its latest occurrence. */
+const IS_COPIED = sql`deleted_at is null and not exists (
+  select from (select * from todos later where later.id = todos.next_id offset 0) later
+  where later.parent_id = todos.parent_id and later.deleted_at is null)`
+
+/** Copies a todo with its subtasks and their shares. A copy keeps every field that is not named here. */
+export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextOccurrence): Promise<void> {
+  const nodes = await walkDown(tx.db, todo.id, IS_COPIED)
+  const [room] = await findRoom(tx, todo.parentId ? [{ parentId: todo.parentId, ...extentOf(nodes) }] : [])
+  if (room?.obstacle === 'too many') throw tooManySubtasks()
+  tx.count({ todos: nodes.length })
+  tx.checkListLimit(todo.listId)
+
+  const newIds = new Map(nodes.map(({ id }) => [id, id === todo.id ? next.id : uuidv7()]))
+  const originals = await tx.db
+    .selectFrom('todos')
+    .select(['id', 'parent_id', 'due_at', 'due_is_day', 'copied_from'])
+    .where('id', '=', anyOf(idsOf(nodes)))
+    .execute()
+  const createdAt = tx.now.toISOString()
+  const fresh = columnsOf({ completedAt: null, nextId: null, version: 1, createdAt, updatedAt: createdAt })
+  const shifted = (due: Due) =>
+    new Date(shiftAlong(due, next.previousDue, next.due, next.recurrence.timeZone).ms)
+  const copies = originals.map(({ id, parent_id, due_at, due_is_day, copied_from }) => ({
+    ...fresh,
+    original: id,
+    id: newIds.get(id),
+    parent_id: newIds.get(parent_id ?? '') ?? parent_id,
+    imported_from: null,
+    copied_from: copied_from ?? id,
+    is_copy: true,
+    ...(id === todo.id
+      ? {
+          due_at: new Date(next.due.ms),
+          ...columnsOf({
+            recurrence: next.recurrence,
+            seriesStart: new Date(next.seriesStart).toISOString(),
+          }),
+        }
+      : { due_at: due_at && shifted({ ms: due_at.getTime(), isDay: due_is_day }), series_start: null }),
+  }))
+  void insertTodos(tx, copies)
+
+  const shares = await tx.send(sql`
+    with copy as (
+      select * from json_each_text(${JSON.stringify(Object.fromEntries(newIds))}) given (original, id)
+    ), shared as (
+      insert into shares (todo_id, owner_id, user_id, role, is_accepted)
+      select id::uuid, owner_id, user_id, role, is_accepted
+      from copy, lateral (select * from shares where todo_id = original::uuid offset 0) shares returning 1
+    ), blocked as (
+      insert into blocked_shares (todo_id, owner_id, user_id, role)
+      select id::uuid, owner_id, user_id, role
+      from copy, lateral (select * from blocked_shares where todo_id = original::uuid offset 0) shares returning 1
+    ) select from shared union all select from blocked limit 1`)
+  if (shares.length > 0) await assertSharesFit(tx)
+  moveInvitations(tx, todo.id, next.id)
+  tx.emit({ type: 'todo.created', todoIds: [...newIds.values()] })
+}
+
+/**
+ * Deletes a reopened todo's next occurrence, if no one has edited it and the actor may. Returns true if that
+ * occurrence is now gone, which it also is if someone deleted it before.
+ */
+export async function withdrawNext(tx: WriteContext, { id, nextId }: StoredTodo): Promise<boolean> {
+  if (!nextId) return false
+  if (!(await isLive(tx, nextId))) {
+    moveInvitations(tx, nextId, id)
+    return true
+  }
+  const todoIds = idsOf(await walkDown(tx.db, nextId, sql`true`))
+  const isEdited = sql<boolean>`exists (
+    select from todos where id = ${anyOf(todoIds)} and not (is_copy and updated_at = created_at))`
+  const next = await todosFor(tx, 'edit')
+    .select(['list_id', isEdited.as('isEdited')])
+    .where('id', '=', nextId)
+    .executeTakeFirst()
+  if (!next || next.isEdited) return false
+
+  moveInvitations(tx, nextId, id)
+  await moveToTrash(tx, nextId)
+  const shares = await tx.db
+    .deleteFrom('shares')
+    .where('todo_id', '=', anyOf(todoIds))
+    .returning(['todo_id', 'user_id'])
+    .execute()
+  for (const share of shares) tx.resyncFor([share.user_id], { todoIds: [share.todo_id] })
+  tx.resyncFor(await membersOf(tx.db, next.list_id), { todoIds })
+  void tx.send(tx.db.deleteFrom('todos').where('id', '=', anyOf(todoIds)))
+  tx.count({ trash: -todoIds.length })
+  return true
+}
+
+/** An open invitation is always to the occurrence that is still to be done. */
+function moveInvitations(tx: WriteContext, from: string, to: string): void {
+  void tx.send(
+    sql`update invitations set todo_id = ${to} where owner_id = ${tx.ownerId} and todo_id = ${from}`,
+  )
+}

@@ -1,0 +1,77 @@
+import { sql } from 'kysely'
+import { anyOf, idsOf } from '../../../platform/database/ids.ts'
+import { loadTodo, requireOrganizer } from '../access.ts'
+import { applyPatch, changedFields, type StoredTodo, type TodoPatch } from '../model.ts'
+import type { WriteContext } from '../store/context.ts'
+import { membersOf } from '../store/members.ts'
+import { editTodos, markEdited, saveTodo } from '../store/rows.ts'
+import { walkDown } from '../store/tree.ts'
+import { placeMoved } from './placement.ts'
+import { checkVersion, type Precondition } from './precondition.ts'
+import { assertRepeatable, createNext, planNext, restartsSeries, withdrawNext } from './repeat.ts'
+
+/** A patch, or a function that makes one from the todo as it is under the lock. */
+export type TodoEdit = TodoPatch | ((current: StoredTodo) => TodoPatch)
+
+export async function updateTodo(
+  tx: WriteContext,
+  id: string,
+  edit: TodoEdit,
+  precondition?: Precondition,
+): Promise<StoredTodo> {
+  const { todo: before, nextVersion } = await loadTodo(tx, id, 'edit')
+  checkVersion(before.version, precondition)
+  const patch = typeof edit === 'function' ? edit(before) : edit
+  const todo = { ...applyPatch(before, patch, tx.now), version: nextVersion, updatedAt: tx.now.toISOString() }
+  const changed = changedFields(before, todo)
+  // No change makes no event, or two systems that sync both ways would echo each other's edits forever.
+  if (changed.length === 0) return before
+
+  if (changed.includes('listId') || changed.includes('parentId'))
+    todo.listId = await placeMoved(tx, before, patch)
+  await assertRepeatable(todo, changed.includes('recurrence'))
+  // Each occurrence copies the subtasks, which a share of the todo alone does not cover.
+  if (todo.recurrence && changed.includes('recurrence') && (await walkDown(tx.db, id)).length > 1)
+    await requireOrganizer(tx, before.listId)
+  if (restartsSeries(before, todo)) todo.seriesStart = null
+
+  const isCompleted = todo.completed && !before.completed
+  const next = isCompleted ? await planNext(tx, todo) : undefined
+  if (next) todo.nextId = next.id
+  if (before.completed && !todo.completed && (await withdrawNext(tx, todo))) todo.nextId = null
+  saveTodo(tx, todo)
+  tx.emit({ type: 'todo.updated', todoIds: [todo.id] })
+
+  if (before.parentId && todo.parentId !== before.parentId) markEdited(tx, [before.parentId])
+  if (todo.listId !== before.listId) await moveSubtasks(tx, todo, before.listId)
+  if (isCompleted) await completeSubtasks(tx, todo.id)
+  if (next) await createNext(tx, todo, next)
+  return todo
+}
+
+/** Subtasks follow their parent into another list, and so do those in the trash. */
+async function moveSubtasks(tx: WriteContext, { id, listId }: StoredTodo, oldListId: string | null) {
+  const todoIds = idsOf(await walkDown(tx.db, id))
+  const subtasks = todoIds.slice(1)
+  void tx.send(editTodos(tx).set({ list_id: listId }).where('id', '=', anyOf(subtasks)))
+  tx.emit({ type: 'todo.updated', todoIds: subtasks })
+  const withTrashed = idsOf(await walkDown(tx.db, id, sql`true`))
+  void tx.send(sql`
+    update todos set list_id = ${listId} where id = ${anyOf(withTrashed)} and list_id is distinct from ${listId}`)
+  tx.resyncFor(await membersOf(tx.db, oldListId), { todoIds })
+  tx.checkListLimit(listId)
+}
+
+/** A subtask that repeats makes no next occurrence when its parent completes it. */
+async function completeSubtasks(tx: WriteContext, id: string): Promise<void> {
+  tx.emit({ type: 'todo.completed', todoIds: [id] })
+  const subtasks = idsOf(await walkDown(tx.db, id)).slice(1)
+  if (subtasks.length === 0) return
+  const completed = await editTodos(tx)
+    .set({ completed_at: tx.now })
+    .where('id', '=', anyOf(subtasks))
+    .where('completed_at', 'is', null)
+    .returning('id')
+    .execute()
+  for (const type of ['todo.updated', 'todo.completed'] as const) tx.emit({ type, todoIds: idsOf(completed) })
+}

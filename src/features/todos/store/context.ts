@@ -1,0 +1,42 @@
+import type { Transaction } from '../../../platform/database/transaction.ts'
+import type { Scope } from '../access.ts'
+import type { Resync } from './feed.ts'
+
+export const TODO_EVENTS = [
+  'todo.created',
+  'todo.updated',
+  'todo.completed',
+  'todo.deleted',
+  'todo.shared',
+] as const
+
+export interface TodoEvent {
+  type: (typeof TODO_EVENTS)[number]
+  todoIds: string[]
+  /** For `todo.shared`. */
+  share?: { userId: string; role: string }
+}
+
+export interface Counts {
+  todos: number
+  trash: number
+}
+
+/**
+ * One transaction on one owner's todos and lists, and on who has them. Nothing else changes these until it ends.
+ * An operation first checks its actor through access.ts, which also waits for the owner's lock.
+ */
+export interface WriteContext extends Scope, Transaction {
+  now: Date
+  /**
+   * Sends an event to the owner's webhooks, with the todos as they are now. Unless it is about a share, the todos
+   * also go into the feed of everyone who has them.
+   */
+  emit(event: TodoEvent): void
+  /** Puts todos and lists into the feeds of users who gained or lost them, or whose role changed. */
+  resyncFor(userIds: string[], subjects: Omit<Resync, 'userIds'>): void
+  /** Notes that a list has gained todos or members. The write ends in a 409 if it then has too many. */
+  checkListLimit(listId: string | null): void
+  /** Adds to the owner's counts of todos. Throws a 409 when the account is full. */
+  count(growth: Partial<Counts>): void
+}

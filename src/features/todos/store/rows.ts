@@ -1,0 +1,42 @@
+// The statements that write todos' fields.
+
+import { type RawBuilder, sql } from 'kysely'
+import { NEXT_VERSION } from '../../../platform/database/history.ts'
+import { anyOf } from '../../../platform/database/ids.ts'
+import { BLANK_TODO, type Row, rowOf, type StoredTodo } from '../model.ts'
+import type { WriteContext } from './context.ts'
+
+const FIELD_COLUMNS = sql.raw(Object.keys(rowOf(BLANK_TODO)).join(', '))
+
+/** The one insert into `todos`, for a relation with the table's columns. */
+export const insertFrom = (source: RawBuilder<unknown>) => sql`
+  insert into "todos" (${FIELD_COLUMNS}, imported_from, copied_from, is_copy)
+  select ${FIELD_COLUMNS}, imported_from, copied_from, coalesce(is_copy, false) from ${source}`
+
+/** Adds todos. A row that names an `original` todo takes from it every column that it does not set itself. */
+export function insertTodos(tx: WriteContext, rows: (Row & { original?: string })[]): Promise<unknown> {
+  return tx.send(
+    insertFrom(sql`json_array_elements(${JSON.stringify(rows)}) given,
+      json_populate_record((select todos from todos where id = (given->>'original')::uuid), given)`),
+  )
+}
+
+/** Stores an edited todo. */
+export function saveTodo(tx: WriteContext, todo: StoredTodo): void {
+  void tx.send(sql`
+    update todos set is_copy = false, (${FIELD_COLUMNS}) =
+      (select ${FIELD_COLUMNS} from json_populate_record(null::todos, ${JSON.stringify(rowOf(todo))}))
+    where id = ${todo.id}`)
+}
+
+/** An update of many todos, with what every edit sets. The caller adds the rest. */
+export const editTodos = ({ db, now }: WriteContext) =>
+  db.updateTable('todos').set({ version: NEXT_VERSION, updated_at: now, is_copy: false })
+
+/**
+ * Reopening a repeating todo removes its next occurrence, unless that has been edited. This counts as an edit for
+ * that purpose alone, for changes that leave the version as it is, such as a new share.
+ */
+export function markEdited(tx: WriteContext, ids: string[]): void {
+  if (ids.length > 0) void tx.send(sql`update todos set is_copy = false where id = ${anyOf(ids)} and is_copy`)
+}
