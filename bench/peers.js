@@ -1,43 +1,17 @@
 // Sidetracked against its peers. All run at once and take turns by the second, since the machine drifts.
 
 import assert from 'node:assert/strict'
+import { resolve } from 'node:path'
 import { NODE_FLAGS } from '../scripts/measuring.js'
+import { LOADS, UNSEEN_TOKENS } from './loads.js'
 import { USERS, withServer } from './stage.js'
 import { median, runWrk, writeTokens } from './wrk.js'
 
 export const OURS = { file: '../dist/cli/main.js', flags: NODE_FLAGS, settings: { LOG_LEVEL: 'warn' } }
 
 const WARM_UP_SECONDS = 2
-const UNSEEN_TOKENS = 30_000
 const peer = (name) => ({ file: `contenders/${name}.js`, settings: { PEER: name } })
-const CONTENDERS = {
-  Sidetracked: OURS,
-  Express: peer('express'),
-  Fastify: peer('fastify'),
-  Floor: peer('floor'),
-}
-
-const LIST = { method: 'GET', path: '/users/%s/todos?limit=20', tokens: 'readers' }
-const CREATE = { method: 'POST', path: '/users/%s/todos', tokens: 'writers' }
-const PROFILE = { method: 'GET', path: '/profile', tokens: 'readers' }
-
-export const LOADS = {
-  list: LIST,
-  profile: PROFILE,
-  create: CREATE,
-  unseen: { ...PROFILE, tokens: 'unseen', warmUpTokens: 'unseen first', rounds: 1 },
-  'lone list': { ...LIST, connections: 1, rounds: 1 },
-  'lone create': { ...CREATE, connections: 1, rounds: 1 },
-  filtered: { ...LIST, path: `${LIST.path}&completed=false&sort=due`, isOursAlone: true, rounds: 1 },
-  sync: {
-    method: 'GET',
-    path: '/users/%s/changes?since={}',
-    tokens: 'cursors',
-    isOursAlone: true,
-    rounds: 1,
-  },
-  edit: { method: 'PATCH', path: '/users/%s/todos/{}', tokens: 'todos', isOursAlone: true, rounds: 1 },
-}
+const PEERS = { Express: peer('express'), Fastify: peer('fastify'), Floor: peer('floor') }
 
 const get = (url, token) => fetch(url, { headers: { authorization: `Bearer ${token}` } })
 
@@ -65,16 +39,6 @@ async function checkWork(stage, servers) {
   })
 }
 
-/** The writers' own cursors and todos, once they have created some. */
-async function writeWords(stage, url, tokens) {
-  const read = async (token, path) => (await get(`${url}/users/me${path}`, token)).json()
-  const wordFor = {
-    cursors: async (token) => (await read(token, '/changes?limit=500')).cursor,
-    todos: async (token) => (await read(token, '/todos?limit=1'))[0].id,
-  }[tokens]
-  if (wordFor) await writeTokens(stage, tokens, 'writer', USERS, wordFor)
-}
-
 function withAll(stage, [[name, contender], ...others], use, servers = {}) {
   return withServer(stage, contender, (server) => {
     const all = { ...servers, [name]: server }
@@ -82,34 +46,44 @@ function withAll(stage, [[name, contender], ...others], use, servers = {}) {
   })
 }
 
-/** One whole run, on new servers: for each load and server, the median rate and p99. */
-async function runOnce(stage, loads, { rounds, seconds }) {
+/** For each server that has the load's route: its median rate and p99, and the median of our rate ÷ its rate in a round. */
+async function measure(stage, servers, load, { rounds, seconds }) {
+  const names = Object.keys(servers).filter(
+    (name) => !(name in PEERS) || (load.peers?.includes(name) ?? true),
+  )
+  const run = (name, tokens = name, length = seconds) =>
+    runWrk(stage, servers[name].url, load, tokens, length)
+  for (const name of names) {
+    const wordFor = (user, token) => load.wordFor?.({ stage, url: servers[name].url, user, token }) ?? ''
+    await writeTokens(stage, name, load.kind, load.users, wordFor)
+  }
+  for (const name of names) await run(name, load.warmUpTokens, WARM_UP_SECONDS)
+  const results = Object.fromEntries(names.map((name) => [name, []]))
+  for (let round = 0; round < (load.rounds ?? rounds); round++) {
+    for (const name of round % 2 ? names.toReversed() : names) {
+      const result = await run(name, load.tokens, load.rounds && 2)
+      assert(
+        !load.tokens || name === 'Floor' || result.requests <= UNSEEN_TOKENS,
+        'the unseen tokens ran out',
+      )
+      results[name].push(result)
+    }
+  }
+  const figuresOf = (own) => ({
+    rate: median(own.map(({ rate }) => rate)),
+    p99: median(own.map(({ p99 }) => p99)),
+    ratio: median(own.map(({ rate }, round) => results.Sidetracked[round].rate / rate)),
+  })
+  return Object.fromEntries(names.map((name) => [name, figuresOf(results[name])]))
+}
+
+/** One whole run, on new servers. */
+async function runOnce(stage, contenders, loads, options) {
   await stage.reset()
-  return withAll(stage, Object.entries(CONTENDERS), async (servers) => {
+  return withAll(stage, Object.entries(contenders), async (servers) => {
     await checkWork(stage, servers)
     const figures = {}
-    for (const load of loads) {
-      const spec = LOADS[load]
-      const names = spec.isOursAlone ? ['Sidetracked'] : Object.keys(servers)
-      await writeWords(stage, servers.Sidetracked.url, spec.tokens)
-      for (const name of spec.connections ? [] : names)
-        await runWrk(stage, servers[name].url, spec, spec.warmUpTokens ?? spec.tokens, WARM_UP_SECONDS)
-      const results = []
-      for (let round = 0; round < (spec.rounds ?? rounds); round++) {
-        for (const name of round % 2 ? names.toReversed() : names) {
-          const result = await runWrk(stage, servers[name].url, spec, spec.tokens, spec.rounds ? 2 : seconds)
-          assert(
-            load !== 'unseen' || name === 'Floor' || result.requests <= UNSEEN_TOKENS,
-            'the unseen tokens ran out',
-          )
-          results.push({ name, ...result })
-        }
-      }
-      const of = (name, field) => median(results.filter((one) => one.name === name).map((one) => one[field]))
-      figures[load] = Object.fromEntries(
-        names.map((name) => [name, { rate: of(name, 'rate'), p99: of(name, 'p99') }]),
-      )
-    }
+    for (const load of loads) figures[load] = await measure(stage, servers, LOADS[load], options)
     const peaks = Object.fromEntries(Object.entries(servers).map(([name, { peakMb }]) => [name, peakMb()]))
     return { figures, peaks, readyMs: servers.Sidetracked.readyMs }
   })
@@ -120,26 +94,28 @@ export async function againstPeers(stage, loads, options) {
     await writeTokens(stage, 'unseen first', 'reader', 5 * USERS)
     await writeTokens(stage, 'unseen', 'reader', UNSEEN_TOKENS)
   }
+  const others = options.against
+    ? { Other: { ...OURS, file: resolve(options.against, 'dist/cli/main.js') } }
+    : PEERS
+  const contenders = { Sidetracked: OURS, ...others }
   const runs = []
-  while (runs.length < options.runs) runs.push(await runOnce(stage, loads, options))
+  while (runs.length < options.runs) runs.push(await runOnce(stage, contenders, loads, options))
 
   function range(read, digits = 0) {
     const ends = [Math.min, Math.max].map((end) => end(...runs.map(read)).toFixed(digits))
     return ends[0] === 'NaN' ? '' : [...new Set(ends)].join('–')
   }
-  const [, ...peers] = Object.keys(CONTENDERS)
+  const peers = Object.keys(others)
   const rows = loads.map((load) => [
     load,
     range(({ figures }) => figures[load].Sidetracked.rate),
     range(({ figures }) => figures[load].Sidetracked.p99, 1),
-    ...peers.map((name) =>
-      range(({ figures }) => figures[load].Sidetracked.rate / figures[load][name]?.rate, 2),
-    ),
+    ...peers.map((name) => range(({ figures }) => figures[load][name]?.ratio ?? Number.NaN, 2)),
   ])
   return [
-    `| Load | Requests/s | p99, ms | ${peers.map((name) => `÷ ${name}`).join(' | ')} |\n|---|--:|--:|--:|--:|--:|`,
+    `| Load | Requests/s | p99, ms | ${peers.map((name) => `÷ ${name}`).join(' | ')} |\n|---|--:|--:|${'--:|'.repeat(peers.length)}`,
     ...rows.map((row) => `| ${row.join(' | ')} |`),
-    `\nPeak MB: ${Object.keys(CONTENDERS)
+    `\nPeak MB: ${Object.keys(contenders)
       .map((name) => `${name} ${range(({ peaks }) => peaks[name])}`)
       .join(', ')}.`,
     `Sidetracked is ready in ${range(({ readyMs }) => readyMs)} ms.`,

@@ -4,8 +4,9 @@ import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { bystander } from './bystander.js'
 import { tokenKinds } from './kinds.js'
+import { LOADS } from './loads.js'
 import { memoryOverTokens } from './memory.js'
-import { againstPeers, LOADS, OURS } from './peers.js'
+import { againstPeers, OURS } from './peers.js'
 import { openStage, USERS, withServer } from './stage.js'
 import { median, runWrk, writeTokens } from './wrk.js'
 
@@ -17,6 +18,7 @@ const { values: flags } = parseArgs({
     runs: { type: 'string', default: '3' },
     rounds: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '1' },
+    against: { type: 'string' },
     loads: { type: 'string', default: Object.keys(LOADS).join() },
   },
 })
@@ -49,12 +51,7 @@ try {
     `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}, PostgreSQL ${server_version}\n`,
   )
   await writeTokens(stage, 'readers', 'reader', USERS)
-  await writeTokens(stage, 'writers', 'writer', USERS)
-  // Editing and syncing need todos that were created.
-  const needsTodos = wanted.includes('edit') || wanted.includes('sync')
-  const loads = Object.keys(LOADS).filter(
-    (name) => wanted.includes(name) || (needsTodos && name === 'create'),
-  )
+  const loads = Object.keys(LOADS).filter((name) => wanted.includes(name))
   if (loads.length > 0) console.log(await againstPeers(stage, loads, flags))
   for (const name of wanted.filter((name) => name in OTHERS)) console.log(await OTHERS[name](stage, OURS))
 } finally {

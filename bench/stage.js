@@ -15,11 +15,16 @@ export const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url))
 
 const SEED = `
   insert into users (id, provider, name, todo_count, created_at, updated_at)
-  select kind || n, 'default', 'A User', 25, now(), now() from generate_series(0, ${USERS - 1}) n, unnest('{reader,writer}'::text[]) kind;
+  select kind || n, 'default', 'A User', 25, now(), now() from generate_series(0, ${USERS - 1}) n, unnest('{reader,writer,editor}'::text[]) kind;
+  insert into lists (id, owner_id, name, sort_order, created_at, updated_at)
+  select gen_random_uuid(), id, 'Home', 0, now(), now() from users where id like 'writer%';
   insert into todos (id, owner_id, title, notes, search_text, search_words, completed_at, due_at, due_is_day, priority, tags, sort_order, created_at, updated_at)
-  select gen_random_uuid(), 'reader' || u, 'Sort the papers in folder ' || n, '', '', '', case when n % 4 = 0 then at end,
+  select gen_random_uuid(), kind || u, 'Sort the papers in folder ' || n, '', '', '', case when n % 4 = 0 then at end,
     case when n % 2 = 0 then '2027-03-01Z'::timestamptz end, n % 2 = 0, 'low', '{home}', n, at, at
-  from generate_series(0, ${USERS - 1}) u, generate_series(1, 25) n, lateral (select '2026-01-01Z'::timestamptz + n * interval '1 hour' as at) t order by u, n`
+  from unnest('{reader,editor}'::text[]) kind, generate_series(0, ${USERS - 1}) u, generate_series(1, 25) n,
+    lateral (select '2026-01-01Z'::timestamptz + n * interval '1 hour' as at) t order by kind, u, n;
+  insert into changes (user_id, todo_id, seq) select owner_id, id, sort_order from todos;
+  insert into feeds select user_id, max(seq), 0 from changes group by user_id`
 
 /** Each peer has tables of its own, with the same todos and one index. */
 const PEERS = ['express', 'fastify', 'floor']
@@ -77,7 +82,8 @@ export async function openStage() {
 
     /** Takes out what the last run created, so that each starts on the same data. */
     async reset() {
-      await db.query(`delete from todos where owner_id like 'writer%'; delete from changes;
+      await db.query(`delete from todos where owner_id like 'writer%'; delete from changes where user_id like 'writer%';
+        delete from idempotency_keys;
         update users set todo_count = 0 where id like 'writer%'`)
       for (const peer of PEERS) await db.query(`delete from ${peer}_todos where owner like 'writer%'`)
       await db.query('vacuum analyze')

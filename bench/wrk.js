@@ -12,11 +12,13 @@ export async function writeTokens(stage, name, kind, count, wordFor = () => '') 
   const users = Array.from({ length: count }, (_, n) => `${kind}${n % USERS}`)
   const tokens = await Promise.all(users.map((user) => stage.sign(user)))
   const lines = []
-  for (const token of tokens) lines.push(`${users[lines.length]} ${token} ${await wordFor(token)}\n`)
+  for (const token of tokens)
+    lines.push(`${users[lines.length]} ${token} ${await wordFor(users[lines.length], token)}\n`)
   writeFileSync(join(stage.folder, name), lines.join(''))
 }
 
-export async function runWrk(stage, url, { method, path, connections = 32 }, tokens, seconds) {
+export async function runWrk(stage, url, load, tokens, seconds) {
+  const { method, path, body = '', hasKey, connections = 32 } = load
   const options = ['-t1', `-c${connections}`, `-d${seconds}s`, '-s', pathOf('load.lua')]
   const { stdout } = await promisify(execFile)('wrk', [
     ...options,
@@ -25,6 +27,8 @@ export async function runWrk(stage, url, { method, path, connections = 32 }, tok
     join(stage.folder, tokens),
     method,
     path,
+    body,
+    ...(hasKey ? [`${crypto.randomUUID()}-`] : []),
   ])
   const result = JSON.parse(stdout.trim().split('\n').at(-1))
   assert.equal(result.failed, 0, `${result.failed} of ${method} ${path} failed`)

@@ -26,7 +26,7 @@ app.get('/users/:id/todos', async (request, response) =>
 app.post('/users/:id/todos', express.json(), async (request, response) => {
   const title = request.body?.title
   if (typeof title !== 'string' || !title.trim()) return response.sendStatus(422)
-  const todo = await createTodo(request.params.id, title, request.host)
+  const todo = await createTodo(request.params.id, { title }, request.host)
   response.status(201).location(todo.url).json(todo)
 })
 

@@ -1,7 +1,7 @@
 import { createPublicKey } from 'node:crypto'
 import jwt from '@fastify/jwt'
 import Fastify from 'fastify'
-import { createTodo, ensureUser, listTodos } from './shared.js'
+import { createTodo, editTodo, ensureUser, listChanged, listOpenByDue, listTodos } from './shared.js'
 
 const {
   SIDETRACKED_ISSUER: allowedIss,
@@ -39,17 +39,29 @@ const todo = {
 const body = {
   type: 'object',
   required: ['title'],
-  properties: { title: { type: 'string', minLength: 1, maxLength: 1024 } },
+  properties: { title: { type: 'string', minLength: 1, maxLength: 1024 }, ...typed('string', 'listId') },
 }
+const todos = { type: 'array', items: todo }
+const changes = { type: 'object', properties: { todos, ...typed('string', 'cursor') } }
 
 app.get('/profile', async (request) => request.user)
-app.get('/users/:id/todos', { schema: { response: { 200: { type: 'array', items: todo } } } }, (request) =>
-  listTodos(request.params.id, request.query.limit, request.host),
+app.get('/users/:id/todos', { schema: { response: { 200: todos } } }, ({ params, query, host }) =>
+  (query.sort === 'due' ? listOpenByDue : listTodos)(params.id, query.limit, host),
 )
 app.post('/users/:id/todos', { schema: { body, response: { 201: todo } } }, async (request, reply) => {
-  const created = await createTodo(request.params.id, request.body.title, request.host)
+  const created = await createTodo(request.params.id, request.body, request.host)
   reply.code(201).header('location', created.url)
   return created
+})
+app.patch(
+  '/users/:id/todos/:todoId',
+  { schema: { body, response: { 200: todo } } },
+  ({ params, body, host }) => editTodo(params.id, params.todoId, body, host),
+)
+app.get('/users/:id/changes', { schema: { response: { 200: changes } } }, async ({ params, query, host }) => {
+  const since = query.since ?? '2000-01-01T00:00:00Z'
+  const changed = await listChanged(params.id, since, host)
+  return { todos: changed, cursor: changed.at(-1)?.updatedAt.toISOString() ?? since }
 })
 
 await app.listen({ port: Number(process.env.PORT), host: '127.0.0.1' })
