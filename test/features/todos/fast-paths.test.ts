@@ -4,8 +4,11 @@ import { expect, onTestFinished, test } from 'vitest'
 import { createBatcher } from '../../../src/features/todos/fast-paths/batcher.ts'
 import { openPool } from '../../../src/platform/database/pool.ts'
 import { nextLink, outcome } from '../../support/client.ts'
+import { bodyOf } from '../../support/lists.ts'
 import { holdLock, lockWaiters } from '../../support/locks.ts'
 import { sharedServer, startServer } from '../../support/server.ts'
+import { setUp } from '../webhooks/set-up.ts'
+import { countsOf } from './set-up.ts'
 
 const server = await sharedServer({ SIDETRACKED_MAX_TODOS: '3' })
 const TODOS = '/users/me/todos'
@@ -131,4 +134,89 @@ test('a lone request does not queue behind a statement that its user sends in th
   expect([await addToBatch('a', {}), isStuck]).toEqual([{ owner: 'a' }, true])
   await release()
   await stuck
+})
+
+const ORDERS = [
+  0.1 + 0.2,
+  1 / 3,
+  -1.5,
+  1e-5,
+  1e-7,
+  1e15,
+  2 ** 53,
+  1e21,
+  1e23,
+  Number.MAX_VALUE,
+  Number.MIN_VALUE,
+]
+const PLAIN_TODOS = [
+  {},
+  { completed: true, priority: 'high', tags: ['b', 'a', 'b'], due: null, listId: null },
+  { title: 'Zoë 名 🙂 "\\/', notes: '\n\t\b\x01\x7f\u2028</script>', tags: ['{a,"b"}', 'NULL', 'é\\'] },
+  ...['0001-01-01', '0001-01-01T00:00:00Z', '9999-12-31', '9999-12-31T23:59:59.999Z'].map((due) => ({ due })),
+  { due: '2027-03-01T09:00:00.1239+05:45' },
+  ...ORDERS.map((order) => ({ order })),
+]
+
+test.for(PLAIN_TODOS)('the fast create leaves what the general one does: %j', async (fields) => {
+  async function traceOf(headers) {
+    const user = await server.user()
+    // The fast path passes over a user who has no feed yet.
+    await user.addTodo()
+    const { cursor } = await bodyOf(user.get('/users/me/changes'))
+    const answer = await user.post(TODOS, { title: 'A todo', ...fields }, headers)
+    const { id } = answer.body
+    const [stored] = await server.database.query(
+      `select to_jsonb(todos) as row, to_jsonb(changes) - 'seq' as change, seq = head as "isHead"
+      from todos, changes join feeds using (user_id) where id = $1 and todo_id = id`,
+      [id],
+    )
+    const trace = {
+      status: answer.status,
+      headers: [...answer.headers].filter(([name]) => !['date', 'x-request-id'].includes(name)),
+      text: answer.text,
+      stored,
+      counts: await countsOf(server, user),
+      feed: (await bodyOf(user.get(`/users/me/changes?since=${cursor}`))).todos,
+    }
+    return JSON.parse(JSON.stringify(trace).replaceAll(id, 'the-todo').replaceAll(user.id, 'the-user'))
+  }
+  const general = await traceOf({ 'idempotency-key': 'a key' })
+  expect(general).toMatchObject({ status: 201, counts: { todos: 2 }, feed: [{ id: 'the-todo' }] })
+  expect(await traceOf({})).toEqual(general)
+})
+
+test('a user with a webhook hears of a plain create', async () => {
+  const { user, work, events } = await setUp({ events: ['todo.created'] })
+  // The first makes the feed, without which the second could not take the fast path at all.
+  const todos = [await user.addTodo(), await user.addTodo()]
+  await work()
+  expect(
+    events()
+      .map(({ type, data }) => `${type} ${data.id}`)
+      .sort(),
+  ).toEqual(todos.map(({ id }) => `todo.created ${id}`))
+})
+
+/** PostgreSQL writes 1e-05 and 1e+15 where JavaScript writes the same numbers without an exponent. */
+const withPlainExponents = (json) =>
+  json.replace(/(?<="order":)-?[\d.]+e[+-]\d+/g, (text) => `${Number(text)}`)
+
+test('the first page has the same bytes and link as the general one', async () => {
+  const user = await (await startServer()).user({ sub: 'zoë "名"/\\' })
+  const recurrence = { rule: 'FREQ=WEEKLY;BYDAY=MO', timeZone: 'Europe/Berlin', from: 'completion' }
+  const repeating = await user.addTodo({ due: '2027-03-01', recurrence })
+  await user.addTodo({ parentId: repeating.id })
+  await user.patch(repeating.url, { completed: true })
+  for (const fields of PLAIN_TODOS) await user.addTodo(fields)
+  const { length } = await user.all(TODOS)
+
+  for (const limit of [1, length - 1, length, 50]) {
+    const fast = await user.get(`${TODOS}?limit=${limit}`)
+    // A time zone filters nothing by itself, but leads to the general path.
+    const general = await user.get(`${TODOS}?limit=${limit}&timeZone=UTC`)
+    expect(fast.body).toHaveLength(Math.min(limit, length))
+    expect(withPlainExponents(fast.text)).toBe(general.text)
+    expect(nextLink(fast)).toBe(nextLink(general)?.replace('&timeZone=UTC', ''))
+  }
 })
