@@ -8,9 +8,11 @@ export async function startTcpProxy(databaseUrl) {
   const sockets = new Set()
   let isHanging = false
   let fatalText
+  let roundTrips = 0
 
   const server = createServer((client) => {
     const upstream = connect(Number(target.port || 5432), target.hostname.replace(/^\[|\]$/g, ''))
+    let lastSpeaker
     for (const [from, to] of [
       [client, upstream],
       [upstream, client],
@@ -19,6 +21,8 @@ export async function startTcpProxy(databaseUrl) {
       from.on('error', () => {})
       from.on('close', () => sockets.delete(from) && to.end())
       from.on('data', (bytes) => {
+        if (from === client && lastSpeaker !== client) roundTrips++
+        lastSpeaker = from
         if (from === client && fatalText && bytes.includes(fatalText)) cut()
         else if (!isHanging) to.write(bytes)
       })
@@ -43,6 +47,8 @@ export async function startTcpProxy(databaseUrl) {
     url: Object.assign(new URL(target), { host: `127.0.0.1:${port}` }).href,
     cut,
     refuse,
+    /** How often so far a client has sent something first, or after the database had spoken. */
+    roundTrips: () => roundTrips,
     /** Cuts as soon as a client sends this text, which the database then never sees. */
     cutAt(text) {
       fatalText = text
