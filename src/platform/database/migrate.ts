@@ -1,22 +1,35 @@
 import { readdir, readFile } from 'node:fs/promises'
 import type pg from 'pg'
-import { reasonOf, SetupError } from '../errors.ts'
+import { codeOf, reasonOf, SetupError } from '../errors.ts'
 import { connectionAdvice } from './advice.ts'
 import { connectClient } from './client.ts'
+import { LockBusy, retryingLocks } from './locks.ts'
 import { SET_LOCAL } from './session.ts'
 
 const FOLDER = new URL('../../../db/', import.meta.url)
 const MIGRATION_LOCK = 7_433_001
+/** Requests queue behind a migration that waits for their table, so it soon gives way and starts over. */
+const TABLE_WAIT_MS = 200
+const MAX_WAIT_SECONDS = 120
+const LOCK_NOT_AVAILABLE = '55P03'
 
 /** Applies the pending files of db/, all or none, and returns their names. Instances take turns. */
-export function migrate(url: string): Promise<string[]> {
-  return withPending(url, async (client, pending) => {
-    for (const name of pending) {
-      await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
-      await client.query('insert into migrations (name) values ($1)', [name])
-    }
-    await client.query('commit')
+export function migrate(url: string, maxWaitSeconds = MAX_WAIT_SECONDS): Promise<string[]> {
+  return retryingLocks(maxWaitSeconds * 1000, () => withPending(url, apply)).catch((error) => {
+    if (!(error instanceof LockBusy)) throw error
+    throw new SetupError(
+      `Cannot migrate the database: for ${maxWaitSeconds} s another session held a lock on a table that must change; try again once any pg_dump, vacuum or long transaction has ended.`,
+    )
   })
+}
+
+async function apply(client: pg.Client, pending: string[]): Promise<void> {
+  await client.query(`set local lock_timeout = ${TABLE_WAIT_MS}`)
+  for (const name of pending) {
+    await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
+    await client.query('insert into migrations (name) values ($1)', [name])
+  }
+  await client.query('commit')
 }
 
 /** What `migrate` would apply. Changes nothing. */
@@ -39,6 +52,7 @@ async function withPending(
     await finish(client, pending)
     return pending
   } catch (error) {
+    if (codeOf(error) === LOCK_NOT_AVAILABLE) throw new LockBusy(error)
     throw error instanceof SetupError
       ? error
       : new SetupError(`Cannot migrate the database: ${reasonOf(error)}.`)
