@@ -1,4 +1,7 @@
-import { expect, test } from 'vitest'
+import { sql } from 'kysely'
+import { expect, onTestFinished, test } from 'vitest'
+import { openPool } from '../../src/platform/database/pool.ts'
+import { silentLogger } from '../../src/platform/logger.ts'
 import { outcome } from '../support/client.ts'
 import { openEvents } from '../support/events.ts'
 import { runCli } from '../support/process.ts'
@@ -62,4 +65,14 @@ test('the API works through PgBouncer in transaction mode', async () => {
   await load.progress()
   await load.expectNothingLost()
   expect(load.outcomes()).toEqual(['201'])
+})
+
+test('statements are prepared if, and only if, this PgBouncer keeps them', async () => {
+  const { url, keepsStatements } = await startPgBouncer((await createDatabase()).url)
+  const settings = { size: 4, queue: 20, statementTimeoutSeconds: 10, isBehindPooler: true }
+  const { db, close } = openPool(url, settings, silentLogger)
+  onTestFinished(close)
+  const query = sql`select count(*) > ${0} as "isPrepared" from pg_prepared_statements where statement = current_query()`
+  const results = await Promise.all(Array.from({ length: 20 }, () => query.execute(db)))
+  expect(results.map(({ rows }) => rows[0].isPrepared)).toEqual(Array(20).fill(keepsStatements))
 })

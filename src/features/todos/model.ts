@@ -32,7 +32,7 @@ export const instantSql = (column: string) => `to_char(${column}, 'YYYY-MM-DD"T"
 
 const instant = (name: keyof Row) => ({ ...plain(name), read: instantSql(name) })
 
-/** In the order in which the API lists the fields. */
+/** In the order in which the API lists the fields. A new one goes after `nextId`, as it does in stored-json.ts. */
 export const COLUMNS: { [Name in keyof StoredTodo]: Column<StoredTodo[Name]> } = {
   id: plain('id'),
   owner: plain('owner_id'),

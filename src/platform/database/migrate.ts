@@ -10,26 +10,28 @@ const FOLDER = new URL('../../../db/', import.meta.url)
 const MIGRATION_LOCK = 7_433_001
 /** Requests queue behind a migration that waits for their table, so it soon gives way and starts over. */
 const TABLE_WAIT_MS = 200
+/** PostgreSQL cancels an autovacuum only for a session that has waited a second, so every tenth attempt does. */
+const LONG_TABLE_WAIT_MS = 1200
 const MAX_WAIT_SECONDS = 120
 const LOCK_NOT_AVAILABLE = '55P03'
 
 /** Applies the pending files of db/, all or none, and returns their names. Instances take turns. */
 export function migrate(url: string, maxWaitSeconds = MAX_WAIT_SECONDS): Promise<string[]> {
+  let attempts = 0
+  async function apply(client: pg.Client, pending: string[]): Promise<void> {
+    await client.query(`set local lock_timeout = ${++attempts % 10 ? TABLE_WAIT_MS : LONG_TABLE_WAIT_MS}`)
+    for (const name of pending) {
+      await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
+      await client.query('insert into migrations (name) values ($1)', [name])
+    }
+    await client.query('commit')
+  }
   return retryingLocks(maxWaitSeconds * 1000, () => withPending(url, apply)).catch((error) => {
     if (!(error instanceof LockBusy)) throw error
     throw new SetupError(
       `Cannot migrate the database: for ${maxWaitSeconds} s another session held a lock on a table that must change; try again once any pg_dump, vacuum or long transaction has ended.`,
     )
   })
-}
-
-async function apply(client: pg.Client, pending: string[]): Promise<void> {
-  await client.query(`set local lock_timeout = ${TABLE_WAIT_MS}`)
-  for (const name of pending) {
-    await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
-    await client.query('insert into migrations (name) values ($1)', [name])
-  }
-  await client.query('commit')
 }
 
 /** What `migrate` would apply. Changes nothing. */

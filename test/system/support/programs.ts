@@ -75,6 +75,8 @@ export async function startRedis(port = undefined) {
 export async function startPgBouncer(databaseUrl) {
   const port = await freePort()
   const target = new URL(databaseUrl)
+  const [, minor] = /\d+\.(\d+)/.exec(execFileSync(locate('pgbouncer'), ['--version'], { encoding: 'utf8' }))
+  const keepsStatements = Number(minor) >= 21
   await startProgram('pgbouncer', ['pgbouncer.ini'], port, {
     'users.txt': `"${decodeURIComponent(target.username)}" "${decodeURIComponent(target.password)}"\n`,
     'pgbouncer.ini': `[databases]
@@ -87,9 +89,10 @@ auth_type = scram-sha-256
 auth_file = users.txt
 pool_mode = transaction
 default_pool_size = 2
+${keepsStatements ? 'max_prepared_statements = 200' : ''}
 `,
   })
-  return { url: Object.assign(target, { host: `127.0.0.1:${port}` }).href }
+  return { url: Object.assign(target, { host: `127.0.0.1:${port}` }).href, keepsStatements }
 }
 
 /** nginx with the sample configuration, in which only the addresses are changed, and `listening` follows its own. */
