@@ -23,9 +23,9 @@ import { type Clock, systemClock } from './platform/clock.ts'
 import { accessLog } from './platform/http/access-log.ts'
 import { chain } from './platform/http/chain.ts'
 import { cors } from './platform/http/cors.ts'
-import { needingToken } from './platform/http/describe.ts'
-import { answerError, answerUnmatched } from './platform/http/failures.ts'
-import { keepHeaders, keepingRefusals, onOwnRoutes } from './platform/http/hosting.ts'
+import { markTokenRequired } from './platform/http/describe.ts'
+import { errorHandler, notFoundHandler } from './platform/http/failures.ts'
+import { keepHeaders, onErrorExceptProblems, onOwnRoutes } from './platform/http/hosting.ts'
 import { openApiRoutes } from './platform/http/openapi.ts'
 import { requestId } from './platform/http/request-id.ts'
 import { createRouter } from './platform/http/router.ts'
@@ -90,11 +90,11 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
       probeRoutes(services, () => isStopping),
     )
     .route('/', openApiRoutes(app))
-    .notFound(answerUnmatched(app, common))
-    .onError(answerError(logger))
+    .notFound(notFoundHandler(app, common))
+    .onError(errorHandler(logger))
 
   // It reads the URL for itself, so that it also works on another app.
-  const requireOwner = needingToken(guard([readUrl(config), services.requireOwner, keepHeaders]))
+  const requireOwner = markTokenRequired(guard([readUrl(config), services.requireOwner, keepHeaders]))
 
   function drain(): void {
     isStopping = true
@@ -102,7 +102,7 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
   }
   return Object.assign(app, {
     requireOwner,
-    onError: keepingRefusals(app),
+    onError: onErrorExceptProblems(app),
     metrics: metrics?.registry,
     drain,
     close: services.close,

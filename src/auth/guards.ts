@@ -1,5 +1,5 @@
 import type { Context, MiddlewareHandler } from 'hono'
-import { needingToken } from '../platform/http/describe.ts'
+import { markTokenRequired } from '../platform/http/describe.ts'
 import type { Prove } from './binding/possession.ts'
 import type { Access } from './checks/scope.ts'
 import type { Verifier } from './checks/verifier.ts'
@@ -39,14 +39,14 @@ export function createGuards({ verifier, prove, sessions, revocations, rateLimit
 
   return {
     /** Anyone with a valid token, whatever its scopes. Creates no user, and is not rate-limited. */
-    requireToken: needingToken(guard(authenticated)),
+    requireToken: markTokenRequired(guard(authenticated)),
     /** Anyone with a valid token and the scope that the method needs. */
-    requireUser: needingToken(guard(user)),
+    requireUser: markTokenRequired(guard(user)),
     /** Only the user whom the path names. */
-    requireOwner: needingToken(guard([...user, requireOwnPath()])),
+    requireOwner: markTokenRequired(guard([...user, requireOwnPath()])),
     /** Like `requireUser`, but a cookie does not count, and the scope depends on the body that `read` has read. */
     requireCaller: (read: MiddlewareHandler, needed: (c: Context) => Access) =>
-      needingToken(
+      markTokenRequired(
         guard([
           authenticate(identifyBy(verifier, prove)),
           refuseRevoked(revocations),
@@ -59,7 +59,7 @@ export function createGuards({ verifier, prove, sessions, revocations, rateLimit
       ),
 
     /** Does the checks of `requireToken` inside a handler, and returns the principal. */
-    async holderOf(c: Context<ApiEnv>): Promise<Principal> {
+    async verifyRequest(c: Context<ApiEnv>): Promise<Principal> {
       const principal = await identify(c)
       revocations.assertLive(principal)
       return principal

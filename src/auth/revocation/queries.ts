@@ -70,7 +70,7 @@ export function revokeToken(
 }
 
 /** Call it last in the erasing transaction, since it holds up other revocations until the commit. */
-export function announceErasure(trx: Database): Promise<void> {
+export function invalidateUserCaches(trx: Database): Promise<void> {
   return put(trx, { key: ERASURE_KEY, issued_until: 0, keep_until: FOREVER, holder: null })
 }
 

@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import { announceErasure } from '../../auth/revocation/queries.ts'
+import { invalidateUserCaches } from '../../auth/revocation/queries.ts'
 import type { Principal } from '../../auth/tokens/principal.ts'
 import { WAIT_FOR_LOCKS } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
@@ -26,7 +26,7 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
         .where('owner_id', '=', sql<string>`any(${locked.map((user) => user.id)})`)
         .execute()
       await trx.deleteFrom('blocked_shares').where('user_id', '=', id).execute()
-      const lost = await sharedBy(trx, id)
+      const lost = await changesForRecipients(trx, id)
       // Two statements, so that each uses a partial index.
       const todos = trx.deleteFrom('todos').where('owner_id', '=', id)
       await todos.where('deleted_at', 'is', null).execute()
@@ -37,14 +37,14 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
       // Only now is any recipient's feed locked.
       await resetFeed(trx, id)
       await recordChanges(transaction, id, lost, now)
-      await announceErasure(trx)
+      await invalidateUserCaches(trx)
     },
     { isBulk: true },
   )
 }
 
 /** All that others have of this user's. */
-async function sharedBy(trx: Database, ownerId: string): Promise<Changed> {
+async function changesForRecipients(trx: Database, ownerId: string): Promise<Changed> {
   const { rows: shares } = await sql<Resync>`
     select array[user_id] as "userIds", array_agg(todo_id) as "todoIds" from shares where owner_id = ${ownerId} group by user_id`.execute(
     trx,

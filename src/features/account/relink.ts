@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import { announceErasure } from '../../auth/revocation/queries.ts'
+import { invalidateUserCaches } from '../../auth/revocation/queries.ts'
 import { NEXT_VERSION } from '../../platform/database/history.ts'
 import { idsOf } from '../../platform/database/ids.ts'
 import { retryingLocks } from '../../platform/database/locks.ts'
@@ -27,9 +27,9 @@ export function relinkUser(db: Database, relink: Relink, now: Date) {
   const { from, to } = relink
   return retryingLocks(MAX_WAIT_MS, () =>
     db.transaction().execute(async (trx) => {
-      const sharers = await takeOver(trx, relink, now)
+      const sharers = await copyUserRow(trx, relink, now)
       const received = await moveShares(trx, relink, sharers)
-      const todos = await moveOwn(trx, relink)
+      const todos = await moveOwnedData(trx, relink)
       const lists = await moveLists(trx, relink)
       await moveBlocks(trx, relink)
       const hidden = await enforceBlocks(trx, to)
@@ -39,14 +39,14 @@ export function relinkUser(db: Database, relink: Relink, now: Date) {
       await recordChanges(transactionOn(trx), to, { todoIds: todos, resyncs }, now)
       // Its sessions go with it.
       await trx.deleteFrom('users').where('id', '=', from).execute()
-      await announceErasure(trx)
+      await invalidateUserCaches(trx)
       return { todos: todos.length, received: received.length }
     }),
   )
 }
 
 /** Copies the old account's row to the new id, and returns the ids of all whom it has locked. */
-async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date): Promise<string[]> {
+async function copyUserRow(trx: Database, { from, to, provider }: Relink, now: Date): Promise<string[]> {
   await trx
     .insertInto('users')
     .values({ id: to, provider, created_at: now, updated_at: now })
@@ -54,13 +54,13 @@ async function takeOver(trx: Database, { from, to, provider }: Relink, now: Date
     .execute()
   const locked = await lockWithSharers(trx, [from, to])
   const [old, target] = [from, to].map((id) => locked.find((user) => user.id === id))
-  const isOffered = await trx
+  const hasShares = await trx
     .selectFrom('shares')
     .select('todo_id')
     .where('user_id', '=', from)
     .limit(1)
     .executeTakeFirst()
-  if (!old && !isOffered)
+  if (!old && !hasShares)
     throw new SetupError(
       `There is no account ${quote(from, 300)}. Give its id as in /users/:id, not percent-encoded.`,
     )
@@ -161,7 +161,7 @@ async function enforceBlocks(trx: Database, id: string): Promise<Resync[]> {
 }
 
 /** Returns the todos outside the trash. */
-async function moveOwn(trx: Database, { from, to }: Relink): Promise<string[]> {
+async function moveOwnedData(trx: Database, { from, to }: Relink): Promise<string[]> {
   await trx
     .updateTable('webhooks')
     .set({

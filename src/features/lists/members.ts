@@ -25,9 +25,9 @@ async function resyncList(tx: WriteContext, listId: string, userId: string): Pro
 /** Gives the actor the role that their invitation offers, unless they have a stronger one. Returns their role. */
 export async function addInvitedMember(tx: WriteContext, listId: string, role: Role): Promise<Role> {
   const { db, actor, ownerId } = tx
-  const held = await membership(tx, listId, actor.id)
-  if (held && strongerRole(held.role, role) === held.role) return held.role
-  if (!held) {
+  const current = await membership(tx, listId, actor.id)
+  if (current && strongerRole(current.role, role) === current.role) return current.role
+  if (!current) {
     if ((await membersOf(db, listId)).length >= MAX_MEMBERS)
       throw new Problem('conflict', `A list has at most ${MAX_MEMBERS} members. Ask its owner to remove one.`)
     if (await hasAtLeast(MAX_JOINED, db.selectFrom('members').select('role').where('user_id', '=', actor.id)))
@@ -58,9 +58,9 @@ export async function changeMember(
 ): Promise<void> {
   await loadList(tx, listId, 'manage')
   assertNotOwner(tx, userId)
-  const held = await membership(tx, listId, userId)
-  if (!held) throw new Problem('not_found', 'The list has no such member. People join by an invitation.')
-  if (held.role === role) return
+  const current = await membership(tx, listId, userId)
+  if (!current) throw new Problem('not_found', 'The list has no such member. People join by an invitation.')
+  if (current.role === role) return
   await tx.db
     .updateTable('members')
     .set({ role })

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { ignoring, storableText } from '../../platform/http/validate.ts'
+import { ignoreReadOnly, storableText } from '../../platform/http/validate.ts'
 import { notBlank, role } from '../todos/schema.ts'
 
 export const MAX_LIST_NAME = 200
@@ -29,7 +29,7 @@ export const memberSchema = z
   .object({ userId: z.string(), name: z.string().nullable(), role: listRole })
   .meta({ id: 'Member' })
 
-const readOnlyFields = ignoring(listSchema, listFields)
+const readOnlyFields = ignoreReadOnly(listSchema, listFields)
 
 export const listPatch = z
   .strictObject({ ...listFields.partial().shape, ...readOnlyFields })
@@ -39,6 +39,6 @@ export const listInput = z
   .strictObject({ ...listFields.partial().shape, name: listFields.shape.name, ...readOnlyFields })
   .meta({ id: 'ListInput' })
 
-export const memberInput = z.strictObject({ ...ignoring(memberSchema, z.object({ role })), role })
+export const memberInput = z.strictObject({ ...ignoreReadOnly(memberSchema, z.object({ role })), role })
 
 export type ListFields = z.infer<typeof listFields>

@@ -15,7 +15,7 @@ export const repeatInput = recurrenceSchema.extend({
 })
 
 /** What a repeat leaves out stays as the todo has it. A new one is in the token's zone. */
-export function withWholeRepeat<
+export function withRecurrenceDefaults<
   Todo extends { due?: string | null; recurrence?: z.infer<typeof repeatInput> | null },
 >({ recurrence: given, ...todo }: Todo, caller: Caller, field: string, old?: TodoFields) {
   const wasTimed = !!old?.due && !isDay(old.due)

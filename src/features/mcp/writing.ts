@@ -8,13 +8,13 @@ import type { StoredTodo } from '../todos/model.ts'
 import { applyBatch, type BatchResult, type BatchStep } from '../todos/operations/batch.ts'
 import { anId, todoFields, todoSchema } from '../todos/schema.ts'
 import { TRASH_DAYS } from '../todos/store/trash.ts'
-import { repeatInput, withWholeRepeat } from './repeats.ts'
+import { repeatInput, withRecurrenceDefaults } from './repeats.ts'
 import { type Caller, defineTool, scopeOf, todosThatFit } from './tool.ts'
 
 const MAX_AT_ONCE = 50
 const ONE_OWNER = "All or nothing, and for one owner's todos in a call."
 
-const some = <Item extends z.ZodType>(item: Item) => z.array(item).min(1).max(MAX_AT_ONCE)
+const batchOf = <Item extends z.ZodType>(item: Item) => z.array(item).min(1).max(MAX_AT_ONCE)
 const { shape } = todoFields
 const described = <Schema extends z.ZodType>(schema: Schema, description: string) =>
   schema.optional().meta({ description })
@@ -41,7 +41,7 @@ const outputSchema = z.object({
   moreIds: described(z.array(z.uuid()), 'The rest, in order: also saved, but too long to show here.'),
 })
 
-function answerWith(results: BatchResult[], caller: Caller) {
+function toolOutput(results: BatchResult[], caller: Caller) {
   const todos = todosThatFit(
     results.flatMap(({ todo }) => todo ?? []),
     caller,
@@ -50,7 +50,7 @@ function answerWith(results: BatchResult[], caller: Caller) {
   return { todos, moreIds: rest.length > 0 ? idsOf(rest) : undefined }
 }
 
-const unknown = (field: string, advice: string) =>
+const notFound = (field: string, advice: string) =>
   invalid([{ field, message: `names nothing that this person has; ${advice}` }])
 
 /** The owner and list of each of these todos that the caller can see. The owner says whose lock to take. */
@@ -62,7 +62,7 @@ async function locate(caller: Caller, ids: string[]) {
   return (todoId: string, field: string) => {
     const todo = todos.find((one) => one.id === todoId)
     if (todo) return todo
-    throw unknown(field, 'use find_todos for its id')
+    throw notFound(field, 'use find_todos for its id')
   }
 }
 
@@ -74,7 +74,7 @@ async function locateLists(caller: Caller, todos: { listId?: string | null }[]) 
   return (listId: string, field: string) => {
     const list = lists.find((one) => one.id === listId)
     if (list) return list.owner
-    throw unknown(field, 'use get_lists for its id')
+    throw notFound(field, 'use get_lists for its id')
   }
 }
 
@@ -108,7 +108,7 @@ async function apply(
 export const addTodos = defineTool({
   title: 'Add todos',
   description: `Adds up to ${MAX_AT_ONCE} todos, to the inbox or to a list that the person can edit. For subtasks, add the parent first and pass its id as parentId. ${ONE_OWNER}`,
-  inputSchema: z.strictObject({ todos: some(z.strictObject({ ...fields, title: shape.title })) }),
+  inputSchema: z.strictObject({ todos: batchOf(z.strictObject({ ...fields, title: shape.title })) }),
   outputSchema,
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: false },
   async run({ todos }, caller) {
@@ -118,7 +118,7 @@ export const addTodos = defineTool({
       todos.flatMap(({ parentId }) => parentId ?? []),
     )
     const steps = todos.map((given, index) => {
-      const todo = withWholeRepeat(given, caller, `todos.${index}`)
+      const todo = withRecurrenceDefaults(given, caller, `todos.${index}`)
       const parent = todo.parentId ? find(todo.parentId, `todos.${index}.parentId`) : undefined
       const listOwner = todo.listId ? ownerOfList(todo.listId, `todos.${index}.listId`) : undefined
       const owner = parent?.owner ?? listOwner ?? caller.principal.id
@@ -127,7 +127,7 @@ export const addTodos = defineTool({
         operation: { op: 'create', todo: { ...todo, listId: todo.listId ?? parent?.listId } } as const,
       }
     })
-    return answerWith(await apply(caller, 'todos', steps), caller)
+    return toolOutput(await apply(caller, 'todos', steps), caller)
   },
 })
 
@@ -137,7 +137,7 @@ export const updateTodos = defineTool({
     `Changes the given fields of up to ${MAX_AT_ONCE} todos, and overwrites what they held. completed: true also completes the subtasks and, ` +
     `if the todo repeats, makes its next occurrence (nextId). ${ONE_OWNER}`,
   inputSchema: z.strictObject({
-    todos: some(
+    todos: batchOf(
       z.strictObject({
         id: anId,
         version: described(z.int(), 'Refuses the change if the todo is no longer at this version.'),
@@ -152,7 +152,7 @@ export const updateTodos = defineTool({
     const ownerOfList = await locateLists(caller, todos)
     const steps = todos.map(({ id, version, ...given }, index) => {
       const { owner, listId } = find(id, `todos.${index}.id`)
-      const todo = (current: StoredTodo) => withWholeRepeat(given, caller, `todos.${index}`, current)
+      const todo = (current: StoredTodo) => withRecurrenceDefaults(given, caller, `todos.${index}`, current)
       const field = `todos.${index}.listId`
       if (given.listId && given.listId !== listId && ownerOfList(given.listId, field) !== owner)
         throw invalid([
@@ -163,7 +163,7 @@ export const updateTodos = defineTool({
         ])
       return { owner, operation: { op: 'update', id, version, todo } as const }
     })
-    return answerWith(await apply(caller, 'todos', steps), caller)
+    return toolOutput(await apply(caller, 'todos', steps), caller)
   },
 })
 
@@ -172,7 +172,7 @@ export const deleteTodos = defineTool({
   description:
     `Moves up to ${MAX_AT_ONCE} todos, with their subtasks, to their owner's trash, which keeps them for ${TRASH_DAYS} days. ` +
     `To mark a todo as done, use update_todos instead. ${ONE_OWNER}`,
-  inputSchema: z.strictObject({ ids: some(anId) }),
+  inputSchema: z.strictObject({ ids: batchOf(anId) }),
   outputSchema: z.object({ deleted: z.array(z.uuid()) }),
   annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
   async run({ ids }, caller) {

@@ -61,7 +61,7 @@ export async function nextOccurrence(
 }
 
 /** Why a series that starts with this due date would never occur, worded to follow "The rule ...". */
-export async function whyNever({ due, recurrence }: Occurrence): Promise<string | undefined> {
+export async function neverOccursReason({ due, recurrence }: Occurrence): Promise<string | undefined> {
   const rule = parseRule(recurrence.rule)
   const wall = wallTimeOf(due, recurrence.timeZone)
   if (!isStorable(wall)) return 'needs a "due" that lies in the years 1 to 9999 in its zone'
@@ -74,7 +74,7 @@ export async function whyNever({ due, recurrence }: Occurrence): Promise<string 
 }
 
 /** Moves `due` by the number of days between `from` and `to`, and keeps its wall-clock time. */
-export function shiftAlong(due: Due, from: Due, to: Due, timeZone: string): Due {
+export function shiftByDaysBetween(due: Due, from: Due, to: Due, timeZone: string): Due {
   const wall = wallTimeOf(due, timeZone) + dayOf(wallTimeOf(to, timeZone)) - dayOf(wallTimeOf(from, timeZone))
   const ms = due.isDay ? wall : instantAt(timeZone, wall)
   return isStorable(ms) ? { ...due, ms } : due

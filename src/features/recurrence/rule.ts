@@ -64,7 +64,7 @@ export const writeRule = (rule: Rule) =>
     .join(';')
 
 /** Why the text is not a valid rule, worded to follow the field's name. */
-export function whyNoRule(text: string): string | undefined {
+export function ruleError(text: string): string | undefined {
   if (!text.includes('FREQ=')) return 'must be an RRULE with a FREQ, such as FREQ=WEEKLY;BYDAY=MO'
   const seen = new Set<string>()
   for (const [name = '', value = ''] of pairsOf(text)) {

@@ -44,13 +44,13 @@ export async function block(write: Writer, user: Principal, otherId: string): Pr
 
 /** The shares that the block hid do not come back, and their owner now sees that they are gone. */
 export async function unblock(write: Writer, user: Principal, otherId: string): Promise<void> {
-  async function lift(tx: WriteContext): Promise<boolean> {
+  async function removeBlock(tx: WriteContext): Promise<boolean> {
     await tx.locked
     void tx.send(sql`delete from blocks where user_id = ${user.id} and blocked_id = ${otherId}`)
     void tx.send(sql`delete from blocked_shares where user_id = ${user.id} and owner_id = ${otherId}`)
     return true
   }
-  if (!(await inAccountOf(write, user, otherId, lift))) await write(user, lift)
+  if (!(await inAccountOf(write, user, otherId, removeBlock))) await write(user, removeBlock)
 }
 
 /** Writes under the other user's lock, or not at all if they have no account. */

@@ -32,7 +32,7 @@ function peopleOf(db: Database, userId: string) {
     .execute()
 }
 
-async function givenBy(db: Database, ownerId: string) {
+async function sharedIdsOf(db: Database, ownerId: string) {
   const { rows } = await sql`select
     array(select distinct list_id from members where owner_id = ${ownerId}) as lists,
     array(select todo_id from shares where owner_id = ${ownerId} union select todo_id from blocked_shares where owner_id = ${ownerId}) as todos`.execute(
@@ -66,7 +66,8 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         },
       }),
       requireOwner,
-      async (c) => heldJson(c, JSON.stringify(await givenBy(dbFor(c.var.principal.id), c.var.principal.id))),
+      async (c) =>
+        heldJson(c, JSON.stringify(await sharedIdsOf(dbFor(c.var.principal.id), c.var.principal.id))),
     )
     .get(
       '/blocked',

@@ -14,7 +14,7 @@ const MAX_RECIPIENTS = 100
 /** Several times what one owner can give, so that none can fill it. */
 const MAX_RECEIVED = 50_000
 
-async function assertRoom(db: Database, userId: string): Promise<void> {
+async function assertCanReceive(db: Database, userId: string): Promise<void> {
   const received = db.selectFrom('shares').select('role').where('user_id', '=', userId)
   if (!(await hasAtLeast(MAX_RECEIVED, received))) return
   throw new Problem(
@@ -44,7 +44,7 @@ export async function share(tx: WriteContext, todoId: string, userId: string, ro
 
 /** Gives the actor the share that their invitation offers, unless they have a stronger one. Returns their role. */
 export async function addInvitedShare(tx: WriteContext, todoId: string, offered: Role): Promise<Role> {
-  const role = await saveShare(tx, todoId, tx.actor.id, (held = offered) => strongerRole(held, offered))
+  const role = await saveShare(tx, todoId, tx.actor.id, (current = offered) => strongerRole(current, offered))
   void tx.send(
     sql`update shares set is_accepted = true where todo_id = ${todoId} and user_id = ${tx.actor.id}`,
   )
@@ -52,29 +52,29 @@ export async function addInvitedShare(tx: WriteContext, todoId: string, offered:
 }
 
 /** The todo's version stays as it is, since a new version would tell its other recipients of this one. */
-async function saveShare(tx: WriteContext, todoId: string, userId: string, choose: (held?: Role) => Role) {
+async function saveShare(tx: WriteContext, todoId: string, userId: string, choose: (current?: Role) => Role) {
   const { db, ownerId } = tx
   const shares = await sharesOf(db, todoId)
-  const held = shares.find((one) => one.userId === userId)?.role
-  const role = choose(held)
-  if (role === held) return role
-  if (!held && shares.length >= MAX_RECIPIENTS) {
+  const current = shares.find((one) => one.userId === userId)?.role
+  const role = choose(current)
+  if (role === current) return role
+  if (!current && shares.length >= MAX_RECIPIENTS) {
     throw new Problem(
       'conflict',
       `A todo can be shared with at most ${MAX_RECIPIENTS} people. Remove someone first.`,
     )
   }
-  if (!held) await assertRoom(db, userId)
+  if (!current) await assertCanReceive(db, userId)
   const isBlocked = await hasBlocked(db, userId, ownerId)
   // A lower role holds for later occurrences too.
-  const isLowered = held && strongerRole(held, role) === held
+  const isLowered = current && strongerRole(current, role) === current
   const todoIds = [todoId, ...(isLowered ? await laterOccurrences(tx, todoId, userId) : [])]
   await db
     .insertInto(isBlocked ? 'blocked_shares' : 'shares')
     .values(todoIds.map((id) => ({ todo_id: id, owner_id: ownerId, user_id: userId, role })))
     .onConflict((conflict) => conflict.columns(['todo_id', 'user_id']).doUpdateSet({ role }))
     .execute()
-  if (!held) await assertSharesFit(tx)
+  if (!current) await assertSharesFit(tx)
   markEdited(tx, todoIds)
   tx.emit({ type: 'todo.shared', todoIds, share: { userId, role } })
   if (!isBlocked) tx.resyncFor([userId], { todoIds })

@@ -72,7 +72,7 @@ export function signInRoutes({
   revocations,
   directory,
   sessions,
-  holderOf,
+  verifyRequest,
 }: Services) {
   const routes = new Hono<ApiEnv>()
   if (!sessions) return routes
@@ -112,7 +112,7 @@ export function signInRoutes({
       }),
       sameOrigin,
       async (c) => {
-        const principal = await holderOf(c).catch((error) => {
+        const principal = await verifyRequest(c).catch((error) => {
           if (!(error instanceof Problem) || error.status !== 401) throw error
         })
         const user = principal

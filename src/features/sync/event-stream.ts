@@ -14,7 +14,7 @@ export interface StreamOptions {
   base: string
   first: Changes
   /** Admits the caller afresh, and reads the page after a cursor if there is news. */
-  read(cursor: string, hasNews: boolean): Promise<Changes | undefined>
+  read(cursor: string, hasChanges: boolean): Promise<Changes | undefined>
   /** Throws once the caller's token has expired or is revoked. Runs after every poll, so it is cheap. */
   assertAllowed(): void
 }
@@ -29,40 +29,40 @@ export function eventStream({
   read,
   assertAllowed,
 }: StreamOptions): ReadableStream<Uint8Array> {
-  let { cursor, head, more: hasNews } = first
+  let { cursor, head, more: hasChanges } = first
   let sentAt = clock.now()
-  let isOver = false
+  let isClosed = false
   let wake = () => {}
   let output: ReadableStreamDefaultController<Uint8Array>
 
   const unsubscribe = hub.subscribe(userId, {
     end,
-    notice(latest) {
+    onPoll(latest) {
       try {
         assertAllowed()
       } catch (error) {
         return end(error)
       }
-      hasNews ||= latest !== undefined && latest !== head
+      hasChanges ||= latest !== undefined && latest !== head
       if (isDue()) wake()
     },
   })
 
-  const isDue = () => hasNews || clock.now() - sentAt >= HEARTBEAT_MS
+  const isDue = () => hasChanges || clock.now() - sentAt >= HEARTBEAT_MS
 
   function send(text: string): void {
     sentAt = clock.now()
-    if (!isOver) output.enqueue(Buffer.from(text))
+    if (!isClosed) output.enqueue(Buffer.from(text))
   }
 
   function cancel(): void {
-    isOver = true
+    isClosed = true
     unsubscribe()
     wake()
   }
 
   function end(reason: unknown): void {
-    if (isOver) return
+    if (isClosed) return
     if (reason instanceof Problem) {
       send(`event: end\ndata: ${JSON.stringify({ code: reason.code, detail: reason.message })}\n\n`)
       output.close()
@@ -77,14 +77,14 @@ export function eventStream({
       await new Promise<void>((resolve) => {
         wake = resolve
       })
-    if (isOver) return
-    const reading = read(cursor, hasNews)
-    hasNews = false
+    if (isClosed) return
+    const reading = read(cursor, hasChanges)
+    hasChanges = false
     const changes = await reading
     if (!changes) return send(HEARTBEAT)
     ;({ cursor, head } = changes)
     // A poll that came meanwhile compared against the old head; the next one will tell if more is new.
-    hasNews = changes.more
+    hasChanges = changes.more
     send(
       [changes.todos, changes.removed, changes.lists, changes.removedLists].some(({ length }) => length > 0)
         ? eventOf(changes)

@@ -10,7 +10,7 @@ const MAX_STREAMS = 10_000
 
 export interface Subscriber {
   /** Called after each poll with the head of the user's feed, or with nothing if the poll failed. */
-  notice(head: number | undefined): void
+  onPoll(head: number | undefined): void
   end(reason: Problem): void
 }
 
@@ -40,18 +40,18 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
         () => undefined,
       )
     for (const user of users) {
-      for (const subscriber of byUser.get(user) ?? []) subscriber.notice(heads && (heads.get(user) ?? 0))
+      for (const subscriber of byUser.get(user) ?? []) subscriber.onPoll(heads && (heads.get(user) ?? 0))
     }
   })
 
-  const goingAway = () =>
+  const unavailable = () =>
     new Problem('overloaded', 'This server is stopping or has no room for a stream. Connect again.')
 
   return {
     /** Returns the way to unsubscribe. */
     subscribe(userId: string, subscriber: Subscriber): () => void {
       const own = byUser.get(userId) ?? new Set()
-      if (isClosed || total >= MAX_STREAMS) throw goingAway()
+      if (isClosed || total >= MAX_STREAMS) throw unavailable()
       if (own.size >= MAX_STREAMS_PER_USER) {
         throw new Problem(
           'rate_limited',
@@ -77,7 +77,7 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
 
     close(): Promise<void> {
       isClosed = true
-      for (const subscriber of [...byUser.values()].flatMap((own) => [...own])) subscriber.end(goingAway())
+      for (const subscriber of [...byUser.values()].flatMap((own) => [...own])) subscriber.end(unavailable())
       return stop()
     },
   }

@@ -47,7 +47,15 @@ interface Services extends TodoServices {
   revocations: Revocations
 }
 
-export function syncRoutes({ dbFor, clock, hub, verifier, revocations, requireOwner, holderOf }: Services) {
+export function syncRoutes({
+  dbFor,
+  clock,
+  hub,
+  verifier,
+  revocations,
+  requireOwner,
+  verifyRequest,
+}: Services) {
   return new Hono<ApiEnv>()
     .get(
       '/changes',
@@ -95,12 +103,14 @@ export function syncRoutes({ dbFor, clock, hub, verifier, revocations, requireOw
 
         // A cookie takes a query, so it waits for a queue. A token may take a call to its provider, which must hold none.
         const isCookie = !verifier.findToken(c.req)
-        async function read(cursor: string, hasNews: boolean) {
-          if (!isCookie) await holderOf(c)
+        async function read(cursor: string, hasChanges: boolean) {
+          if (!isCookie) await verifyRequest(c)
           return hub.enqueue(principal.id, async () => {
-            if (isCookie) await holderOf(c)
+            if (isCookie) await verifyRequest(c)
             else assertAllowed()
-            return hasNews ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE) : undefined
+            return hasChanges
+              ? readChanges(dbFor(principal.id), principal, cursor, EVENT_PAGE_SIZE)
+              : undefined
           })
         }
         function assertAllowed(): void {

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { MAX_NOTES, MAX_TAG, MAX_TAGS, MAX_TITLE } from '../../common/limits.ts'
 import { DEFAULTS, PRIORITIES, type Role, type TodoFields } from '../../common/todo.ts'
-import { ignoring, storableText } from '../../platform/http/validate.ts'
+import { ignoreReadOnly, storableText } from '../../platform/http/validate.ts'
 import { recurrenceSchema } from '../recurrence/schema.ts'
 import { dayOrInstant } from './due.ts'
 import type { TodoInput, TodoPatch } from './model.ts'
@@ -54,7 +54,7 @@ export const todoSchema = z
   } satisfies Shape<TodoResource>)
   .meta({ id: 'Todo' })
 
-const readOnlyFields = ignoring(todoSchema, todoFields)
+const readOnlyFields = ignoreReadOnly(todoSchema, todoFields)
 
 export const todoPatch: z.ZodType<TodoPatch> = z
   .strictObject({ ...todoFields.partial().shape, ...readOnlyFields })

@@ -3,8 +3,8 @@
 import { clip, MAX_NOTES, MAX_TAG, MAX_TAGS, MAX_TITLE } from '../../common/limits.ts'
 import type { Recurrence } from '../../common/todo.ts'
 import { quote } from '../../platform/text.ts'
-import { whyNever } from '../recurrence/next.ts'
-import { parseRule, tidyRule, whyNoRule, writeRule } from '../recurrence/rule.ts'
+import { neverOccursReason } from '../recurrence/next.ts'
+import { parseRule, ruleError, tidyRule, writeRule } from '../recurrence/rule.ts'
 import { MAX_RULE_LENGTH } from '../recurrence/schema.ts'
 import { dueOf } from '../todos/due.ts'
 import { instantOfWhen } from './readers/dates.ts'
@@ -35,11 +35,11 @@ export function createEntryMaker(source: Source) {
       from: repeat.from ?? 'due',
     }
     const { rule } = recurrence
-    let why = rule.length > MAX_RULE_LENGTH ? 'is too long' : whyNoRule(rule)
+    let why = rule.length > MAX_RULE_LENGTH ? 'is too long' : ruleError(rule)
     if (!why && due && !verdicts.has(rule) && verdicts.size < MAX_RULES_TRIED)
       verdicts.set(
         rule,
-        await whyNever({
+        await neverOccursReason({
           due: dueOf(due),
           recurrence: { ...recurrence, rule: writeRule({ ...parseRule(rule), UNTIL: '' }) },
         }),

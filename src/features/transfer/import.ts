@@ -15,7 +15,7 @@ import type { Entry, ListEntry } from './readers/format.ts'
 import type { Warn } from './readers/warnings.ts'
 
 /** An entry with its number in the file, from 0, and its row. */
-export type Numbered = Entry & { index: number; row: number }
+export type NumberedEntry = Entry & { index: number; row: number }
 
 /** A file that has been read whole. Its ids are its own, and none is trusted to name anything in the account. */
 export interface Upload {
@@ -23,13 +23,13 @@ export interface Upload {
   lists: (ListEntry & { isNamedOnly?: boolean })[]
   outline: Outline
   levels: number
-  batches(): AsyncIterable<Numbered[]>
+  batches(): AsyncIterable<NumberedEntry[]>
 }
 
 /** For each list id in a file, the account's list and whether the import made it. */
 export type ListMap = Map<string, { id: string; isNew: boolean }>
 
-interface Known {
+interface ExistingTodo {
   source: string
   id: string
   parentId: string | null
@@ -70,12 +70,12 @@ export async function importTodos(
   warn: Warn,
 ) {
   await requireOwner(tx)
-  const tally = { imported: 0, restored: 0, skipped: 0 }
+  const counts = { imported: 0, restored: 0, skipped: 0 }
   const sizes = new Map<string, number>()
   const nextLinks: { id: string; source: string }[] = []
   const grownLists = new Set<string>()
 
-  async function restore(entries: Numbered[], known: Map<string, Known>): Promise<void> {
+  async function restore(entries: NumberedEntry[], known: Map<string, ExistingTodo>): Promise<void> {
     const trashed = entries.flatMap(({ id, listId }) => {
       const todo = known.get(id)
       return todo?.isTrashed ? { ...todo, list: lists.get(listId ?? '') } : []
@@ -92,14 +92,14 @@ export async function importTodos(
       trashed.map(({ id, parentId }) => ({ ids: [id], levels: 1, parentId })),
       sizes,
     )
-    tally.restored += trashed.length
+    counts.restored += trashed.length
   }
 
   /** The place of each entry's parent, where there is room under it. */
-  async function parentsOf(entries: Numbered[]): Promise<Room[]> {
+  async function parentsOf(entries: NumberedEntry[]): Promise<Room[]> {
     const sources = entries.map(({ id }) => outline.parentOf(id) ?? '')
     if (!sources[0]) return []
-    const known = await findKnown(tx, sources)
+    const known = await findExisting(tx, sources)
     return findRoom(
       tx,
       sources.map((source) => ({ parentId: known.get(source)?.id ?? NIL, levels: 1, size: 1 })),
@@ -107,7 +107,7 @@ export async function importTodos(
     )
   }
 
-  async function add(entries: Numbered[]): Promise<void> {
+  async function add(entries: NumberedEntry[]): Promise<void> {
     if (entries.length === 0) return
     tx.count({ todos: entries.length })
     const rooms = await parentsOf(entries)
@@ -115,8 +115,8 @@ export async function importTodos(
       const room = rooms[index]
       const parent = room?.obstacle ? undefined : room?.parent
       const listId = parent ? parent.listId : (lists.get(entry.listId ?? '')?.id ?? null)
-      const trouble = whyMisplaced(entry, outline, room)
-      if (trouble) warn(entry.row, `${quote(entry.title, 60)} ${trouble}.`)
+      const warning = placementWarning(entry, outline, room)
+      if (warning) warn(entry.row, `${quote(entry.title, 60)} ${warning}.`)
       if (entry.listId && !lists.has(entry.listId))
         warn(entry.row, `${quote(entry.title, 60)} names a list that is not in the file.`)
       const todo = todoOf(tx, { ...entry, listId, parentId: parent?.id ?? null })
@@ -127,12 +127,12 @@ export async function importTodos(
     })
     await insertTodos(tx, rows)
     tx.emit({ type: 'todo.created', todoIds: idsOf(rows) })
-    tally.imported += rows.length
+    counts.imported += rows.length
   }
 
   for (let level = 1; level <= levels; level++) {
-    for await (const entries of regroup(batches(), ({ id }) => outline.levelOf(id) === level)) {
-      const known = await findKnown(tx, idsOf(entries))
+    for await (const entries of filterBatches(batches(), ({ id }) => outline.levelOf(id) === level)) {
+      const known = await findExisting(tx, idsOf(entries))
       await restore(entries, known)
       await add(entries.filter(({ id }) => !known.has(id)))
     }
@@ -140,7 +140,7 @@ export async function importTodos(
   await linkOccurrences(tx, nextLinks)
   for (const { name } of await withMembers(tx, [...grownLists]))
     warn(undefined, `The list ${quote(name, 60)} has members, who see the todos that were added to it.`)
-  return { ...tally, skipped: outline.size() - tally.imported - tally.restored }
+  return { ...counts, skipped: outline.size() - counts.imported - counts.restored }
 }
 
 const withMembers = ({ db }: WriteContext, listIds: string[]) =>
@@ -153,7 +153,7 @@ const withMembers = ({ db }: WriteContext, listIds: string[]) =>
     .execute()
 
 /** The items that pass, in batches of about the size that came in. */
-async function* regroup<Item>(
+async function* filterBatches<Item>(
   batches: AsyncIterable<Item[]>,
   passes: (item: Item) => boolean,
 ): AsyncGenerator<Item[]> {
@@ -167,7 +167,7 @@ async function* regroup<Item>(
   if (pending.length > 0) yield pending
 }
 
-function whyMisplaced({ id, parentId }: Entry, outline: Outline, room?: Room): string | undefined {
+function placementWarning({ id, parentId }: Entry, outline: Outline, room?: Room): string | undefined {
   if (!parentId) return undefined
   if (!outline.find(parentId)) return 'is at the top, since its parent is not in the file'
   if (room === undefined) return 'is at the top, since it was its own ancestor'
@@ -177,16 +177,19 @@ function whyMisplaced({ id, parentId }: Entry, outline: Outline, room?: Room): s
 }
 
 /** One index probe for each `source`, whatever the planner believes of a table that is growing under it. */
-const knownAs = (ownerId: string) => sql`lateral (
+const existingTodoSql = (ownerId: string) => sql`lateral (
   select * from (select id, owner_id, parent_id, deleted_at from todos where id = source offset 0) any_owner where owner_id = ${ownerId}
   union all select id, owner_id, parent_id, deleted_at from todos where owner_id = ${ownerId} and imported_from = source
   limit 1
 ) known`
 
-async function findKnown({ db, ownerId }: WriteContext, sources: string[]): Promise<Map<string, Known>> {
-  const { rows } = await sql<Known>`
+async function findExisting(
+  { db, ownerId }: WriteContext,
+  sources: string[],
+): Promise<Map<string, ExistingTodo>> {
+  const { rows } = await sql<ExistingTodo>`
     select source, id, parent_id as "parentId", deleted_at is not null as "isTrashed"
-    from unnest(${sources}::uuid[]) source, ${knownAs(ownerId)}`.execute(db)
+    from unnest(${sources}::uuid[]) source, ${existingTodoSql(ownerId)}`.execute(db)
   return new Map(rows.map((row) => [row.source, row]))
 }
 
@@ -197,7 +200,7 @@ async function linkOccurrences(
   if (nextLinks.length === 0) return
   await sql`
     update todos set next_id = known.id
-    from json_to_recordset(${JSON.stringify(nextLinks)}) as given (id uuid, source uuid), ${knownAs(ownerId)}
+    from json_to_recordset(${JSON.stringify(nextLinks)}) as given (id uuid, source uuid), ${existingTodoSql(ownerId)}
     where todos.id = given.id`.execute(db)
 }
 
@@ -205,7 +208,7 @@ async function linkOccurrences(
  * An added todo gets a new id, in the file's order. With its old one it could match a stale ETag, and whether
  * that id was free would tell of another account.
  */
-const todoOf = ({ ownerId, now }: WriteContext, entry: Numbered) => ({
+const todoOf = ({ ownerId, now }: WriteContext, entry: NumberedEntry) => ({
   ...newTodo(ownerId, entry, instantOr(now, entry.createdAt)),
   id: uuidv7({ msecs: now.getTime(), seq: entry.index }),
   completedAt: entry.completed ? instantOr(now, entry.completedAt).toISOString() : null,

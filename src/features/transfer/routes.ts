@@ -28,7 +28,7 @@ import { todoTxtLayout } from './writers/todotxt.ts'
 
 /** An upload holds no connection, so many may be under way, however slow. */
 const MAX_IMPORTS = 32
-const EXPORT_HOLDS_BYTES = 2 * 1024 * 1024
+const EXPORT_RESERVED_BYTES = 2 * 1024 * 1024
 const MAX_IMPORTS_PER_USER = 2
 
 const EXPORTS = {
@@ -89,7 +89,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
     c: ApiContext,
     query: z.infer<typeof importQuery>,
     file: TemporaryFile,
-    parking: TemporaryFile,
+    spoolFile: TemporaryFile,
   ): Promise<Response> {
     // The media type is not checked: people send a file however their tool labels it.
     const { charset } = contentTypeOf(c.req)
@@ -98,13 +98,13 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
     const { readUpload } = await import('./upload.ts')
     const { warn, fork } = createWarnings()
     const options = { ...query, charset, warn, maxTodos: config.maxTodos, nowMs: clock.now() }
-    const { format, upload, content } = await readUpload(file, parking, options)
+    const { format, upload, content } = await readUpload(file, spoolFile, options)
 
     // A transaction that met a lock starts over, and must not warn twice.
     async function work(tx: WriteContext): Promise<Answer> {
       const warnings = fork()
-      const tally = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
-      return { status: 200, body: JSON.stringify({ format, ...tally, warnings: warnings.list() }) }
+      const counts = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
+      return { status: 200, body: JSON.stringify({ format, ...counts, warnings: warnings.list() }) }
     }
     return enqueue(async () =>
       query.dryRun
@@ -130,7 +130,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
       requireOwner,
       validQuery(exportQuery),
       async (c) => {
-        hold(c, EXPORT_HOLDS_BYTES)
+        hold(c, EXPORT_RESERVED_BYTES)
         const [scope, { format, timeZone }] = [scopeOf(c, dbFor), c.req.valid('query')]
         const [mediaType, name, load] = EXPORTS[format]
         const lists = await selectLists(scope).where('owner', '=', scope.ownerId).execute()
@@ -168,7 +168,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
         }
         importers.push(id)
         return withTemporaryFile((file) =>
-          withTemporaryFile((parking) => runImport(c, c.req.valid('query'), file, parking)),
+          withTemporaryFile((spoolFile) => runImport(c, c.req.valid('query'), file, spoolFile)),
         ).finally(() => importers.splice(importers.indexOf(id), 1))
       },
     )

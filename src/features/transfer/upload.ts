@@ -7,7 +7,7 @@ import { tooManyTodos } from '../todos/store/limits.ts'
 import { chunksOf, decode, guessCharset, headOf, repairFolds } from './encoding.ts'
 import { createEntryMaker } from './entries.ts'
 import { createIdMaker, idFrom, shortRef } from './identity.ts'
-import type { Numbered, Upload } from './import.ts'
+import type { NumberedEntry, Upload } from './import.ts'
 import { createOutline } from './outline.ts'
 import { readCsv } from './readers/csv.ts'
 import { detectFormat } from './readers/detect.ts'
@@ -59,7 +59,7 @@ async function openText(file: TemporaryFile, { format: given, charset: declared,
 /** Reads `file` into entries, which it stores in `spoolFile`. `content` is a hash of what was read. */
 export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, options: UploadOptions) {
   const { format, head, text } = await openText(file, options)
-  const spool = createSpool<Entry, Pick<Numbered, 'index' | 'row'>>(spoolFile)
+  const spool = createSpool<Entry, Pick<NumberedEntry, 'index' | 'row'>>(spoolFile)
   const outline = createOutline()
   const named = new Map<string, Upload['lists'][number]>()
 

@@ -45,7 +45,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
     outcome: Outcome,
     now: Date,
   ): Promise<boolean> {
-    const reason = whyDisable(delivery, outcome, now)
+    const reason = disableReason(delivery, outcome, now)
     if (!reason && !outcome.waitSeconds && !!outcome.error === !!delivery.failing_since) return false
     // If a long write has locked the row, the update is left to the next attempt.
     const id = delivery.webhook_id
@@ -108,13 +108,13 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
 }
 
 /** Except on a 410, the delivery must have used all its retries, however long the webhook has been failing. */
-function whyDisable(
+function disableReason(
   { attempts, failing_since }: { attempts: number; failing_since: Date | null },
   { status, error }: Outcome,
   now: Date,
 ): string | undefined {
   if (status === 410) return 'The receiver answered 410 Gone.'
   const days = failing_since ? (now.getTime() - failing_since.getTime()) / DAY_MS : 0
-  const isHopeless = error && attempts >= RETRY_SECONDS.length && days >= DISABLE_AFTER_DAYS
-  return isHopeless ? `Every delivery failed for ${DISABLE_AFTER_DAYS} days.` : undefined
+  const isExhausted = error && attempts >= RETRY_SECONDS.length && days >= DISABLE_AFTER_DAYS
+  return isExhausted ? `Every delivery failed for ${DISABLE_AFTER_DAYS} days.` : undefined
 }

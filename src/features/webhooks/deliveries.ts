@@ -31,10 +31,10 @@ export async function ownersOf(db: Database, ids: string[]): Promise<Map<string,
   return new Map(rows.map(({ id, user_id }) => [id, user_id]))
 }
 
-export type Delivery = Awaited<ReturnType<typeof takeDue>>[number]
+export type Delivery = Awaited<ReturnType<typeof claimDueDeliveries>>[number]
 
 /** Claims the oldest due deliveries that are not in flight. Only the worker that holds the webhook's job may call it. */
-export function takeDue(db: Database, webhookId: string, limit: number, now: Date) {
+export function claimDueDeliveries(db: Database, webhookId: string, limit: number, now: Date) {
   const due = db
     .selectFrom('deliveries')
     .select('id')

@@ -1,7 +1,7 @@
 import type PgBoss from 'pg-boss'
 import type { Clock } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
-import { type Delivery, JOB_SECONDS, ownersOf, takeDue, webhooksWithDue } from './deliveries.ts'
+import { claimDueDeliveries, type Delivery, JOB_SECONDS, ownersOf, webhooksWithDue } from './deliveries.ts'
 
 const MAX_RUNNING = 512
 const BATCH_SIZE = 16
@@ -64,7 +64,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
   }
 
   /** One user's webhooks share `BATCH_SIZE` concurrent deliveries, though each may always send one. */
-  function roomFor({ userId, sending }: Job): number {
+  function freeSlots({ userId, sending }: Job): number {
     if (userId === undefined) return 0
     const share = BATCH_SIZE - countOf([...jobs].filter((job) => job.userId === userId))
     return Math.max(share, sending.size === 0 ? 1 : 0)
@@ -73,9 +73,10 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
   /** Starts as many deliveries as the job has room for, or ends the job if none is in flight. */
   async function advance(job: Job, mayContinue: boolean): Promise<void> {
     job.needsStep = false
-    const room = mayContinue ? roomFor(job) : 0
+    const room = mayContinue ? freeSlots(job) : 0
     if (room > 0)
-      for (const one of await takeDue(db, job.webhookId, room, new Date(clock.now()))) send(job, one)
+      for (const one of await claimDueDeliveries(db, job.webhookId, room, new Date(clock.now())))
+        send(job, one)
     if (job.sending.size > 0) return
     jobs.delete(job)
     await queue.deleteJob(name, job.webhookId)

@@ -91,7 +91,7 @@ function send(
 }
 
 /** RFC 9110 section 10.2.3: seconds, or a date. */
-function waitIn(retryAfter: string, nowMs: number): number | undefined {
+function parseRetryAfter(retryAfter: string, nowMs: number): number | undefined {
   const seconds = /^\d+$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - nowMs) / 1000
   return seconds > 0 ? Math.min(seconds, MAX_WAIT_SECONDS) : undefined
 }
@@ -100,7 +100,8 @@ function outcomeOf({ statusCode: status = 0, headers }: IncomingMessage, nowMs: 
   if (status >= 200 && status < 300) return { status }
   return {
     status,
-    waitSeconds: status === 429 || status === 503 ? waitIn(headers['retry-after'] ?? '', nowMs) : undefined,
+    waitSeconds:
+      status === 429 || status === 503 ? parseRetryAfter(headers['retry-after'] ?? '', nowMs) : undefined,
     error: `The receiver answered ${status}${status >= 300 && status < 400 ? '; redirects are not followed' : ''}.`,
   }
 }

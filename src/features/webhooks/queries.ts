@@ -48,7 +48,7 @@ export async function listDeliveries(db: Database, userId: string, webhookId: st
 }
 
 /** PostgreSQL does the conversion, so its list of zones is the one that counts. */
-async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
+async function resolveTimeZone(db: Database, name = 'UTC'): Promise<string> {
   if (name === 'UTC') return name
   const { rows } = await sql<{ name: string }>`
     select name from pg_timezone_names where lower(name) = lower(${name})
@@ -58,7 +58,7 @@ async function zoneNamed(db: Database, name = 'UTC'): Promise<string> {
   throw invalid([{ field: 'timeZone', message: 'must be an IANA time zone, such as Pacific/Auckland' }])
 }
 
-async function recount({ db, ownerId }: WriteContext, by: number): Promise<number> {
+async function adjustWebhookCount({ db, ownerId }: WriteContext, by: number): Promise<number> {
   const { webhook_count } = await db
     .updateTable('users')
     .set((eb) => ({ webhook_count: eb('webhook_count', '+', by) }))
@@ -82,7 +82,7 @@ function splitCredentials(address: string): { url: string; credentials: string |
 export async function createWebhook(tx: WriteContext, { url, events, timeZone }: WebhookInput, base: string) {
   const { db, ownerId, now } = tx
   await requireOwner(tx)
-  if ((await recount(tx, 1)) > MAX_WEBHOOKS)
+  if ((await adjustWebhookCount(tx, 1)) > MAX_WEBHOOKS)
     throw new Problem('conflict', `An account has at most ${MAX_WEBHOOKS} webhooks. Delete one first.`)
   const webhook = await db
     .insertInto('webhooks')
@@ -91,7 +91,7 @@ export async function createWebhook(tx: WriteContext, { url, events, timeZone }:
       user_id: ownerId,
       ...splitCredentials(url),
       events: EVENT_TYPES.filter((type) => events?.includes(type) ?? true),
-      time_zone: await zoneNamed(db, timeZone),
+      time_zone: await resolveTimeZone(db, timeZone),
       secret: newWebhookSecret(),
       todos_url: todoUrl(base, { owner: ownerId, id: '' }),
       created_at: now,
@@ -110,5 +110,5 @@ export async function deleteWebhook(tx: WriteContext, id: string): Promise<void>
     .where('id', '=', id)
     .returning('id')
     .executeTakeFirstOrThrow(webhookNotFound)
-  await recount(tx, -1)
+  await adjustWebhookCount(tx, -1)
 }

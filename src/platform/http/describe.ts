@@ -54,5 +54,5 @@ export const ownRouteOf = (c: Context) => matchedRoutes(c).find(metaOf)
 /** `/users/:id` as OpenAPI writes it: `/users/{id}`. */
 export const templateOf = (path: string) => path.replace(/:(\w+)/g, '{$1}')
 
-export const needingToken = <Middleware extends object>(middleware: Middleware) =>
+export const markTokenRequired = <Middleware extends object>(middleware: Middleware) =>
   withMeta(middleware, { needsToken: true })

@@ -8,7 +8,7 @@ import { problemResponse } from './problem-details.ts'
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
 /** Turns every error into problem details. Anything but a `Problem` is a bug, whose cause goes only to the log. */
-export const answerError =
+export const errorHandler =
   (logger: Logger): ErrorHandler =>
   (error, c) => {
     if (error instanceof Problem) return problemResponse(c, error)
@@ -34,7 +34,7 @@ function whyUnmatched({ router }: Hono, path: string): Problem {
 }
 
 /** Answers what matches no route, after the `common` middleware: a preflight, a wrong method or a wrong path. */
-export const answerUnmatched =
+export const notFoundHandler =
   (app: Hono, common: MiddlewareHandler): NotFoundHandler =>
   async (c) => {
     await common(c, async () => {})

@@ -19,7 +19,7 @@ export const keepHeaders: MiddlewareHandler = async (c, next) => {
 }
 
 /** Wraps `onError`, so that a host app's error handler gets every error except our `Problem`s. */
-export function keepingRefusals({ onError }: Hono): Hono['onError'] {
+export function onErrorExceptProblems({ onError }: Hono): Hono['onError'] {
   return (handle) =>
     onError((error, c) => (error instanceof Problem ? problemResponse(c, error) : handle(error, c)))
 }

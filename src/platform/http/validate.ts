@@ -25,7 +25,7 @@ export const timeZoneName = storableText(64).refine(
 const ignored = z.unknown().optional().meta({ readOnly: true, description: 'Ignored.' })
 
 /** Accepts and ignores a response's read-only fields in a body, so that a client can send back what it got. */
-export const ignoring = (answer: z.ZodObject, writable: z.ZodObject): object =>
+export const ignoreReadOnly = (answer: z.ZodObject, writable: z.ZodObject): object =>
   Object.fromEntries(
     Object.keys(answer.shape).flatMap((name) => (name in writable.shape ? [] : [[name, ignored]])),
   )

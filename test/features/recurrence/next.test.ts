@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { nextOccurrence, whyNever } from '../../../src/features/recurrence/next.ts'
-import { whyNoRule } from '../../../src/features/recurrence/rule.ts'
+import { neverOccursReason, nextOccurrence } from '../../../src/features/recurrence/next.ts'
+import { ruleError } from '../../../src/features/recurrence/rule.ts'
 import { following, occurrence, shown } from './series.ts'
 
 const DAY_MS = 86_400_000
@@ -172,7 +172,7 @@ test('any mix of parts gives the days that trying every day gives', async () => 
       const rule = Object.entries(parts)
         .flatMap(([name, value]) => (value ? `${name}=${value}` : []))
         .join(';')
-      fc.pre(!whyNoRule(rule) && !!(parts.BYDAY || parts.BYMONTHDAY))
+      fc.pre(!ruleError(rule) && !!(parts.BYDAY || parts.BYMONTHDAY))
       const expected = byTrial(parts, start).slice(0, 5)
       fc.pre(expected.length > 0)
       expect(await following(occurrence(rule, dayText(start)), expected.length), rule).toEqual(expected)
@@ -220,7 +220,7 @@ test.for([
   ['YEARLY;BYDAY=MO,TU,WE,TH,FR;BYSETPOS=366', 'never occurs'],
 ])('FREQ=%j from Monday 1 March 2027 is refused: %s', async ([parts, reason]) => {
   const rule = `FREQ=${parts}`
-  expect(whyNoRule(rule) ?? (await whyNever(occurrence(rule, '2027-03-01')))).toContain(reason)
+  expect(ruleError(rule) ?? (await neverOccursReason(occurrence(rule, '2027-03-01')))).toContain(reason)
 })
 
 test('completed early again and again, a series never returns to a date', async () => {
@@ -243,6 +243,8 @@ test.for([
   ['YEARLY;BYMONTHDAY=1,15', 24],
 ])('FREQ=%s has %i days to choose from, which is known without a search', async ([parts, most]) => {
   const rule = (position) => `FREQ=${parts};BYSETPOS=${position}`
-  expect(whyNoRule(rule(most)) ?? (await whyNever(occurrence(rule(most), '2027-01-05')))).toBeUndefined()
-  expect(whyNoRule(rule(-most - 1))).toContain('never occurs')
+  expect(
+    ruleError(rule(most)) ?? (await neverOccursReason(occurrence(rule(most), '2027-01-05'))),
+  ).toBeUndefined()
+  expect(ruleError(rule(-most - 1))).toContain('never occurs')
 })

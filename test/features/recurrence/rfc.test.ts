@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { whyNever } from '../../../src/features/recurrence/next.ts'
-import { whyNoRule } from '../../../src/features/recurrence/rule.ts'
+import { neverOccursReason } from '../../../src/features/recurrence/next.ts'
+import { ruleError } from '../../../src/features/recurrence/rule.ts'
 import { following, occurrence } from './series.ts'
 
 /** "1997 9:2,5-7 10:1" is 2, 5, 6 and 7 September and 1 October 1997. */
@@ -64,7 +64,7 @@ test.for([
   const [start, ...rest] = expand(dates)
   const offset = /-(01|03|11)-/.test(start) ? '-05:00' : '-04:00'
   const first = occurrence(rule, `${start}T09:00${offset}`, 'America/New_York')
-  expect(whyNoRule(rule) ?? (await whyNever(first))).toBeUndefined()
+  expect(ruleError(rule) ?? (await neverOccursReason(first))).toBeUndefined()
   // Asking for one more shows that a series ends.
   const most = rest.length + Number(/COUNT|UNTIL/.test(rule))
   expect(await following(first, most)).toEqual(rest.map((day) => `${day} 09:00`))

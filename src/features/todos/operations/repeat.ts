@@ -5,7 +5,13 @@ import { v7 as uuidv7 } from 'uuid'
 import type { TodoFields } from '../../../common/todo.ts'
 import { anyOf, idsOf } from '../../../platform/database/ids.ts'
 import { invalid } from '../../../platform/http/validate.ts'
-import { type Due, nextOccurrence, type Occurrence, shiftAlong, whyNever } from '../../recurrence/next.ts'
+import {
+  type Due,
+  neverOccursReason,
+  nextOccurrence,
+  type Occurrence,
+  shiftByDaysBetween,
+} from '../../recurrence/next.ts'
 import { todosFor } from '../access.ts'
 import { dueOf, isDay } from '../due.ts'
 import { columnsOf, type StoredTodo } from '../model.ts'
@@ -24,7 +30,7 @@ export const NEEDS_DUE = 'needs a "due" to repeat from; set one, or set "recurre
 export async function assertRepeatable({ due, recurrence }: Schedule, isNewRule: boolean): Promise<void> {
   if (!recurrence) return
   if (!due) throw invalid([{ field: 'recurrence', message: NEEDS_DUE }])
-  const message = isNewRule && (await whyNever({ due: dueOf(due), recurrence }))
+  const message = isNewRule && (await neverOccursReason({ due: dueOf(due), recurrence }))
   if (message) throw invalid([{ field: 'recurrence.rule', message }])
 }
 
@@ -79,7 +85,7 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
   const createdAt = tx.now.toISOString()
   const fresh = columnsOf({ completedAt: null, nextId: null, version: 1, createdAt, updatedAt: createdAt })
   const shifted = (due: Due) =>
-    new Date(shiftAlong(due, next.previousDue, next.due, next.recurrence.timeZone).ms)
+    new Date(shiftByDaysBetween(due, next.previousDue, next.due, next.recurrence.timeZone).ms)
   const copies = originals.map(({ id, parent_id, due_at, due_is_day, copied_from }) => ({
     ...fresh,
     original: id,

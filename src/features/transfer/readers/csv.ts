@@ -2,7 +2,7 @@ import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { isUuid } from '../../../platform/database/ids.ts'
 import { quote } from '../../../platform/text.ts'
 import { zoneIfKnown } from './dates.ts'
-import { splitTags, unguardCell } from './escapes.ts'
+import { splitTags, unescapeFormula } from './escapes.ts'
 import { createProseReader } from './prose.ts'
 import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
 import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
@@ -78,7 +78,7 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
     source.warn(row, `${quote(cells.join(' '), 60)} stands above the header, and was left out.`)
 
   for await (const { row, cells, others } of rowsOf(source, header, warnAbove)) {
-    const raw = (column: Column) => unguardCell(cells[places.get(column) ?? -1] ?? '')
+    const raw = (column: Column) => unescapeFormula(cells[places.get(column) ?? -1] ?? '')
     const cell = (column: Column) => raw(column).trim()
     const date = await dateOf(cell('due'))
     const { due, repeat } = date ? { due: date } : await readProse(cell('due'))

@@ -1,7 +1,7 @@
 import { monthOf } from '../../../common/repeat-words.ts'
 import { DAY_MS, dayOf, instantAt, isTimeZone, wallTimeAt } from '../../../platform/time-zone.ts'
 import { type Due, nextOccurrence } from '../../recurrence/next.ts'
-import { whyNoRule } from '../../recurrence/rule.ts'
+import { ruleError } from '../../recurrence/rule.ts'
 import type { Source, When } from './task.ts'
 
 // Dates as programs and spreadsheets write them.
@@ -105,7 +105,7 @@ export const dueOfWhen = (when: When, timeZone?: string): Due => ({
 
 /** The first occurrence after a due date, even if it is in the past. */
 export async function occurrenceAfter(when: When, rule: string, timeZone = 'UTC') {
-  if (whyNoRule(rule)) return undefined
+  if (ruleError(rule)) return undefined
   const due = dueOfWhen(when, timeZone)
   const next = await nextOccurrence({ due, recurrence: { rule, timeZone, from: 'due' } }, due.ms)
   return next && { due: { wall: next.due.ms, isDay: due.isDay, offset: 0 }, rule: next.recurrence.rule }

@@ -5,13 +5,14 @@ const FORMULA = /^['\s]*[=+\-@＝＋－＠]|^'*[\t\r\n]/
 
 // A spreadsheet that splits at semicolons ignores our quotes, so a formula can also start in the middle of a cell.
 const INNER_FORMULA = `(?=["\\t\\p{Zs}${JOINER}]*[-=+@＝＋－＠])`
-const UNGUARDED = new RegExp(`(?<=[;\\r\\n])${INNER_FORMULA}`, 'gu')
-const GUARDED = new RegExp(`(?<=[;\\r\\n])${JOINER}${INNER_FORMULA}`, 'gu')
+const UNESCAPED = new RegExp(`(?<=[;\\r\\n])${INNER_FORMULA}`, 'gu')
+const ESCAPED = new RegExp(`(?<=[;\\r\\n])${JOINER}${INNER_FORMULA}`, 'gu')
 
 /** A spreadsheet shows a cell that starts with an apostrophe, or with an invisible character, as text. */
-export const guardCell = (text: string) => (FORMULA.test(text) ? `'${text}` : text).replace(UNGUARDED, JOINER)
-export function unguardCell(cell: string): string {
-  const text = cell.replace(GUARDED, '')
+export const escapeFormula = (text: string) =>
+  (FORMULA.test(text) ? `'${text}` : text).replace(UNESCAPED, JOINER)
+export function unescapeFormula(cell: string): string {
+  const text = cell.replace(ESCAPED, '')
   return text.startsWith("'") && FORMULA.test(text.slice(1)) ? text.slice(1) : text
 }
 
@@ -23,9 +24,9 @@ export const TODOTXT_KEYS = ['due', 'at', 't', 'rec', 'rrule', 'tz', 'pri', 'cre
 const MARKED_WORD = new RegExp(`(?<=^|\\s)(?=[+@${JOINER}]\\S|(?:${TODOTXT_KEYS.join('|')}):\\S)`, 'g')
 
 /** One line, with an invisible character before each word that todo.txt would take for a project, context or key. */
-export const guardLine = (text: string) =>
+export const escapeTodoTxt = (text: string) =>
   text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').replace(MARKED_WORD, JOINER)
-export const unguardWord = (word: string) => (word.startsWith(JOINER) ? word.slice(1) : word)
+export const unescapeTodoTxtWord = (word: string) => (word.startsWith(JOINER) ? word.slice(1) : word)
 
 export const asOneWord = (name: string) => name.replace(/[\s\p{Cc}]|%(?=[\dA-F]{2})/gu, encodeURIComponent)
 export function fromOneWord(word: string): string {

@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache'
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { dayOf, wallTimeAt } from '../../../platform/time-zone.ts'
 import { daysOf } from '../../recurrence/days.ts'
-import { parseRule, whyNoRule } from '../../recurrence/rule.ts'
+import { parseRule, ruleError } from '../../recurrence/rule.ts'
 import { dayAt, ordersOf, readDate } from './dates.ts'
 import type { Source, Task, When } from './task.ts'
 
@@ -50,7 +50,7 @@ async function repeatOfText(text: string, wallNow: number): Promise<Schedule | u
   const [phrase = '', ...limits] = text.replace(CLOCK, '').split(/ (?=(?:starting|from|until|ending) )/i)
   const repeat = repeatOfWords(phrase)
   const time = clock || hour ? dateOfWords(clock ?? `${hour}:00`, wallNow) : { wall: 0, isDay: true }
-  if (!repeat || !time || whyNoRule(repeat.rule)) return undefined
+  if (!repeat || !time || ruleError(repeat.rule)) return undefined
 
   let [start, until] = [dayOf(wallNow), '']
   for (const limit of limits) {

@@ -1,6 +1,6 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { isJsonObject, quote } from '../../../platform/text.ts'
-import { whyNoRule } from '../../recurrence/rule.ts'
+import { ruleError } from '../../recurrence/rule.ts'
 import { asDayIfMidnight, occurrenceAfter, readDate } from './dates.ts'
 import { linesOf } from './lines.ts'
 import { itemsOf, objectsOf, textOf } from './split.ts'
@@ -103,7 +103,7 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
     const repeats = item.recur && (!item.parent || series.get(textOf(item.parent))?.lastOpen === item.due)
     const last = own && dueOf(own.last)
     const next = last && (await occurrenceAfter(last, ruleOf(item), source.timeZone))
-    const hasRunOut = last && !next && !whyNoRule(ruleOf(item))
+    const hasRunOut = last && !next && !ruleError(ruleOf(item))
     if (hasRunOut) continue
     const due = next?.due ?? dueOf(textOf(item.due))
     if (due?.isDay === false && !isWarned) {

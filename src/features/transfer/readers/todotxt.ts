@@ -1,6 +1,6 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { readDate, zoneIfKnown } from './dates.ts'
-import { fromOneWord, TODOTXT_KEYS, unguardWord } from './escapes.ts'
+import { fromOneWord, TODOTXT_KEYS, unescapeTodoTxtWord } from './escapes.ts'
 import { type Line, linesOf } from './lines.ts'
 import { ifUnparsed, type Source, type Task } from './task.ts'
 
@@ -65,7 +65,7 @@ function taskOf({ row, text }: Line): Task {
   return {
     row,
     list,
-    title: title.map(unguardWord).join(' '),
+    title: title.map(unescapeTodoTxtWord).join(' '),
     tags: [...named('@'), ...projects],
     priority: priority === 'A' ? 'high' : priority === 'B' ? 'medium' : priority ? 'low' : undefined,
     completed: DONE.test(line),

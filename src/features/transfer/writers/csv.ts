@@ -1,4 +1,4 @@
-import { guardCell, joinTags } from '../readers/escapes.ts'
+import { escapeFormula, joinTags } from '../readers/escapes.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'
 
 const COLUMNS: Record<string, (todo: ExportedTodo) => string | null | undefined> = {
@@ -18,7 +18,7 @@ const COLUMNS: Record<string, (todo: ExportedTodo) => string | null | undefined>
   'Parent id': (todo) => todo.parentId,
 }
 
-const cellOf = (text?: string | null) => (text ? `"${guardCell(text).replaceAll('"', '""')}"` : '')
+const cellOf = (text?: string | null) => (text ? `"${escapeFormula(text).replaceAll('"', '""')}"` : '')
 
 /** RFC 4180, with the byte-order mark without which Excel would not read UTF-8. */
 export const csvLayout = (account: Account): Layout => ({

@@ -12,8 +12,8 @@ const [YEARS_AHEAD, MAX_YEARS] = [10, 40]
 const WEEK_MS = 7 * DAY_MS
 
 const compact = (time: string | number) => new Date(time).toJSON().replace(/[-:]|\.\d+/g, '')
-const onWall = (wall: number) => compact(wall).slice(0, -1)
-const joined = (lines: unknown[]) =>
+const localDateTime = (wall: number) => compact(wall).slice(0, -1)
+const contentLines = (lines: unknown[]) =>
   lines.flatMap((line) => (line ? `${ICAL.helpers.foldline(`${line}`)}\r\n` : [])).join('')
 
 /** RFC 5545 has no way to write a control character, and some readers end a line at the others. */
@@ -50,22 +50,22 @@ function* zoneOf(timeZone: string, earliest: number, latest: number): Generator<
   const YEAR_MS = 52 * WEEK_MS
   const from = dayOf(earliest) - 2 * DAY_MS
   const to = Math.min(latest + YEARS_AHEAD * YEAR_MS, from + MAX_YEARS * YEAR_MS, LAST_DAY - 2 * YEAR_MS)
-  const written = (offset: number) => (offset < 0 ? '-' : '+') + onWall(Math.abs(offset)).slice(9, 13)
+  const written = (offset: number) => (offset < 0 ? '-' : '+') + localDateTime(Math.abs(offset)).slice(9, 13)
   function observance(at: number): string {
     const [before, after] = [offsetAt(timeZone, at - 1000), offsetAt(timeZone, at)]
     const kind = after > before ? 'DAYLIGHT' : 'STANDARD'
-    return joined([
+    return contentLines([
       `BEGIN:${kind}`,
-      `DTSTART:${onWall(at + before)}`,
+      `DTSTART:${localDateTime(at + before)}`,
       `TZOFFSETFROM:${written(before)}`,
       `TZOFFSETTO:${written(after)}`,
       `END:${kind}`,
     ])
   }
-  yield joined(['BEGIN:VTIMEZONE', `TZID:${timeZone}`]) + observance(from)
+  yield contentLines(['BEGIN:VTIMEZONE', `TZID:${timeZone}`]) + observance(from)
   for (let year = from; year < to; year += YEAR_MS)
     yield [...transitions(timeZone, year, year + YEAR_MS)].map(observance).join('')
-  yield joined(['END:VTIMEZONE'])
+  yield contentLines(['END:VTIMEZONE'])
 }
 
 export function icalLayout(account: Account): Layout {
@@ -86,13 +86,13 @@ export function icalLayout(account: Account): Layout {
       earliest: Math.min(earliest, ms),
       latest: Math.max(latest, ms),
     })
-    return `;TZID=${name}:${onWall(wallTimeAt(timeZone, ms))}`
+    return `;TZID=${name}:${localDateTime(wallTimeAt(timeZone, ms))}`
   }
 
   function todoOf(todo: ExportedTodo): string {
     const { recurrence, completedAt } = todo
     const due = todo.due && timeOf(todo.due, recurrence?.timeZone)
-    return joined([
+    return contentLines([
       'BEGIN:VTODO',
       `UID:${todo.id}`,
       `DTSTAMP:${compact(todo.updatedAt)}`,
@@ -121,11 +121,11 @@ export function icalLayout(account: Account): Layout {
   }
 
   return {
-    head: joined(['BEGIN:VCALENDAR', 'VERSION:2.0', 'PRODID:-//Sidetracked//Export//EN']),
+    head: contentLines(['BEGIN:VCALENDAR', 'VERSION:2.0', 'PRODID:-//Sidetracked//Export//EN']),
     page: eachTodo(account, todoOf),
     *tail() {
       for (const { name, earliest, latest } of zones.values()) yield* zoneOf(name, earliest, latest)
-      yield joined(['END:VCALENDAR'])
+      yield contentLines(['END:VCALENDAR'])
     },
   }
 }

@@ -2,7 +2,7 @@ import type { Recurrence } from '../../../common/todo.ts'
 import { wallTimeAt } from '../../../platform/time-zone.ts'
 import { parseRule } from '../../recurrence/rule.ts'
 import { isDay } from '../../todos/due.ts'
-import { asOneWord, guardLine } from '../readers/escapes.ts'
+import { asOneWord, escapeTodoTxt } from '../readers/escapes.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'
 
 const LETTERS = { high: 'A', medium: 'B', low: 'C', none: '' }
@@ -20,8 +20,8 @@ function repeatOf({ rule, from, timeZone }: Recurrence, fileZone: string): strin
 }
 
 export function todoTxtLayout(account: Account): Layout {
-  const onWall = (instant: string) => new Date(wallTimeAt(account.timeZone, Date.parse(instant))).toJSON()
-  const dayOn = (instant: string) => onWall(instant).slice(0, 10)
+  const localTime = (instant: string) => new Date(wallTimeAt(account.timeZone, Date.parse(instant))).toJSON()
+  const localDay = (instant: string) => localTime(instant).slice(0, 10)
 
   function lineOf({
     title,
@@ -35,14 +35,16 @@ export function todoTxtLayout(account: Account): Layout {
   }: ExportedTodo): string {
     const letter = LETTERS[priority]
     const words = [
-      completedAt ? `x ${dayOn(completedAt)}` : letter && `(${letter})`,
+      completedAt ? `x ${localDay(completedAt)}` : letter && `(${letter})`,
       // After this date, no title can pass for a priority or for done.
-      dayOn(createdAt),
-      guardLine(title),
+      localDay(createdAt),
+      escapeTodoTxt(title),
       list && `+${asOneWord(list)}`,
       ...tags.map((tag) => `@${asOneWord(tag)}`),
       due &&
-        (isDay(due) ? `due:${due}` : `due:${dayOn(due)} at:${onWall(due).slice(11, 16).replace(':', '')}`),
+        (isDay(due)
+          ? `due:${due}`
+          : `due:${localDay(due)} at:${localTime(due).slice(11, 16).replace(':', '')}`),
       recurrence && repeatOf(recurrence, account.timeZone),
       completedAt && letter && `pri:${letter}`,
     ]
