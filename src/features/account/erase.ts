@@ -8,7 +8,7 @@ import { resetFeed } from '../sync/purge.ts'
 import { type Changed, type Resync, recordChanges } from '../todos/store/feed.ts'
 import { lockWithSharers, memberResyncs } from './sharers.ts'
 
-/** Erases all that a user has, their waiting deliveries, and their shares in both directions. */
+/** Deletes a user's data, their pending webhook deliveries, and the shares that they gave or received. */
 export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): Promise<void> {
   return pool.transact(
     id,
@@ -18,7 +18,7 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
       if (!locked.some((user) => user.id === id && user.provider === provider)) return
       await transaction.send(WAIT_FOR_LOCKS)
 
-      // First, since firing a reminder locks its webhook and then the reminder.
+      // Webhooks are deleted first, to take locks in the same order as firing a reminder: webhook, then reminder.
       await trx.deleteFrom('webhooks').where('user_id', '=', id).execute()
       await trx
         .deleteFrom('shares')
@@ -31,10 +31,10 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
       const todos = trx.deleteFrom('todos').where('owner_id', '=', id)
       await todos.where('deleted_at', 'is', null).execute()
       await todos.where('deleted_at', 'is not', null).execute()
-      // Lists, memberships, invitations and blocks go with it.
+      // This cascades to lists, memberships, invitations and blocks.
       await trx.deleteFrom('users').where('id', '=', id).execute()
 
-      // Only now is any recipient's feed locked.
+      // Feeds are locked last, so that recipients are not blocked while the todos are deleted.
       await resetFeed(trx, id)
       await recordChanges(transaction, id, lost, now)
       await invalidateUserCaches(trx)
@@ -43,7 +43,7 @@ export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): P
   )
 }
 
-/** All that others have of this user's. */
+/** The todos and lists that this user shares, which must be removed from their recipients' feeds. */
 async function changesForRecipients(trx: Database, ownerId: string): Promise<Changed> {
   const { rows: shares } = await sql<Resync>`
     select array[user_id] as "userIds", array_agg(todo_id) as "todoIds" from shares where owner_id = ${ownerId} group by user_id`.execute(

@@ -22,7 +22,7 @@ export interface Relink {
   provider: string
 }
 
-/** Gives an account to another id, in one transaction. Resolves with how many todos it owns and has been shared. */
+/** Moves an account to another user id in one transaction. Returns the numbers of owned and received todos. */
 export function relinkUser(db: Database, relink: Relink, now: Date) {
   const { from, to } = relink
   return retryingLocks(MAX_WAIT_MS, () =>
@@ -37,7 +37,7 @@ export function relinkUser(db: Database, relink: Relink, now: Date) {
       await resetFeed(trx, from)
       const resyncs = [{ userIds: [to], todoIds: received }, ...hidden, ...lists]
       await recordChanges(transactionOn(trx), to, { todoIds: todos, resyncs }, now)
-      // Its sessions go with it.
+      // This cascades to the old id's sessions.
       await trx.deleteFrom('users').where('id', '=', from).execute()
       await invalidateUserCaches(trx)
       return { todos: todos.length, received: received.length }
@@ -45,7 +45,7 @@ export function relinkUser(db: Database, relink: Relink, now: Date) {
   )
 }
 
-/** Copies the old account's row to the new id, and returns the ids of all whom it has locked. */
+/** Copies the old user's row to the new id. Returns the ids of the users that it locked. */
 async function copyUserRow(trx: Database, { from, to, provider }: Relink, now: Date): Promise<string[]> {
   await trx
     .insertInto('users')
@@ -94,7 +94,7 @@ async function copyUserRow(trx: Database, { from, to, provider }: Relink, now: D
   return ids
 }
 
-/** Where both ids have a todo, the stronger role stays. Returns the todos that the old id had been shared. */
+/** If a todo is shared with both ids, the stronger role wins. Returns the todos that were shared with the old id. */
 async function moveShares(trx: Database, { from, to }: Relink, sharers: string[]): Promise<string[]> {
   await trx.deleteFrom('shares').where('owner_id', '=', from).where('user_id', '=', to).execute()
   await trx.updateTable('shares').set({ owner_id: to }).where('owner_id', '=', from).execute()
@@ -106,7 +106,7 @@ async function moveShares(trx: Database, { from, to }: Relink, sharers: string[]
   return rows.map(({ todo_id }) => todo_id)
 }
 
-/** Own lists with ttarget invitations, and memberships. Returns who is to hear of them. */
+/** Moves owned lists, invitations and memberships. Returns the feed updates for the users affected. */
 async function moveLists(trx: Database, { from, to }: Relink): Promise<Resync[]> {
   await trx.deleteFrom('members').where('owner_id', '=', from).where('user_id', '=', to).execute()
   for (const table of ['lists', 'members', 'invitations'] as const)
@@ -124,7 +124,7 @@ async function moveLists(trx: Database, { from, to }: Relink): Promise<Resync[]>
   ]
 }
 
-/** Blocks by the old id and on it, with the shares that they hide. */
+/** Moves the blocks that the old id made or is the target of, and the shares that those blocks hide. */
 async function moveBlocks(trx: Database, { from, to }: Relink): Promise<void> {
   const renamed = (column: string) =>
     sql`case ${sql.ref(column)} when ${from} then ${to} else ${sql.ref(column)} end`
@@ -142,7 +142,7 @@ async function moveBlocks(trx: Database, { from, to }: Relink): Promise<void> {
     on conflict do nothing`.execute(trx)
 }
 
-/** What one id shared or held may cross a block by or on the other. Returns the shares that this hides. */
+/** Removes the shares and memberships that a block forbids now that the ids are merged. Returns the feed updates. */
 async function enforceBlocks(trx: Database, id: string): Promise<Resync[]> {
   await sql`
     delete from members where ${id} in (user_id, owner_id) and exists (
@@ -160,7 +160,7 @@ async function enforceBlocks(trx: Database, id: string): Promise<Resync[]> {
   return rows
 }
 
-/** Returns the todos outside the trash. */
+/** Moves webhooks, idempotency keys and todos. Returns the ids of the todos that are not in the trash. */
 async function moveOwnedData(trx: Database, { from, to }: Relink): Promise<string[]> {
   await trx
     .updateTable('webhooks')
@@ -176,7 +176,7 @@ async function moveOwnedData(trx: Database, { from, to }: Relink): Promise<strin
     trx,
   )
 
-  // A new version, since the old ETag stands for the old owner and URL.
+  // Each todo gets a new version, because its owner and URL change and the old ETag must stop matching.
   const todos = trx
     .updateTable('todos')
     .set({ owner_id: to, version: NEXT_VERSION })

@@ -2,7 +2,7 @@ import type { Database } from '../../platform/database/tables.ts'
 import { todoIdsOfList } from '../lists/queries.ts'
 import type { Resync } from '../todos/store/feed.ts'
 
-/** Locks these users and all who share with them, by id, since shares and members change under their owner's lock. */
+/** Locks these users and everyone who shares with them, in id order. Changing a share needs its owner's lock. */
 export async function lockWithSharers(trx: Database, ids: string[]) {
   const sharers = trx
     .selectFrom('shares')
@@ -11,12 +11,12 @@ export async function lockWithSharers(trx: Database, ids: string[]) {
     .union(trx.selectFrom('members').select('owner_id').where('user_id', 'in', ids))
     .union(trx.selectFrom('users').select('id as owner_id').where('id', 'in', ids))
   const lock = trx.selectFrom('users').selectAll().where('id', 'in', sharers).orderBy('id').forUpdate()
-  // The first run may wait for a user who is accepting an invitation, and its snapshot then lacks that owner.
+  // Run twice: if the first run waits for an invitation to be accepted, its snapshot misses the inviting owner.
   await lock.execute()
   return lock.execute()
 }
 
-/** The lists that a user shares, or has joined, each with its todos and with those members. */
+/** The feed updates for the lists that a user shares (`owner_id`) or has joined (`user_id`). */
 export async function memberResyncs(
   trx: Database,
   column: 'owner_id' | 'user_id',

@@ -77,7 +77,7 @@ export async function removeMember(tx: WriteContext, listId: string, userId: str
   await dropMemberships(tx, userId, listId)
 }
 
-/** Takes a user out of one of the owner's lists, or out of all. The caller has checked the actor. */
+/** Removes a user from one of the owner's lists, or from all of them. The caller must check permissions first. */
 export async function dropMemberships(tx: WriteContext, userId: string, listId?: string): Promise<void> {
   const all = tx.db.deleteFrom('members').where('owner_id', '=', tx.ownerId).where('user_id', '=', userId)
   const dropped = await (listId ? all.where('list_id', '=', listId) : all).returning('list_id').execute()

@@ -43,7 +43,7 @@ export async function updateList(tx: WriteContext, id: string, patch: Partial<Li
   return { ...list, name, order, updatedAt: tx.now.toISOString() }
 }
 
-/** Its todos go to the trash, from which they return to no list. */
+/** Moves the list's todos to the trash. If they are restored later, they belong to no list. */
 export async function deleteList(tx: WriteContext, id: string): Promise<void> {
   const { db, ownerId } = tx
   await loadList(tx, id, 'manage')

@@ -12,7 +12,7 @@ import { ORDERINGS, sort } from '../todos/store/orderings.ts'
 import { positionIn, positionOf } from '../todos/store/pages.ts'
 import { type Caller, defineTool, scopeOf, todosThatFit, zoneOf } from './tool.ts'
 
-/** Each as the days from today after which, and before which, a todo is due. */
+/** The exclusive bounds on the due date for each value of `when`, in days from today. */
 const WINDOWS: Record<
   'today' | 'overdue' | 'today_or_overdue' | 'next_7_days',
   { after?: number; before: number }

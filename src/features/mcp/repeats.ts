@@ -1,4 +1,4 @@
-// An assistant often leaves out a repeat's zone, where the API's default of UTC would move the person's dates.
+// Assistants often omit a recurrence's time zone. The API's default of UTC would shift dates, so it is not applied.
 
 import type { z } from 'zod'
 import type { TodoFields } from '../../common/todo.ts'
@@ -14,7 +14,7 @@ export const repeatInput = recurrenceSchema.extend({
   from: from.unwrap().optional(),
 })
 
-/** What a repeat leaves out stays as the todo has it. A new one is in the token's zone. */
+/** Fills a recurrence's omitted fields from the stored todo. A new recurrence defaults to the token's time zone. */
 export function withRecurrenceDefaults<
   Todo extends { due?: string | null; recurrence?: z.infer<typeof repeatInput> | null },
 >({ recurrence: given, ...todo }: Todo, caller: Caller, field: string, old?: TodoFields) {
@@ -23,7 +23,7 @@ export function withRecurrenceDefaults<
   if (given === null) return { ...todo, recurrence: null }
   const gainsTime = old?.recurrence && isTimed && !wasTimed
   if (!given && !gainsTime) return todo
-  // On a todo that is due on a day, UTC is likely the default and no one's choice.
+  // A stored zone of UTC on an all-day todo is ignored, because it is probably just the default.
   const stored = wasTimed || old?.recurrence?.timeZone !== 'UTC' ? old?.recurrence?.timeZone : undefined
   const zone = given?.timeZone ?? stored ?? zoneOf(caller)
   if (!zone && isTimed)

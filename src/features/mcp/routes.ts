@@ -31,7 +31,7 @@ type Services = TodoServices & {
   config: { mcp: boolean; publicUrl?: string }
 }
 
-/** The Host header is no proof of our own origin: after DNS rebinding, it is the foreign page's. */
+/** Matching the Host header is not enough, because DNS rebinding lets a foreign page control that header too. */
 const refuseForeignOrigin = (publicUrl?: string) =>
   createMiddleware<ApiEnv>((c, next) => {
     const [origin, own] = [c.req.header('origin'), new URL(c.var.apiBase)]
@@ -43,14 +43,14 @@ const refuseForeignOrigin = (publicUrl?: string) =>
     )
   })
 
-/** Read as strictly as any other body. */
+/** Parses the JSON-RPC message with the same size and encoding checks as any other body. */
 const readMessage = createMiddleware<McpEnv>(async (c, next) => {
   const { mediaType, charset } = contentTypeOf(c.req)
   if (mediaType !== JSON_TYPE)
     throw new Problem('unsupported_media_type', `Send a body with "Content-Type: ${JSON_TYPE}".`)
   const bytes = await bodyBytes(c.req)
   const message = parseJson(strictDecoder(charset, bytes)(bytes))
-  // A batch would pass many calls under one scope check and one count of the rate limit.
+  // Batches are refused, because all their calls would share one scope check and count once in the rate limit.
   if (!isJsonObject(message))
     throw new Problem('bad_request', 'Send one JSON-RPC message, as an object, in each request.')
   c.set('message', message)

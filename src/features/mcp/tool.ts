@@ -31,10 +31,10 @@ export const scopeOf = ({ dbFor, principal }: Caller) => ownScope(dbFor(principa
 
 export const zoneOf = ({ principal }: Caller) => timeZoneName.safeParse(principal.claims.zoneinfo).data
 
-/** A model pays for every character. */
+/** Responses are kept short, because they use up the model's context. */
 const MAX_ANSWER_CHARACTERS = 60_000
 
-/** The first todos, as many as one answer holds, and one at least. */
+/** The leading todos that fit in `MAX_ANSWER_CHARACTERS`. The first is included even if it is longer. */
 export function todosThatFit(todos: StoredTodo[], { base }: Caller): TodoResource[] {
   const shown: TodoResource[] = []
   let characters = 0

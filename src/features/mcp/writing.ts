@@ -53,7 +53,7 @@ function toolOutput(results: BatchResult[], caller: Caller) {
 const notFound = (field: string, advice: string) =>
   invalid([{ field, message: `names nothing that this person has; ${advice}` }])
 
-/** The owner and list of each of these todos that the caller can see. The owner says whose lock to take. */
+/** Looks up the owner and list of the visible todos among these ids, because a write must lock the owner. */
 async function locate(caller: Caller, ids: string[]) {
   const todos = await visibleTodos(scopeOf(caller))
     .select(['id', 'owner_id as owner', 'list_id as listId'])

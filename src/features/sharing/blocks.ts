@@ -21,8 +21,8 @@ export const hasBlocked = async (db: Database, userId: string, otherId: string) 
   !!(await blocksOf(db, userId).where('blocked_id', '=', otherId).executeTakeFirst())
 
 /**
- * Each owner's shares change under their own lock, so this takes two writes. The first already keeps new shares out.
- * In the other's account, the user changes only what they themselves have there, which needs no permission.
+ * Takes two transactions, because each user's shares change under that user's lock. The first stops new shares.
+ * The second needs no permission, because it removes only the blocking user's own access to the other account.
  */
 export async function block(write: Writer, user: Principal, otherId: string): Promise<void> {
   async function inOwnAccount(tx: WriteContext): Promise<void> {
@@ -42,7 +42,7 @@ export async function block(write: Writer, user: Principal, otherId: string): Pr
   })
 }
 
-/** The shares that the block hid do not come back, and their owner now sees that they are gone. */
+/** Deletes the shares that the block hid instead of restoring them, so their owner now sees that they are gone. */
 export async function unblock(write: Writer, user: Principal, otherId: string): Promise<void> {
   async function removeBlock(tx: WriteContext): Promise<boolean> {
     await tx.locked
@@ -66,7 +66,7 @@ async function addBlock({ db, ownerId, now }: WriteContext, otherId: string): Pr
   await db.insertInto('blocks').values({ user_id: ownerId, blocked_id: otherId, created_at: now }).execute()
 }
 
-/** Takes all that a user has of the owner's away from them. */
+/** Removes the user's access to all of the owner's todos and lists. */
 async function endSharing(tx: WriteContext, userId: string): Promise<void> {
   const shares = await tx.db
     .deleteFrom('shares')

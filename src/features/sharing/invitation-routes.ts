@@ -63,7 +63,7 @@ function offerJson(
   }
 }
 
-// A browser sends no fragment, so the code reaches no log on the way.
+// The code goes in the fragment, which browsers do not send, so that it stays out of server and proxy logs.
 const withUrl = <Created extends { code: string }>(base: string, created: Created) => ({
   ...created,
   url: `${base}/#invitation=${created.code}`,

@@ -76,7 +76,7 @@ export async function withdrawInvitation(tx: WriteContext, id: string): Promise<
 
 export type Invitation = Awaited<ReturnType<typeof findInvitation>>
 
-/** What a code invites this user to. To someone whom the owner has blocked, it looks used. */
+/** Looks up an invitation by its code. A user whom the owner has blocked gets the same error as for a used code. */
 export async function findInvitation(db: Database, userId: string, code: string, now: Date) {
   const found = await db
     .selectFrom('invitations')
@@ -104,7 +104,7 @@ export async function findInvitation(db: Database, userId: string, code: string,
   return found
 }
 
-/** Of several who send one code, the first to get the owner's lock uses it up. Returns it with the user's new role. */
+/** Returns the invitation with the user's new role. The owner's lock ensures that a code is accepted only once. */
 export async function acceptInvitation(
   write: Writer,
   user: Principal,
@@ -124,7 +124,8 @@ export async function acceptInvitation(
       role: await (listId ? addInvitedMember(tx, listId, role) : addInvitedShare(tx, `${todoId}`, role)),
     }
   }
-  // The user is locked too, so that they are not erased and block no one meanwhile. The owner may be gone by now.
+  // The user is locked too, so that they cannot be erased or block the owner during the write.
+  // "forbidden" here means that the owner's account has been erased.
   return write(user, accept, { ownerId, locksActor: true }).catch((error) =>
     Promise.reject(error instanceof Problem && error.code === 'forbidden' ? noSuchCode() : error),
   )

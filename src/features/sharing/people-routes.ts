@@ -16,7 +16,7 @@ const describe = describeUnder('Sharing')
 
 export const personSchema = z.object({ id: z.string(), name: z.string().nullable() }).meta({ id: 'Person' })
 
-/** Sharing with an id reveals the sharer's name, and only accepting reveals the recipient's. */
+/** A recipient's name is shown only after they accept, so that sharing cannot be used to look up names by id. */
 function peopleOf(db: Database, userId: string) {
   const ids = sql<string>`(
     select owner_id from shares where user_id = ${userId}

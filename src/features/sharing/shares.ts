@@ -11,7 +11,7 @@ import { markEdited } from '../todos/store/rows.ts'
 import { hasBlocked } from './blocks.ts'
 
 const MAX_RECIPIENTS = 100
-/** Several times what one owner can give, so that none can fill it. */
+/** This is several times what one owner may share, so that a single owner cannot use up a recipient's quota. */
 const MAX_RECEIVED = 50_000
 
 async function assertCanReceive(db: Database, userId: string): Promise<void> {
@@ -51,7 +51,7 @@ export async function addInvitedShare(tx: WriteContext, todoId: string, offered:
   return role
 }
 
-/** The todo's version stays as it is, since a new version would tell its other recipients of this one. */
+/** Does not change the todo's version, because that would reveal the new share to its other recipients. */
 async function saveShare(tx: WriteContext, todoId: string, userId: string, choose: (current?: Role) => Role) {
   const { db, ownerId } = tx
   const shares = await sharesOf(db, todoId)
@@ -66,7 +66,7 @@ async function saveShare(tx: WriteContext, todoId: string, userId: string, choos
   }
   if (!current) await assertCanReceive(db, userId)
   const isBlocked = await hasBlocked(db, userId, ownerId)
-  // A lower role holds for later occurrences too.
+  // A downgrade also applies to later occurrences, which were shared with the old role.
   const isLowered = current && strongerRole(current, role) === current
   const todoIds = [todoId, ...(isLowered ? await laterOccurrences(tx, todoId, userId) : [])]
   await db
@@ -82,8 +82,8 @@ async function saveShare(tx: WriteContext, todoId: string, userId: string, choos
 }
 
 /**
- * The owner may remove anyone's share. It goes from later occurrences too, since its holder may have made any
- * number of them. A recipient removes only their own.
+ * The owner may remove anyone's share. That also removes it from later occurrences, because the recipient may have
+ * created any number of those by completing the todo. A recipient may remove only their own share.
  */
 export async function unshare(tx: WriteContext, todoId: string, userId: string): Promise<void> {
   await (userId === tx.actor.id && !isOwner(tx) ? loadTodo(tx, todoId, 'read') : listShares(tx, todoId))
@@ -100,7 +100,7 @@ export async function unshare(tx: WriteContext, todoId: string, userId: string):
   markEdited(tx, idsOf([...given, ...blocked]))
 }
 
-/** The later occurrences of a todo, or of a subtask, that are shared with this user. Ids rise with time. */
+/** The later occurrences of a todo or subtask that are shared with this user. UUIDv7 ids sort by creation time. */
 async function laterOccurrences(
   { db, ownerId }: WriteContext,
   id: string,

@@ -13,13 +13,13 @@ export interface StreamOptions {
   userId: string
   base: string
   first: Changes
-  /** Admits the caller afresh, and reads the page after a cursor if there is news. */
+  /** Authenticates the caller again and, if `hasChanges`, reads the page after the cursor. */
   read(cursor: string, hasChanges: boolean): Promise<Changes | undefined>
-  /** Throws once the caller's token has expired or is revoked. Runs after every poll, so it is cheap. */
+  /** Throws if the caller's token has expired or been revoked. It runs after every poll, so it must be cheap. */
   assertAllowed(): void
 }
 
-/** Server-sent events. A page is read only when the client has taken the one before, so none pile up. */
+/** Streams changes as server-sent events. A page is read only once the last is consumed, to bound memory. */
 export function eventStream({
   hub,
   clock,
@@ -83,7 +83,7 @@ export function eventStream({
     const changes = await reading
     if (!changes) return send(HEARTBEAT)
     ;({ cursor, head } = changes)
-    // A poll that came meanwhile compared against the old head; the next one will tell if more is new.
+    // Polls during the read compared against the old head, so their result is dropped. The next poll checks again.
     hasChanges = changes.more
     send(
       [changes.todos, changes.removed, changes.lists, changes.removedLists].some(({ length }) => length > 0)

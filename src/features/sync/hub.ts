@@ -18,7 +18,7 @@ export type Hub = ReturnType<typeof createHub>
 
 /**
  * Watches the feeds of all connected users with one query. It polls, since a NOTIFY in the writing
- * transaction would make every commit in the database wait its turn.
+ * transaction would serialize all commits in the database.
  */
 export function createHub({ db, shareSize }: Pool, clock: Clock) {
   const byUser = new Map<string, Set<Subscriber>>()
@@ -48,7 +48,7 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
     new Problem('overloaded', 'This server is stopping or has no room for a stream. Connect again.')
 
   return {
-    /** Returns the way to unsubscribe. */
+    /** Returns a function that unsubscribes. */
     subscribe(userId: string, subscriber: Subscriber): () => void {
       const own = byUser.get(userId) ?? new Set()
       if (isClosed || total >= MAX_STREAMS) throw unavailable()
@@ -72,7 +72,7 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
 
     size: () => total,
 
-    /** One edit can wake every stream. They read a few at a time, one of each user, and leave the pool to requests. */
+    /** Limits concurrent reads, to one per user and a few in all, because one edit can wake every stream at once. */
     enqueue: <T>(userId: string, read: () => Promise<T>) => inUserQueue(userId, () => inCommonQueue(read)),
 
     close(): Promise<void> {

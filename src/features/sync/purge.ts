@@ -8,7 +8,7 @@ const PURGE_USERS = 100
 const lockFeed = (trx: Database, userId: string) =>
   trx.selectFrom('feeds').select('head').where('user_id', '=', userId).forUpdate().execute()
 
-/** Forgets old removals in a batch of feeds, and says whether there may be more. */
+/** Deletes old tombstones from a batch of feeds. Returns true if more may remain. */
 export async function purgeRemovals(db: Database, nowMs: number): Promise<boolean> {
   const horizon = new Date(nowMs - HISTORY_MS)
   const users = await db
@@ -33,7 +33,7 @@ export async function purgeRemovals(db: Database, nowMs: number): Promise<boolea
         .set({ floor: sql`greatest(floor, (select max(seq) from purged))` })
         .where('user_id', '=', user_id)
         .execute()
-      // Someone who was only ever offered a todo leaves no trace.
+      // A recipient who never signed in has no account to erase, so their feed is deleted once it is empty.
       if (!(await trx.selectFrom('users').select('id').where('id', '=', user_id).executeTakeFirst()))
         await dropIfEmpty(trx, user_id)
     })
@@ -41,7 +41,7 @@ export async function purgeRemovals(db: Database, nowMs: number): Promise<boolea
   return users.length === PURGE_USERS
 }
 
-/** Empties an erased user's feed, so that their cursors expire. A share that came meanwhile stays. */
+/** Empties an erased user's feed, so that their cursors expire. Todos shared during the erasure are kept. */
 export async function resetFeed(trx: Database, userId: string): Promise<void> {
   if ((await lockFeed(trx, userId)).length === 0) return
   const shares = trx.selectFrom('shares').select('todo_id').where('shares.user_id', '=', userId)

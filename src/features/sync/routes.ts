@@ -15,7 +15,7 @@ import { eventStream } from './event-stream.ts'
 import type { Hub } from './hub.ts'
 
 const EVENT_PAGE_SIZE = 50
-// The second header keeps nginx from holding events back.
+// `x-accel-buffering` stops nginx from buffering the events.
 const EVENT_HEADERS = {
   'content-type': 'text/event-stream',
   'x-accel-buffering': 'no',
@@ -101,7 +101,8 @@ export function syncRoutes({
         const first = await readChanges(dbFor(c.var.principal.id), principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
 
-        // A cookie takes a query, so it waits for a queue. A token may take a call to its provider, which must hold none.
+        // Checking a cookie needs a database query, so it runs inside the queue. Checking a token may call its
+        // provider, so it runs first, where a slow provider cannot occupy a slot.
         const isCookie = !verifier.findToken(c.req)
         async function read(cursor: string, hasChanges: boolean) {
           if (!isCookie) await verifyRequest(c)

@@ -14,12 +14,12 @@ import type { Outline } from './outline.ts'
 import type { Entry, ListEntry } from './readers/format.ts'
 import type { Warn } from './readers/warnings.ts'
 
-/** An entry with its number in the file, from 0, and its row. */
+/** An entry with its zero-based position in the file, and the row to name in warnings. */
 export type NumberedEntry = Entry & { index: number; row: number }
 
-/** A file that has been read whole. Its ids are its own, and none is trusted to name anything in the account. */
+/** A fully parsed file. Its ids come from the client, so they are never trusted as ids of the account's data. */
 export interface Upload {
-  /** One that the file only names may be any of the account's by that name. */
+  /** `isNamedOnly` marks a list that has no id in the file, and so matches an existing list by name. */
   lists: (ListEntry & { isNamedOnly?: boolean })[]
   outline: Outline
   levels: number
@@ -62,7 +62,7 @@ export async function importLists(tx: WriteContext, entries: Upload['lists']): P
   return lists
 }
 
-/** Adds the entries that the account lacks, and takes those that it has deleted out of the trash. Parents go first. */
+/** Inserts new entries and restores those in the trash. It goes level by level, so that parents exist first. */
 export async function importTodos(
   tx: WriteContext,
   { outline, levels, batches }: Upload,
@@ -81,7 +81,7 @@ export async function importTodos(
       return todo?.isTrashed ? { ...todo, list: lists.get(listId ?? '') } : []
     })
     if (trashed.length === 0) return
-    // A list that was deleted comes back with its todos.
+    // If the import has recreated a deleted list, the restored todos go back into it.
     for (const list of new Set(trashed.map((todo) => todo.list))) {
       if (!list?.isNew) continue
       const ids = idsOf(trashed.filter((todo) => todo.list === list))
@@ -95,7 +95,7 @@ export async function importTodos(
     counts.restored += trashed.length
   }
 
-  /** The place of each entry's parent, where there is room under it. */
+  /** Finds each entry's parent in the account, and checks that it can take another subtask. */
   async function parentsOf(entries: NumberedEntry[]): Promise<Room[]> {
     const sources = entries.map(({ id }) => outline.parentOf(id) ?? '')
     if (!sources[0]) return []
@@ -152,7 +152,7 @@ const withMembers = ({ db }: WriteContext, listIds: string[]) =>
     .groupBy('lists.id')
     .execute()
 
-/** The items that pass, in batches of about the size that came in. */
+/** Filters the items, and regroups them into batches of about the original size. */
 async function* filterBatches<Item>(
   batches: AsyncIterable<Item[]>,
   passes: (item: Item) => boolean,
@@ -176,7 +176,7 @@ function placementWarning({ id, parentId }: Entry, outline: Outline, room?: Room
   return isRaised ? `was moved up, since todos nest at most ${MAX_LEVELS} levels deep` : undefined
 }
 
-/** One index probe for each `source`, whatever the planner believes of a table that is growing under it. */
+/** Written to force an index lookup per `source`, because the planner's statistics go stale during an import. */
 const existingTodoSql = (ownerId: string) => sql`lateral (
   select * from (select id, owner_id, parent_id, deleted_at from todos where id = source offset 0) any_owner where owner_id = ${ownerId}
   union all select id, owner_id, parent_id, deleted_at from todos where owner_id = ${ownerId} and imported_from = source
@@ -205,8 +205,8 @@ async function linkOccurrences(
 }
 
 /**
- * An added todo gets a new id, in the file's order. With its old one it could match a stale ETag, and whether
- * that id was free would tell of another account.
+ * An imported todo gets a new id, ordered as in the file. Reusing the file's id could match a stale ETag, and
+ * a collision would reveal that another account has that id.
  */
 const todoOf = ({ ownerId, now }: WriteContext, entry: NumberedEntry) => ({
   ...newTodo(ownerId, entry, instantOr(now, entry.createdAt)),

@@ -26,7 +26,7 @@ import { exportTodos } from './writers/export.ts'
 import { jsonLayout } from './writers/json.ts'
 import { todoTxtLayout } from './writers/todotxt.ts'
 
-/** An upload holds no connection, so many may be under way, however slow. */
+/** This can be high, because an import uses no database connection while its file is uploading. */
 const MAX_IMPORTS = 32
 const EXPORT_RESERVED_BYTES = 2 * 1024 * 1024
 const MAX_IMPORTS_PER_USER = 2
@@ -58,7 +58,7 @@ const importParameters = z.looseObject({
   dryRun: z.boolean().optional().meta({ description: 'Answer the same, and write nothing.' }),
 })
 
-/** Other parameters are ignored, but a misspelt `dryRun` must not write. */
+/** Rejects near misses such as `dry_run`, because ignoring one would turn a dry run into a real import. */
 const importQuery = importParameters.superRefine((query, context) => {
   for (const given of Object.keys(query)) {
     const meant = Object.keys(importParameters.shape).find(
@@ -100,7 +100,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
     const options = { ...query, charset, warn, maxTodos: config.maxTodos, nowMs: clock.now() }
     const { format, upload, content } = await readUpload(file, spoolFile, options)
 
-    // A transaction that met a lock starts over, and must not warn twice.
+    // A lock conflict retries the transaction, so each attempt collects its warnings in a new copy.
     async function work(tx: WriteContext): Promise<Answer> {
       const warnings = fork()
       const counts = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { TemporaryFile } from './temporary-file.ts'
 
-// Small batches are freed by V8's young collection. Larger ones survive it, and pile up in the old heap.
+// Batches are small so that V8's minor collections free them. Larger ones would pile up in the old generation.
 const BATCH_ITEMS = 100
 const BATCH_CHARACTERS = 64 * 1024
 

@@ -23,7 +23,7 @@ import { readTodoTxt } from './readers/todotxt.ts'
 import { createSpool } from './spool.ts'
 import type { TemporaryFile } from './temporary-file.ts'
 
-// Reads a whole file before anything is locked. It is loaded on first use, with the readers' libraries.
+// Parses the whole file before any lock is taken. Imported on first use, because the parsers are slow to load.
 
 const READERS: Record<Exclude<Format, 'sidetracked'>, Reader> = {
   todoist: readTodoist,

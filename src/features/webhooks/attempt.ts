@@ -101,13 +101,13 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
 
     const outcome = await post({ ...delivery, payload: delivery.payload }, guard, clock)
     attempts[outcome.error ? 'failed' : 'delivered']++
-    // Not the URL, which may hold a secret of the receiver's.
+    // The URL is not logged, because it may contain the receiver's secret.
     logger.debug({ delivery: delivery.id, webhook: delivery.webhook_id, ...outcome }, 'webhook attempt')
     await db.transaction().execute((trx) => record(trx, delivery, outcome))
   }
 }
 
-/** Except on a 410, the delivery must have used all its retries, however long the webhook has been failing. */
+/** A 410 disables a webhook at once. Otherwise it must have failed for days, and this delivery be out of retries. */
 function disableReason(
   { attempts, failing_since }: { attempts: number; failing_since: Date | null },
   { status, error }: Outcome,

@@ -12,7 +12,7 @@ const takenSince = (nowMs: number) => new Date(nowMs - JOB_SECONDS * 1000)
 
 const isNotPaused = (now: Date) => sql<boolean>`coalesce(paused_until <= ${now}, true)`
 
-/** Skips from webhook to webhook along an index, so a long backlog costs no more than a short one. */
+/** Uses a loose index scan, which reads one row per webhook, so that the cost does not grow with the backlog. */
 export async function webhooksWithDue(db: Database, now: Date): Promise<string[]> {
   const first = sql`select webhook_id, next_attempt_at from deliveries where state = 'pending'`
   const { rows } = await sql<{ id: string }>`
@@ -25,7 +25,7 @@ export async function webhooksWithDue(db: Database, now: Date): Promise<string[]
   return rows.map(({ id }) => id)
 }
 
-/** The user of each of these webhooks that still exists. */
+/** Maps each webhook's id to its owner's. Deleted webhooks are left out. */
 export async function ownersOf(db: Database, ids: string[]): Promise<Map<string, string>> {
   const rows = await db.selectFrom('webhooks').select(['id', 'user_id']).where('id', 'in', ids).execute()
   return new Map(rows.map(({ id, user_id }) => [id, user_id]))

@@ -25,7 +25,7 @@ interface Services {
 /** A queue job that this worker holds. */
 interface Job {
   webhookId: string
-  /** Nothing if the webhook has been deleted. */
+  /** Undefined if the webhook has been deleted. */
   userId?: string
   endsAt: number
   sending: Set<Promise<void>>
@@ -124,7 +124,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
   }
 
   return {
-    /** Jobs are created from the `deliveries` table, so writes need not enqueue, and a move or a restore loses none. */
+    /** Creates jobs from the `deliveries` table, so writes need not enqueue and a database move or restore loses none. */
     async poll(): Promise<void> {
       await webhooksWithDue(db, new Date(clock.now())).then(enqueue).catch(report)
       for (const job of jobs) job.needsStep = true
@@ -132,7 +132,7 @@ export function createDispatcher({ db, queue, clock, attempt, report }: Services
       await work()
     },
 
-    /** Takes no more, waits for the deliveries under way, and hands the jobs back. */
+    /** Stops fetching jobs, waits for the deliveries in flight, and returns unfinished jobs to the queue. */
     async close(): Promise<void> {
       isClosed = true
       await working

@@ -12,8 +12,8 @@ const MAX_BACKLOG = 200_000
 type WebhookEvent = Omit<TodoEvent, 'type'> & { type: (typeof EVENT_TYPES)[number] }
 
 /**
- * Queues an event for each of the owner's webhooks that wants it, or for one of them, with the todos as they are now.
- * A webhook's `backlog` only rises, so its deliveries are counted anew before it is disabled.
+ * Queues a delivery per todo, with its current state, for each subscribed webhook or only for `webhookId`.
+ * `backlog` is not decremented on delivery, so pending deliveries are recounted before it disables a webhook.
  */
 export async function queueEvent(
   { db, send, ownerId, now }: Transaction & { ownerId: string; now: Date },

@@ -64,7 +64,7 @@ export async function post(message: Message, guard: AddressGuard, clock: Clock):
   }
 }
 
-/** Connects only to the addresses that were checked, so that a second look-up cannot give another. */
+/** Connects only to the addresses that were checked, because a second DNS lookup could return a private one. */
 function send(
   message: Message,
   addresses: LookupAddress[],

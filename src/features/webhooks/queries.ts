@@ -47,7 +47,7 @@ export async function listDeliveries(db: Database, userId: string, webhookId: st
     .execute()
 }
 
-/** PostgreSQL does the conversion, so its list of zones is the one that counts. */
+/** Checks the name against PostgreSQL's time zones, because PostgreSQL computes the reminder times. */
 async function resolveTimeZone(db: Database, name = 'UTC'): Promise<string> {
   if (name === 'UTC') return name
   const { rows } = await sql<{ name: string }>`
@@ -68,7 +68,7 @@ async function adjustWebhookCount({ db, ownerId }: WriteContext, by: number): Pr
   return webhook_count
 }
 
-/** Moves a user name and password out of the URL, which the API shows, into a header's value, which it never does. */
+/** Moves the URL's user name and password into an Authorization value, because the API shows the URL. */
 function splitCredentials(address: string): { url: string; credentials: string | null } {
   const url = new URL(address)
   const pair =

@@ -30,9 +30,9 @@ export function updateReminders({ send, ownerId }: WriteContext, todoIds: string
       has_fired = reminders.has_fired and reminders.fire_at = excluded.fire_at`)
 }
 
-/** Sets a new webhook's reminders. Those for times before it existed count as fired. */
+/** Creates a new webhook's reminders. Past ones are marked as fired, so that overdue todos send no events. */
 export async function startReminders(trx: Database, webhookId: string, now: Date): Promise<void> {
-  // The two halves of the condition each have a partial index.
+  // Live and trashed todos are selected separately, so that each query uses its partial index.
   await sql`
     insert into reminders (todo_id, webhook_id, fire_at, is_armed, has_fired)
     select todos.id, webhooks.id, ${FIRE_AT}, ${IS_ARMED}, ${FIRE_AT} < ${now}
@@ -43,7 +43,7 @@ export async function startReminders(trx: Database, webhookId: string, now: Date
     where webhooks.id = ${webhookId} and 'todo.due' = any(events) and due_at is not null`.execute(trx)
 }
 
-/** Turns reminders whose time has come into events. Each is marked in the transaction that queues it. */
+/** Queues events for due reminders. Each is marked as fired in the same transaction, so that it fires once. */
 export async function fireReminders(db: Database, now: Date): Promise<void> {
   const due = db
     .selectFrom('reminders')
@@ -58,7 +58,7 @@ export async function fireReminders(db: Database, now: Date): Promise<void> {
 
   for (const { id } of webhooks) {
     await db.transaction().execute(async (trx) => {
-      // Whatever is locked is being changed or fired by someone else, and is seen again at the next poll.
+      // Locked rows are skipped, because another transaction is changing or firing them. The next poll retries them.
       const webhook = await tryLockWebhook(trx, id)
       if (!webhook) return
       const batch = due.select('todo_id').where('webhook_id', '=', id).limit(REMINDERS_AT_A_TIME)

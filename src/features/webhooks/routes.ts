@@ -42,7 +42,7 @@ export function webhookRoutes({
 }: TodoServices & { config: { webhookAllow?: BlockList } }) {
   const guard = createAddressGuard(config.webhookAllow)
 
-  /** A name that does not resolve just now is let through: every attempt checks it again. */
+  /** A host name that cannot be resolved now is accepted, because every delivery attempt checks it again. */
   function assertPublic(url: string): Promise<void> {
     return new Promise((resolve, reject) => {
       const cancel = clock.after(LOOKUP_TIMEOUT_MS, resolve)

@@ -1,6 +1,6 @@
 import type { Database } from './tables.ts'
 
-/** Deletes the rows whose time is up. One that is locked is left for the next purge. */
+/** Deletes expired rows. Locked rows are skipped and left for the next purge. */
 export async function deleteExpired(
   db: Database,
   table: 'sessions' | 'invitations' | 'proofs',

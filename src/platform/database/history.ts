@@ -1,5 +1,5 @@
-// A failover or a restore can undo commits that clients have seen. Each such break is recorded, so that
-// sync cursors from before it expire, and no todo gets a version for the second time.
+// A failover or a restore can undo commits that clients have seen. The `breaks` table records each one, so that
+// earlier sync cursors expire and no version number of a todo is reused.
 
 import { sql } from 'kysely'
 import { Problem } from '../errors.ts'
@@ -7,7 +7,7 @@ import { isJsonObject } from '../text.ts'
 import { CLOCK_MICROS } from './clock.ts'
 import type { Database } from './tables.ts'
 
-// Seconds since 2026 stay above the versions that edits reach, and fit an integer.
+// The version floor is the seconds since 2026, which is more than edits can reach and still fits an integer.
 const INSERT_BREAK = `
   insert into breaks (at, version_floor)
   select ${CLOCK_MICROS}, greatest(
@@ -22,10 +22,10 @@ const NOTE_TIMELINE = `
     insert into timeline (id) values ($1) on conflict (is_only) do update set id = $1 where timeline.id <> $1 returning id
   ) ${INSERT_BREAK} from changed`
 
-/** When the last break was, as an expression; 0 if there has been none. */
+/** The time of the last break in microseconds, or 0 if there has been none. */
 export const LAST_BREAK = sql<number>`(select coalesce(max(at), 0) from breaks)`
 
-/** A todo's next version, which jumps after a break. The minute allows for our clock to differ from the database's. */
+/** A todo's next version, which jumps to the floor after a break. The extra minute allows for clock skew. */
 export const NEXT_VERSION = sql<number>`greatest(version + 1, (
   select max(version_floor) from breaks where to_timestamp(at / 1e6) + interval '1 minute' > todos.updated_at))`
 
@@ -36,11 +36,11 @@ export async function recordBreak(db: Database): Promise<void> {
 type Run = (sql: string, parameters: unknown[]) => Promise<{ rows: unknown[] }>
 
 /**
- * Records a break if PostgreSQL is on another timeline than when a server last looked. Resolves with false
- * for a standby, which has to be looked at again: its connections outlast its promotion.
+ * Records a break if PostgreSQL's WAL timeline has changed since the last check. Returns false for a standby,
+ * which must be checked again because its connections survive its promotion.
  */
 export async function watchTimeline(run: Run): Promise<boolean> {
-  // An outage is a Problem. Any other error means that this service does not show its timeline.
+  // An outage is rethrown. Any other error means that this database hides its timeline, so the check is skipped.
   const { rows } = await run(TIMELINES, []).catch((error) =>
     error instanceof Problem ? Promise.reject(error) : { rows: [] },
   )

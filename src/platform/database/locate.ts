@@ -31,7 +31,7 @@ export async function locateDatabase(
 export const hasData = ({ databaseUrl, dataDir }: DatabaseSettings) =>
   !!databaseUrl || existsSync(clusterHome(dataDir))
 
-/** For a command that uses the database for a moment, beside a running server or without one. */
+/** Opens the database for the length of `use`. It works whether or not a server is running. */
 export async function withDatabase<T>(
   settings: DatabaseSettings,
   logger: Logger,

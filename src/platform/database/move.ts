@@ -16,7 +16,7 @@ interface Table {
   parents: string[]
 }
 
-/** Copies every row into a database that has none of ours, all or nothing. Returns each table's count. */
+/** Copies every row into an empty database in one transaction. Returns each table's row count. */
 export async function moveDatabase(sourceUrl: string, targetUrl: string): Promise<Map<string, number>> {
   await migrate(sourceUrl)
   const { counts, close } = await withUndo(async (undo) => {
@@ -25,7 +25,7 @@ export async function moveDatabase(sourceUrl: string, targetUrl: string): Promis
     await source.query(`begin isolation level repeatable read read only; ${SET_LOCAL}`)
     const tables = parentsFirst(await tablesOf(source))
 
-    // Asked before migrating too, so that a database in use is refused as it stands.
+    // Also checked before migrating, so that a database that is in use is refused without being changed.
     await assertEmpty(target, tables)
     await migrate(targetUrl)
     await target.query(`begin isolation level read committed; ${SET_LOCAL}; set local statement_timeout = 0;

@@ -1,4 +1,4 @@
-/** The settings that results and speed depend on. A server, database or role may have any others as its defaults. */
+/** Settings that our queries rely on. They are set explicitly, because a server or role may have other defaults. */
 const SETTINGS = [
   "client_encoding = 'UTF8'",
   "datestyle = 'ISO'",
@@ -18,7 +18,7 @@ const POOL_SETTINGS = [
   // After a network split, PostgreSQL would otherwise keep a lost transaction's locks for hours.
   "idle_in_transaction_session_timeout = '15s'",
   'plan_cache_mode = auto',
-  // A prepared plan serves every user. A bitmap scan suits a small account, but reads a large one whole for each page.
+  // All users share a prepared plan, and a bitmap scan would read the whole of a large account for every page.
   'enable_bitmapscan = off',
 ]
 
@@ -28,7 +28,7 @@ const setAll = (scope: 'session' | 'local', settings: string[]) =>
 /** For a transaction outside the pool. */
 export const SET_LOCAL = setAll('local', SETTINGS)
 
-/** For a connection of the pool that is ours alone. */
+/** For a direct connection, where settings last for the whole session. */
 export const SET_POOL_SESSION = setAll('session', [
   ...POOL_SETTINGS,
   "default_transaction_isolation = 'read committed'",

@@ -8,12 +8,12 @@ import { positionOf } from '../../todos/store/pages.ts'
 
 const PAGE_SIZE = 200
 
-/** What a file is made from. */
+/** The data that an export is written from. */
 export interface Account {
   scope: Scope
   now: Date
   lists: List[]
-  /** For a format that cannot name one. */
+  /** The zone for dates and times in formats that cannot record one. */
   timeZone: string
 }
 
@@ -21,16 +21,16 @@ export interface Account {
 export interface Layout {
   head: string
   page(todos: StoredTodo[], isFirst: boolean): string
-  /** In pieces, if it takes time to write. */
+  /** Yields the end of the file in pieces, so that a slow one does not block the event loop. */
   tail?(): Iterable<string>
 }
 
 export type ExportedTodo = StoredTodo & { list?: string }
 
-/** For a format that writes each todo by itself. */
+/** Builds `Layout.page` for a format that writes each todo independently. */
 export function eachTodo({ lists }: Account, write: (todo: ExportedTodo) => string): Layout['page'] {
   const names = new Map<string | null, string>(lists.map(({ id, name }) => [id, name]))
-  // A todo that has a next occurrence loses its rule, or another app would start the series again from each.
+  // Only the latest occurrence keeps its rule, because another app would start a new series from each one.
   const exported = (todo: StoredTodo) => ({
     ...todo,
     list: names.get(todo.listId),
@@ -59,7 +59,7 @@ export async function exportTodos({ scope }: Account, layout: Layout): Promise<R
     for (const piece of layout.tail?.() ?? []) yield await yieldToOthers(piece)
   }
 
-  // Read before answering, so that an outage is a 503 and not a file cut short.
+  // The first page is read before responding, so that an outage gives a 503 and not a truncated file.
   const file = pieces(await pageAfter())
   return new ReadableStream(
     {

@@ -7,7 +7,7 @@ import { isDay } from '../../todos/due.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'
 
 const PRIORITIES = { high: 1, medium: 5, low: 9, none: 0 }
-/** How far a zone is written out around the dates that use it. */
+/** How many years of offset changes a VTIMEZONE lists: past the last date that uses it, and in total. */
 const [YEARS_AHEAD, MAX_YEARS] = [10, 40]
 const WEEK_MS = 7 * DAY_MS
 
@@ -16,14 +16,14 @@ const localDateTime = (wall: number) => compact(wall).slice(0, -1)
 const contentLines = (lines: unknown[]) =>
   lines.flatMap((line) => (line ? `${ICAL.helpers.foldline(`${line}`)}\r\n` : [])).join('')
 
-/** RFC 5545 has no way to write a control character, and some readers end a line at the others. */
+/** Replaces control characters, which RFC 5545 forbids, and Unicode line breaks, which some readers split on. */
 const escaped = (text: string) =>
   text
     .replace(/[\\;,]/g, '\\$&')
     .replace(/\r\n|[\r\n\u0085\u2028\u2029]/g, '\\n')
     .replace(/[^\P{Cc}\t]/gu, ' ')
 
-/** RFC 5545 wants UNTIL as a day where the start is one, and else in UTC. Some readers refuse any other. */
+/** RFC 5545 requires UNTIL to be a date if DTSTART is one, and a UTC time otherwise. Some readers enforce this. */
 function ruleOf({ rule, timeZone }: Recurrence, isForDays: boolean): string {
   return rule.replace(/(?<=UNTIL=)\w+/, (until) => {
     const [ms, isUtc] = [untilOf(until), until.endsWith('Z')]
@@ -71,7 +71,7 @@ function* zoneOf(timeZone: string, earliest: number, latest: number): Generator<
 export function icalLayout(account: Account): Layout {
   const zones = new Map<string, { name: string; earliest: number; latest: number }>()
 
-  /** A repeating time is written on its zone's wall, so that it follows the clocks. */
+  /** A recurring time is written as local time with a TZID, so that it follows daylight saving changes. */
   function timeOf(due: string, timeZone = 'UTC'): string {
     if (isDay(due)) return `;VALUE=DATE:${due.replaceAll('-', '')}`
     if (timeZone === 'UTC') return `:${compact(due)}`

@@ -14,7 +14,7 @@ const isSet = (name: keyof StoredTodo) =>
 /** Whether a todo has a value in a field that version 1 lacks. */
 const NEEDS_VERSION_2 = sql<boolean>`true in (${sql.join(FIELDS.filter((name) => !VERSION_1.includes(name)).map(isSet))})`
 
-/** Our own format, with one todo a line. It is version 1, which older servers read too, wherever that can hold the account. */
+/** Our own format, one todo per line. It uses version 1 when that loses nothing, so that older servers can read it. */
 export async function jsonLayout({ scope, now, lists: own }: Account): Promise<Layout> {
   const lists = own.map(({ owner: _, role: __, ...list }) => list)
   const later = todosFor(scope, 'read').select('id').where(NEEDS_VERSION_2).limit(1)

@@ -7,7 +7,7 @@ import { type Account, type ExportedTodo, eachTodo, type Layout } from './export
 
 const LETTERS = { high: 'A', medium: 'B', low: 'C', none: '' }
 
-/** `rec:` where that can say it, which other programs read too. */
+/** Uses `rec:` for simple rules, because other todo.txt programs understand it, and `rrule:` for the rest. */
 function repeatOf({ rule, from, timeZone }: Recurrence, fileZone: string): string {
   const { FREQ = '', INTERVAL = '1', ...rest } = parseRule(rule)
   const mark = from === 'due' ? '+' : ''
@@ -36,7 +36,7 @@ export function todoTxtLayout(account: Account): Layout {
     const letter = LETTERS[priority]
     const words = [
       completedAt ? `x ${localDay(completedAt)}` : letter && `(${letter})`,
-      // After this date, no title can pass for a priority or for done.
+      // The creation date is always written, so that a title such as "x ..." or "(A) ..." is not read as a marker.
       localDay(createdAt),
       escapeTodoTxt(title),
       list && `+${asOneWord(list)}`,

@@ -91,7 +91,7 @@ async function copyFiles(from: string, to: string): Promise<void> {
   await Promise.all(files.map(({ name }) => copyFile(join(from, name), join(to, name))))
 }
 
-/** Flushes, or a power cut could leave empty files in a copy that looks complete. */
+/** Flushes each file, because a power cut could otherwise leave empty files in a copy that looks complete. */
 async function copyFile(from: string, to: string): Promise<void> {
   await writeFile(to, await readFile(from), { flush: true })
   await chmod(to, 0o755)

@@ -17,14 +17,14 @@ export interface Folder {
   account: Account
 }
 
-/** Runs a program with none of our environment, where a PG* variable or LANG would change what it does. */
+/** Runs a program with a clean environment, because a PG* variable or LANG would change its behaviour. */
 export async function run(program: string, args: string[], account?: Account): Promise<string> {
   const env = { PATH: '/usr/bin:/bin:/run/current-system/sw/bin', LC_ALL: 'C', TZ: 'UTC' }
   const { stdout } = await promisify(execFile)(program, args, { ...account, cwd: '/', env })
   return stdout.trim()
 }
 
-/** Creates the data folder if need be, and sees that PostgreSQL's account can reach it. */
+/** Creates the data folder if it is missing, and ensures that PostgreSQL's account can enter it. */
 export async function prepareFolder(dataDir: string): Promise<Folder> {
   const account = process.getuid?.() === 0 ? await findNobody() : undefined
   const path = createDataDir(resolve(dataDir))

@@ -18,7 +18,7 @@ export interface EmbeddedOptions {
   dataDir: string
   /** The folder of an installed PostgreSQL's programs, to use instead of the package's. */
   postgresBin?: string
-  /** Refuse to share the folder with another exclusive user, that is, another server. */
+  /** Set by servers, so that a second server on the same folder is refused. Other commands may share it. */
   exclusive: boolean
   logger: Logger
 }
@@ -55,7 +55,7 @@ async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions
     let port = await postmaster.runningPort()
     if (port === undefined) {
       port = await postmaster.start(requiredPort)
-      // Only now is it certain that no PostgreSQL runs from an older copy.
+      // Old binaries are removed only after our own start, which proves that no PostgreSQL is running from them.
       await binaries.removeOtherVersions()
     }
     if (requiredPort && port !== requiredPort) {
