@@ -8,6 +8,7 @@ import type { Reader } from '../../platform/settings/reader.ts'
 import { text } from '../../platform/settings/values.ts'
 import { unescapeBytes } from '../../platform/text.ts'
 import type { Finding } from '../checks/finding.ts'
+import { failed } from '../checks/finding.ts'
 
 const STRUCTURED = /^:([A-Za-z\d+/]+={0,2}):$/
 const PEM = /-----BEGIN CERTIFICATE-----([A-Za-z\d+/=\s]+)-----END CERTIFICATE-----/
@@ -77,12 +78,10 @@ export function checkCertificate(expected: string, { thumbprint, advice }: Clien
   const finding = { check: 'certificate', expected, received: thumbprint }
   if (thumbprint === expected) return finding
   const detail = `The token is bound to a client certificate, and ${thumbprint ? 'another' : 'none'} was shown. Connect with the one that you got the token with.`
-  return {
-    ...finding,
-    refusal: {
-      code: 'proof_invalid',
-      detail,
-      advice: advice ?? 'After it changes its certificate, a client needs a new token.',
-    },
-  }
+  return failed(
+    finding,
+    'proof_invalid',
+    detail,
+    advice ?? 'After it changes its certificate, a client needs a new token.',
+  )
 }

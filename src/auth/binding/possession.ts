@@ -2,7 +2,7 @@ import type { Context } from 'hono'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
 import { type AddressSettings, clientUrlOf } from '../../platform/http/url.ts'
-import { type Finding, isFailure, problemOf } from '../checks/finding.ts'
+import { assertPassed } from '../checks/finding.ts'
 import type { RequestToken } from '../checks/verifier.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { type CertificateSettings, certificateOf, checkCertificate } from './certificate.ts'
@@ -28,10 +28,6 @@ export function createProver(
   ): Promise<Principal> {
     if (proven.has(c.req.raw)) return principal
     const { key, certificate } = principal.binding ?? {}
-    function assertPassed(findings: Finding[]): void {
-      const failure = findings.find(isFailure)
-      if (failure) throw problemOf(failure, principal.provider)
-    }
 
     if (key && !isDpop)
       throw new Problem(
@@ -43,7 +39,8 @@ export function createProver(
         'token_type_invalid',
         'The token is not bound to a DPoP key. Send it as "Authorization: Bearer <token>", or get one that is.',
       )
-    if (certificate) assertPassed([checkCertificate(certificate, certificateOf(c, settings))])
+    if (certificate)
+      assertPassed([checkCertificate(certificate, certificateOf(c, settings))], principal.provider)
     if (key) {
       const request = {
         proof: c.req.header('dpop'),
@@ -53,7 +50,7 @@ export function createProver(
         key,
       }
       const { findings, id } = await examineProof(request, clock.now() / 1000)
-      assertPassed(findings)
+      assertPassed(findings, principal.provider)
       if (!id || !(await isFirstUse(id, principal)))
         throw new Problem(
           'proof_invalid',

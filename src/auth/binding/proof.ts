@@ -3,7 +3,7 @@ import { EmbeddedJWK } from 'jose/jwk/embedded'
 import { calculateJwkThumbprint } from 'jose/jwk/thumbprint'
 import { compactVerify } from 'jose/jws/compact/verify'
 import { isJsonObject, quote } from '../../platform/text.ts'
-import { type Finding, isFailure } from '../checks/finding.ts'
+import { type Finding, failed, isFailure } from '../checks/finding.ts'
 import { PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
 import { decodeToken, isJwt } from '../tokens/token.ts'
 
@@ -31,9 +31,7 @@ function rule(
   advice = 'Change how the client makes its proofs.',
 ): Finding {
   const finding = { check: `proof ${check}`.trim(), expected, received }
-  return passes
-    ? finding
-    : { ...finding, refusal: { code: 'proof_invalid', detail: `The DPoP proof must ${expected}.`, advice } }
+  return passes ? finding : failed(finding, 'proof_invalid', `The DPoP proof must ${expected}.`, advice)
 }
 
 /** RFC 3986 section 6.2, and without a query or fragment. */
@@ -51,17 +49,10 @@ export async function examineProof(
   { proof, method, url, token, key }: ProvenRequest,
   nowSeconds: number,
 ): Promise<{ findings: Finding[]; id?: string }> {
-  if (!proof || proof.length > MAX_PROOF_BYTES || !isJwt(proof))
-    return {
-      findings: [
-        rule(
-          '',
-          false,
-          'be one signed JWT of up to 8 KB, in the header "DPoP"',
-          proof ? 'something else' : undefined,
-        ),
-      ],
-    }
+  if (!proof || proof.length > MAX_PROOF_BYTES || !isJwt(proof)) {
+    const expected = 'be one signed JWT of up to 8 KB, in the header "DPoP"'
+    return { findings: [rule('', false, expected, proof ? 'something else' : undefined)] }
+  }
 
   const { header, claims } = decodeToken(proof)
   const { typ, alg, jwk } = header

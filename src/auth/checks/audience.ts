@@ -1,44 +1,38 @@
 import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import { type Claims, claimOf, type Token } from '../tokens/token.ts'
-import type { Finding, Refusal } from './finding.ts'
+import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 export const includesAny = (claim: unknown, accepted: string[]) =>
   [claim].flat().some((one) => typeof one === 'string' && accepted.includes(one))
 
-export function checkAudience({ claims }: Token, provider: Provider): Finding {
-  const { audiences, audienceClaim } = provider
+export function checkAudience({ claims }: Token, { audiences, audienceClaim, label }: Provider): Finding {
   const received = claimOf(claims, audienceClaim)
   const finding = { check: 'audience', expected: audiences ?? 'any', received }
   if (!audiences || includesAny(received, audiences)) return finding
-  return { ...finding, refusal: { code: 'audience_mismatch', ...diagnose(claims, received, provider) } }
-}
 
-function diagnose(
-  claims: Claims,
-  received: unknown,
-  { audiences = [], label }: Provider,
-): Omit<Refusal, 'code'> {
+  const refuse = (detail: string, advice: string) => failed(finding, 'audience_mismatch', detail, advice)
   const hint = "Name this API's audience or resource when you ask for a token."
-  if (looksLikeIdToken(claims)) return ID_TOKEN
+  if (looksLikeIdToken(claims)) return refuse(ID_TOKEN.detail, ID_TOKEN.advice)
 
   const detail = `The token ${received === undefined ? 'names no audience' : `is meant for ${quote(received)}, not for this API`}. ${hint}`
   const elsewhere = ['aud', 'client_id', 'azp', 'cid', 'appid'].find((name) =>
     includesAny(claims[name], audiences),
   )
   if (elsewhere) {
-    return {
+    return refuse(
       detail,
-      advice: `The accepted value is in "${elsewhere}": set ${label('audienceClaim')} to ${elsewhere}.`,
-    }
+      `The accepted value is in "${elsewhere}": set ${label('audienceClaim')} to ${elsewhere}.`,
+    )
   }
   if (received === undefined) {
-    return {
+    return refuse(
       detail,
-      advice: `Have the provider add an audience, or set ${label('audienceClaim')} to a claim that names the client.`,
-    }
+      `Have the provider add an audience, or set ${label('audienceClaim')} to a claim that names the client.`,
+    )
   }
-  return { detail, advice: `If that audience is this API, add it to ${label('audience')}.` }
+  return refuse(detail, `If that audience is this API, add it to ${label('audience')}.`)
 }
 
 export const ID_TOKEN = {

@@ -2,6 +2,7 @@ import type { Provider } from '../providers/provider.ts'
 import { bindingOf } from '../tokens/binding.ts'
 import type { Token } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 /** Checks that the settings allow the token's kind of binding. Possession is checked later, per request. */
 export function checkBinding({ claims, isOpaque }: Token, { dpop, clientCert, label }: Provider): Finding[] {
@@ -9,9 +10,7 @@ export function checkBinding({ claims, isOpaque }: Token, { dpop, clientCert, la
   const binding = bindingOf(claims) ?? (claimsKey ? {} : undefined)
   if (!binding && dpop !== 'required') return []
   const finding = { check: 'binding', expected: 'one that these settings accept', received: claims.cnf }
-  const refuse = (detail: string, advice: string): Finding[] => [
-    { ...finding, refusal: { code: 'token_type_invalid', detail, advice } },
-  ]
+  const refuse = (detail: string, advice: string) => [failed(finding, 'token_type_invalid', detail, advice)]
 
   if (binding && !binding.key && !binding.certificate)
     return refuse(

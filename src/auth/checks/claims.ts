@@ -6,6 +6,7 @@ import { asSubject, MAX_SUBJECT_CHARACTERS } from '../tokens/subject.ts'
 import { claimOf, presenceIn, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
 import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Provider): Finding {
   const finding = { check: 'issuer', expected: issuers ?? 'any', received: iss }
@@ -14,16 +15,13 @@ export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Prov
   const code = 'issuer_mismatch'
   if (iss === undefined) {
     const detail = 'The token has no "iss" claim. Add the issuer that this API trusts.'
-    return {
-      ...finding,
-      refusal: { code, detail, advice: `Have the token carry a value of ${label('issuer')} in "iss".` },
-    }
+    return failed(finding, code, detail, `Have the token carry a value of ${label('issuer')} in "iss".`)
   }
   const detail = `The token's issuer, ${quote(iss)}, is not one that this API trusts. Issuers are compared exactly.`
   const advice = issuers.some((issuer) => differByTrailingSlash(iss, issuer))
     ? `The issuers differ only by a trailing slash: set ${label('issuer')} to ${quote(iss)}.`
     : `If that issuer is yours, add it to ${label('issuer')}.`
-  return { ...finding, refusal: { code, detail, advice } }
+  return failed(finding, code, detail, advice)
 }
 
 export function checkSubject({ claims }: Token, { subjectClaim, label }: Provider): Finding {
@@ -38,7 +36,7 @@ export function checkSubject({ claims }: Token, { subjectClaim, label }: Provide
       ? `The token has no ${name} claim. ${claims.client_id ? "It may be a client's own token; send one that names a user." : 'Add one that names the user.'}`
       : `The token's ${name} must be ${expected}.`
   const advice = `Have the provider fill ${quote(subjectClaim)}, or set ${label('subjectClaim')} to a claim that names the user for good.`
-  return { ...finding, refusal: { code: 'claim_invalid', detail, advice } }
+  return failed(finding, 'claim_invalid', detail, advice)
 }
 
 /** Each claim must equal the required value or, as an array, hold it. */
@@ -55,9 +53,9 @@ export function checkRequiredClaims({ claims }: Token, { requiredClaims, label }
       (name === 'token_use' || name === 'typ' || presenceIn(expected) !== undefined) &&
       looksLikeIdToken(claims)
     )
-      return { ...finding, refusal: { code: 'claim_invalid', ...ID_TOKEN } }
+      return failed(finding, 'claim_invalid', ID_TOKEN.detail, ID_TOKEN.advice)
     const detail = `The token's ${quote(name)} claim is missing, or is not what this API requires.`
     const advice = `Have the provider set that claim, or change ${label('requiredClaims')}. Types count: "1" is not 1.`
-    return { ...finding, refusal: { code: 'claim_invalid', detail, advice } }
+    return failed(finding, 'claim_invalid', detail, advice)
   })
 }

@@ -6,7 +6,7 @@ import type { Token } from '../tokens/token.ts'
 import { checkAudience } from './audience.ts'
 import { checkBinding } from './binding.ts'
 import { checkIssuer, checkRequiredClaims, checkSubject } from './claims.ts'
-import { type Failure, type Finding, isFailure } from './finding.ts'
+import { type Finding, isFailure } from './finding.ts'
 import { checkAlgorithm, checkType } from './header.ts'
 import { checkProfile } from './profile.ts'
 import { checkSignature } from './signature.ts'
@@ -57,8 +57,6 @@ export function candidatesFor({ claims: { iss } }: Token, providers: Provider[])
 export interface Verdict {
   provider: Provider
   findings: Finding[]
-  /** The first refusal; none when the token passes. */
-  failure?: Failure
 }
 
 /** The verdict of the first candidate that accepts the token, or else of the one where it got furthest. */
@@ -68,9 +66,8 @@ export async function judge(
 ): Promise<Verdict> {
   let nearest: Verdict | undefined
   for (const provider of candidates) {
-    const findings = await examineBy(provider)
-    const verdict = { provider, findings, failure: findings.find(isFailure) }
-    if (!verdict.failure) return verdict
+    const verdict = { provider, findings: await examineBy(provider) }
+    if (!verdict.findings.some(isFailure)) return verdict
     if (!nearest || progressOf(verdict) > progressOf(nearest)) nearest = verdict
   }
   if (!nearest) throw new Error('A token was judged with no provider.')
@@ -78,5 +75,7 @@ export async function judge(
 }
 
 // A provider without keys might have accepted the token, so its 503 outranks another's 401.
-const progressOf = ({ findings, failure }: Verdict) =>
-  failure?.refusal.code === 'keys_unavailable' ? findings.length : findings.findIndex(isFailure)
+const progressOf = ({ findings }: Verdict) =>
+  findings.find(isFailure)?.refusal.code === 'keys_unavailable'
+    ? findings.length
+    : findings.findIndex(isFailure)

@@ -21,10 +21,19 @@ export interface Finding {
 
 export type Failure = Finding & { refusal: Refusal }
 
+/** Marks a finding as failed. See `Refusal` for who reads `detail` and `advice`. */
+export function failed(finding: Finding, code: ErrorCode, detail: string, advice?: string): Failure {
+  return { ...finding, refusal: { code, detail, advice } }
+}
+
 export const isFailure = (finding: Finding): finding is Failure => finding.refusal !== undefined
 
-export function problemOf({ check, expected, received, refusal }: Failure, provider: string): Problem {
-  return new Problem(refusal.code, refusal.detail, {
+/** Throws the first failure among the findings as a `Problem`. */
+export function assertPassed(findings: Finding[], provider: string): void {
+  const failure = findings.find(isFailure)
+  if (!failure) return
+  const { check, expected, received, refusal } = failure
+  throw new Problem(refusal.code, refusal.detail, {
     scope: refusal.scope,
     diagnosis: {
       provider,

@@ -2,7 +2,8 @@ import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import { ID_TOKEN, includesAny } from './audience.ts'
-import type { Finding, Refusal } from './finding.ts'
+import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 const ACCESS_TOKEN_TYPE = /^(application\/)?(jwt|at\+jwt)$/i
 /** Claims that name the kind of token, for providers that give every kind the same `typ` header. */
@@ -17,10 +18,7 @@ const GRAPH_AUDIENCES = [
 export function checkType({ header, claims }: Token, { requiredClaims }: Provider): Finding {
   const { typ } = header
   const finding = { check: 'type', expected: 'JWT, at+jwt or none', received: typ }
-  const refuse = (detail: string, advice?: string): Finding => ({
-    ...finding,
-    refusal: { code: 'token_type_invalid', detail, advice },
-  })
+  const refuse = (detail: string, advice?: string) => failed(finding, 'token_type_invalid', detail, advice)
 
   if (typ === 'dpop+jwt') {
     return refuse(
@@ -60,36 +58,25 @@ const isRefreshKind = (kind: unknown) => typeof kind === 'string' && /^refresh([
 const membersOf = (value: unknown) => (typeof value === 'object' && value !== null ? Object.keys(value) : [])
 const isEventMap = (events: unknown) => membersOf(events).some((name) => /^(https?|urn):/.test(name))
 
-export function checkAlgorithm({ header }: Token, provider: Provider): Finding {
-  const expected = provider.sources.flatMap((source) => source.algorithms)
-  const { alg } = header
-  const allowed = typeof alg === 'string' && expected.includes(alg)
-  return {
-    check: 'algorithm',
-    expected,
-    received: alg,
-    refusal: allowed ? undefined : algorithmRefusal(alg, provider),
-  }
-}
+export function checkAlgorithm({ header: { alg } }: Token, { sources, label }: Provider): Finding {
+  const expected = sources.flatMap((source) => source.algorithms)
+  const finding = { check: 'algorithm', expected, received: alg }
+  if (typeof alg === 'string' && expected.includes(alg)) return finding
 
-function algorithmRefusal(alg: unknown, { label }: Provider): Refusal {
-  const code = 'algorithm_not_allowed'
+  const refuse = (detail: string, advice?: string) => failed(finding, 'algorithm_not_allowed', detail, advice)
   if (typeof alg !== 'string' || /^none$/i.test(alg)) {
-    return {
-      code,
-      detail:
-        'The token names no signing algorithm, and unsigned tokens are never accepted. Send a signed one.',
-    }
+    return refuse(
+      'The token names no signing algorithm, and unsigned tokens are never accepted. Send a signed one.',
+    )
   }
   const detail = `Tokens signed with ${quote(alg)} are not accepted here. Get one from this API's identity provider.`
   if (/^HS(256|384|512)$/.test(alg))
-    return { code, detail, advice: `${alg} needs a shared secret: set ${label('secret')}.` }
+    return refuse(detail, `${alg} needs a shared secret: set ${label('secret')}.`)
   if (/^([RPE]S(256|384|512)|EdDSA|Ed25519)$/.test(alg)) {
-    return {
-      code,
+    return refuse(
       detail,
-      advice: `${alg} needs the provider's public keys: set ${label('jwksUrl')}, or only ${label('issuer')} and no secret.`,
-    }
+      `${alg} needs the provider's public keys: set ${label('jwksUrl')}, or only ${label('issuer')} and no secret.`,
+    )
   }
-  return { code, detail, advice: 'Have the provider sign with HS, RS, PS or ES 256/384/512, or with EdDSA.' }
+  return refuse(detail, 'Have the provider sign with HS, RS, PS or ES 256/384/512, or with EdDSA.')
 }

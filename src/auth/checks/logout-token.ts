@@ -6,7 +6,7 @@ import { decodeToken, type Token } from '../tokens/token.ts'
 import { includesAny } from './audience.ts'
 import { checkIssuer } from './claims.ts'
 import { candidatesFor, judge, sourceFor } from './examine.ts'
-import { type Finding, isFailure, problemOf } from './finding.ts'
+import { assertPassed, type Finding, failed, isFailure } from './finding.ts'
 import { checkAlgorithm } from './header.ts'
 import { checkSignature } from './signature.ts'
 import { checkExpiry, checkStart } from './time.ts'
@@ -32,8 +32,8 @@ export async function verifyLogoutToken(
   const candidates = candidatesFor(token, providers)
   const findings = new Map<Provider, Finding[]>()
   for (const one of candidates) findings.set(one, await examineLogout(token, one, clock))
-  const { provider, failure } = await judge(candidates, async (one) => findings.get(one) ?? [])
-  if (failure) throw problemOf(failure, provider.name)
+  const verdict = await judge(candidates, async (one) => findings.get(one) ?? [])
+  assertPassed(verdict.findings, verdict.provider.name)
 
   const { sub, sid, iat } = token.claims
   return candidates
@@ -75,8 +75,5 @@ function checkRecipient({ claims: { aud } }: Token, { clientId, audiences, label
   const finding = { check: 'audience', expected, received: aud }
   if (expected.length === 0 || includesAny(aud, expected)) return finding
   const detail = 'The logout token is meant for a client that this API does not know.'
-  return {
-    ...finding,
-    refusal: { code: 'audience_mismatch', detail, advice: `If it is yours, set ${label('clientId')} to it.` },
-  }
+  return failed(finding, 'audience_mismatch', detail, `If it is yours, set ${label('clientId')} to it.`)
 }

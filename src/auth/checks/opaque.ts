@@ -7,6 +7,7 @@ import { headerOf, MAX_TOKEN_BYTES, opaqueToken, type Token } from '../tokens/to
 import { checkIssuer } from './claims.ts'
 import { checkClaims } from './examine.ts'
 import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 import { checkType } from './header.ts'
 
 const TOKEN_TEXT = /^[!#-&(-~]+$/
@@ -49,13 +50,7 @@ export async function examineOpaque(
   if (!answer || answer instanceof Error) {
     const detail = 'The identity provider cannot be asked about this token. Keep the token and try again.'
     return {
-      findings: [
-        {
-          ...check,
-          received: 'unknown',
-          refusal: { code: 'keys_unavailable', detail, advice: answer?.message },
-        },
-      ],
+      findings: [failed({ ...check, received: 'unknown' }, 'keys_unavailable', detail, answer?.message)],
     }
   }
   const { claims, json, untilMs } = answer
@@ -63,7 +58,7 @@ export async function examineOpaque(
     const detail =
       'The provider says that the token is not active: it has expired, was revoked, or is not its own. Get a new one.'
     const advice = `If the token is new, let the client in ${provider.label('clientId')} introspect it: many providers tell only a token's own client or audience.`
-    return { findings: [{ ...check, received: false, refusal: { code: 'token_inactive', detail, advice } }] }
+    return { findings: [failed({ ...check, received: false }, 'token_inactive', detail, advice)] }
   }
 
   const token = opaqueToken(text, claims, json)
@@ -96,5 +91,5 @@ function checkKind(token: Token, provider: Provider): Finding {
   const advice = isUnmarked
     ? `Its answer has no "token_type". Only if this is an access token, and the provider calls no refresh token active, add "token_type":{"present":false} to ${provider.label('requiredClaims')}.`
     : 'Change the client, not the settings: it must send access_token.'
-  return { ...finding, refusal: { code: 'token_type_invalid', detail, advice } }
+  return failed(finding, 'token_type_invalid', detail, advice)
 }

@@ -1,6 +1,7 @@
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 const TYPE = /^(application\/)?at\+jwt$/i
 
@@ -33,8 +34,8 @@ export function checkProfile(
 
   if (typeof typ !== 'string' || !TYPE.test(typ)) {
     const detail = 'This API takes only RFC 9068 access tokens, whose "typ" is at+jwt.'
-    return [{ ...finding, refusal: { code: 'token_type_invalid', detail, advice } }]
+    return [failed(finding, 'token_type_invalid', detail, advice)]
   }
   const detail = `The token lacks claims that RFC 9068 demands, or has them in another type: ${lacking.join(', ')}.`
-  return [lacking.length > 0 ? { ...finding, refusal: { code: 'claim_invalid', detail, advice } } : finding]
+  return [lacking.length > 0 ? failed(finding, 'claim_invalid', detail, advice) : finding]
 }

@@ -5,6 +5,7 @@ import { type KeyHint, type KeySource, KeysUnavailable } from '../keys/source.ts
 import { keySetting, type Provider, withAdvice } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import type { Finding, Refusal } from './finding.ts'
+import { failed } from './finding.ts'
 
 export async function checkSignature(token: Token, provider: Provider, source: KeySource): Promise<Finding> {
   const { alg, kid, crit, b64 } = token.header
@@ -15,15 +16,12 @@ export async function checkSignature(token: Token, provider: Provider, source: K
   }
 
   if (typeof alg !== 'string' || (kid !== undefined && typeof kid !== 'string')) {
-    return {
-      ...finding,
-      refusal: { code: 'token_malformed', detail: 'The token\'s "alg" and "kid" must be text.' },
-    }
+    return failed(finding, 'token_malformed', 'The token\'s "alg" and "kid" must be text.')
   }
   if (crit !== undefined || b64 !== undefined) {
     const detail =
       'The token relies on a header extension ("crit" or "b64"), and none is supported. Remove it.'
-    return { ...finding, refusal: { code: 'token_malformed', detail } }
+    return failed(finding, 'token_malformed', detail)
   }
 
   try {
@@ -32,7 +30,7 @@ export async function checkSignature(token: Token, provider: Provider, source: K
     if (!(error instanceof KeysUnavailable)) throw error
     const detail = "The identity provider's signing keys cannot be fetched. Keep the token and try again."
     const advice = `The last fetch failed: ${withAdvice(provider, error.message)}`
-    return { ...finding, refusal: { code: 'keys_unavailable', detail, advice } }
+    return failed(finding, 'keys_unavailable', detail, advice)
   }
 }
 
@@ -50,13 +48,8 @@ async function refusalOf(
     await source.refetch(hint)
     const tried = keys
     keys = await source.find(hint)
-    if (
-      await isSignedByAny(
-        token,
-        keys.filter((key) => !tried.includes(key)),
-      )
-    )
-      return undefined
+    const untried = keys.filter((key) => !tried.includes(key))
+    if (await isSignedByAny(token, untried)) return undefined
   }
   const fault = source.whySkipped?.(hint)
   if (keys.length === 0) return fault ? unusableKey(fault) : unknownKey(hint, provider)

@@ -1,6 +1,7 @@
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import type { Finding } from './finding.ts'
+import { failed } from './finding.ts'
 
 const isTime = (value: unknown): value is number => Number.isFinite(value)
 
@@ -11,18 +12,16 @@ export function checkExpiry({ claims: { exp } }: Token, provider: Provider, nowS
   if (exp === undefined) {
     const inAnHour = Math.floor(nowSeconds) + 3600
     const detail = `The token has no "exp" claim. Add one, in seconds since 1970: "exp": ${inAnHour} is an hour from now.`
-    return { ...finding, refusal: { code: 'claim_invalid', detail } }
+    return failed(finding, 'claim_invalid', detail)
   }
   if (!isTime(exp)) return notATime(finding, 'exp')
   if (exp > earliest) return finding
-  return {
-    ...finding,
-    refusal: {
-      code: 'token_expired',
-      detail: `The token expired ${duration(nowSeconds - exp)} ago. Get a new one.`,
-      advice: `If the token is in fact new, a clock is wrong: set it right, or raise ${provider.label('clockTolerance')}.`,
-    },
-  }
+  return failed(
+    finding,
+    'token_expired',
+    `The token expired ${duration(nowSeconds - exp)} ago. Get a new one.`,
+    `If the token is in fact new, a clock is wrong: set it right, or raise ${provider.label('clockTolerance')}.`,
+  )
 }
 
 /** Neither `nbf` nor `iat` may lie in the future. */
@@ -44,19 +43,17 @@ export function checkStart(
     value > nowSeconds * 100
       ? 'Give it in seconds, not milliseconds.'
       : "Wait, or check the provider's clock."
-  return {
-    ...finding,
-    refusal: {
-      code: 'token_not_yet_valid',
-      detail: `The token's "${claim}" lies ${duration(value - nowSeconds)} in the future. ${cause}`,
-      advice: `Clock skew: set the provider's and this server's clocks right, or raise ${provider.label('clockTolerance')}.`,
-    },
-  }
+  return failed(
+    finding,
+    'token_not_yet_valid',
+    `The token's "${claim}" lies ${duration(value - nowSeconds)} in the future. ${cause}`,
+    `Clock skew: set the provider's and this server's clocks right, or raise ${provider.label('clockTolerance')}.`,
+  )
 }
 
 function notATime(finding: Finding, claim: string): Finding {
   const detail = `The token's "${claim}" must be a number: seconds since 1970, without quotes.`
-  return { ...finding, refusal: { code: 'claim_invalid', detail } }
+  return failed(finding, 'claim_invalid', detail)
 }
 
 const UNIT_SECONDS = { days: 86_400, hours: 3600, minutes: 60 }

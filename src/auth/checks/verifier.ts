@@ -2,12 +2,12 @@ import type { HonoRequest } from 'hono'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { KeySource } from '../keys/source.ts'
-import type { Provider } from '../providers/provider.ts'
+import { PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
+import type { Provider, ProviderSettings } from '../providers/provider.ts'
 import { type Principal, principalOf } from '../tokens/principal.ts'
 import { decodeToken } from '../tokens/token.ts'
-import { challengesOf } from './challenges.ts'
 import { candidatesFor, examine, judge, sourceFor } from './examine.ts'
-import { isFailure, problemOf } from './finding.ts'
+import { assertPassed } from './finding.ts'
 import { examineOpaque, introspectingProvider } from './opaque.ts'
 import { type Access, checkScope } from './scope.ts'
 import { createTokenCache, type Verified } from './token-cache.ts'
@@ -20,6 +20,14 @@ export interface RequestToken {
   header: string
   isDpop: boolean
 }
+
+export const DPOP_CHALLENGE = `DPoP algs="${PUBLIC_KEY_ALGORITHMS.join(' ')}"`
+
+/** The `WWW-Authenticate` schemes that at least one provider accepts. */
+const challengesOf = (providers: ProviderSettings[]) => [
+  ...(providers.some(({ dpop }) => dpop !== 'required') ? ['Bearer'] : []),
+  ...(providers.some(({ dpop }) => dpop !== 'off') ? [DPOP_CHALLENGE] : []),
+]
 
 export type Verifier = ReturnType<typeof createVerifier>
 
@@ -34,8 +42,8 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     const token = decodeToken(text)
     const candidates = candidatesFor(token, eligible)
     const before = new Map(candidates.map((one) => [one, sourceFor(token, one)?.withdrawals?.()]))
-    const { provider, failure } = await judge(candidates, (one) => examine(token, one, clock))
-    if (failure) throw problemOf(failure, provider.name)
+    const { provider, findings } = await judge(candidates, (one) => examine(token, one, clock))
+    assertPassed(findings, provider.name)
 
     const source = sourceFor(token, provider)
     if (!source) throw new Error('A token passed with no key to check it.')
@@ -48,8 +56,7 @@ export function createVerifier(providers: Provider[], clock: Clock) {
 
   async function verifyOpaque(text: string, provider: Provider, isKnown: boolean): Promise<Passed> {
     const { findings, active } = await examineOpaque(text, provider, clock, isKnown)
-    const failure = findings.find(isFailure)
-    if (failure) throw problemOf(failure, provider.name)
+    assertPassed(findings, provider.name)
     if (!active) throw new Error('A token passed with no answer about it.')
     return {
       principal: principalOf(active.token, provider),
@@ -66,11 +73,11 @@ export function createVerifier(providers: Provider[], clock: Clock) {
         issuedBy ? name === issuedBy : tokenHeader === (header ?? 'authorization'),
       ),
     )
-    const { principal, provider, isValid } = await (introspecting
+    const passed = await (introspecting
       ? verifyOpaque(text, introspecting, !!issuedBy)
       : verifySigned(text, eligible))
-    cache.set({ text, principal, provider, isValid, header, verifiedAtMs: clock.now() })
-    return principal
+    cache.set({ ...passed, text, header, verifiedAtMs: clock.now() })
+    return passed.principal
   }
 
   function verifyCached(text: string, header?: string, issuedBy?: string): Promise<Principal> | Principal {
@@ -109,8 +116,7 @@ export function createVerifier(providers: Provider[], clock: Clock) {
   function authorize(principal: Principal, access: Access): void {
     const provider = byName.get(principal.provider)
     if (!provider) throw new Error('A principal came from an unknown provider.')
-    const finding = checkScope(principal, provider, access)
-    if (isFailure(finding)) throw problemOf(finding, provider.name)
+    assertPassed([checkScope(principal, provider, access)], provider.name)
   }
 
   return {

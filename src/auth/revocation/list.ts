@@ -1,5 +1,6 @@
 import type { Database } from '../../platform/database/tables.ts'
 import type { Finding } from '../checks/finding.ts'
+import { failed } from '../checks/finding.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { ERASURE_KEY, HORIZON_KEY, keysMatching } from './keys.ts'
 import { type Entry, entriesAfter } from './queries.ts'
@@ -9,9 +10,8 @@ const PAGE_SIZE = 10_000
 const CHECK = { check: 'revocation', expected: 'not revoked' }
 const NOT_REVOKED: Finding = { ...CHECK, received: 'not revoked' }
 
-function revoked(detail: string, advice: string): Finding {
-  return { ...CHECK, received: 'revoked', refusal: { code: 'token_revoked', detail, advice } }
-}
+const revoked = (detail: string, advice: string) =>
+  failed({ ...CHECK, received: 'revoked' }, 'token_revoked', detail, advice)
 
 /** A copy of the revocations in memory, so that checking a token takes no query. */
 export function createRevocationList() {

@@ -2,7 +2,7 @@ import { type Clock, repeat } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem, reasonOf } from '../../platform/errors.ts'
 import type { Logger } from '../../platform/logger.ts'
-import { isFailure, problemOf } from '../checks/finding.ts'
+import { assertPassed } from '../checks/finding.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { createRevocationList } from './list.ts'
 
@@ -63,8 +63,7 @@ export async function watchRevocations({ db, maxStaleMs, clock, logger }: Watche
 
     /** Throws a 401 for a revoked token, and a 503 when the list is too old to tell. */
     assertLive(principal: Principal): void {
-      const finding = list.check(principal)
-      if (isFailure(finding)) throw problemOf(finding, principal.provider)
+      assertPassed([list.check(principal)], principal.provider)
       if (isCurrent()) return
       throw new Problem(
         'database_unavailable',

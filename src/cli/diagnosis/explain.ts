@@ -1,7 +1,7 @@
 import { checkCertificate, thumbprintOf } from '../../auth/binding/certificate.ts'
 import { examineProof } from '../../auth/binding/proof.ts'
 import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
-import { type Finding, isFailure } from '../../auth/checks/finding.ts'
+import { type Finding, failed, isFailure } from '../../auth/checks/finding.ts'
 import { examineOpaque, introspectingProvider } from '../../auth/checks/opaque.ts'
 import { checkScope } from '../../auth/checks/scope.ts'
 import { closeProviders, createProvider, type Provider } from '../../auth/providers/provider.ts'
@@ -19,12 +19,6 @@ import { silentLogger as logger } from '../../platform/logger.ts'
 
 const UNDEFINED_TABLE = '42P01'
 
-export interface Explanation {
-  provider?: string
-  principal?: Principal
-  findings: Finding[]
-}
-
 /** The parts of a request that prove possession of a bound token. */
 export interface Evidence {
   proof?: string
@@ -34,11 +28,7 @@ export interface Evidence {
 }
 
 /** Puts a token through the server's own checks, and goes on past a failure. */
-export async function explainToken(
-  text: string,
-  config: Config,
-  evidence: Evidence = {},
-): Promise<Explanation> {
+export async function explainToken(text: string, config: Config, evidence: Evidence) {
   const fetch = createFetch(config.proxy)
   const providers = config.providers.map((settings) => createProvider(settings, { clock, logger, fetch }))
   try {
@@ -83,11 +73,7 @@ async function examineAny(
     if (!(error instanceof Problem)) throw error
     const isAmbiguous = providers.filter(({ introspector }) => introspector).length > 1
     const advice = `Check that the token was copied whole, with nothing around it. If it was, ${isAmbiguous ? "run this with only its provider's settings, since several introspect" : 'set SIDETRACKED_INTROSPECTION_URL, or change what the client asks for, or what the provider issues'}.`
-    return {
-      findings: [
-        { ...form, received: 'something else', refusal: { code: error.code, detail: error.message, advice } },
-      ],
-    }
+    return { findings: [failed({ ...form, received: 'something else' }, error.code, error.message, advice)] }
   }
 }
 
@@ -148,5 +134,5 @@ async function checkForeignPrefix({ id, provider }: Principal, config: Config): 
   }
   if (account?.provider === provider) return finding
   const { code, message: detail } = subjectConflict()
-  return { ...finding, refusal: { code, detail, advice: 'Use another subject, or another claim for it.' } }
+  return failed(finding, code, detail, 'Use another subject, or another claim for it.')
 }
