@@ -36,7 +36,7 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
 
     const { url, pool, close } = await openDatabase(config, { exclusive: true, logger, clock })
     undo(close)
-    const { db, dbFor } = pool
+    const { db, bulkDb, dbFor } = pool
 
     const watchPool = openPool(
       url,
@@ -55,19 +55,8 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
     undo(hub.close)
     const attempts = { delivered: 0, failed: 0 }
     if (config.workQueue) {
-      undo(
-        await workInBackground(
-          {
-            db: pool.dbFor(WORKER),
-            bulkDb: pool.bulkDb,
-            clock,
-            logger,
-            attempts,
-            webhookAllow: config.webhookAllow,
-          },
-          workDelayMs,
-        ),
-      )
+      const worker = { db: dbFor(WORKER), bulkDb, clock, logger, attempts, webhookAllow: config.webhookAllow }
+      undo(await workInBackground(worker, workDelayMs))
     }
 
     const verifier = createVerifier(providers, clock)

@@ -1,4 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono'
+import type { Clock } from '../platform/clock.ts'
+import type { DatabaseFor, Pool } from '../platform/database/pool.ts'
+import type { Database } from '../platform/database/tables.ts'
 import { markTokenRequired } from '../platform/http/describe.ts'
 import type { Prove } from './binding/possession.ts'
 import type { Access } from './checks/scope.ts'
@@ -12,6 +15,7 @@ import {
   requireScope,
   upsertUser,
 } from './middleware.ts'
+import type { Provider } from './providers/provider.ts'
 import { limitRate, type RateLimit } from './rate-limit.ts'
 import type { Revocations } from './revocation/watcher.ts'
 import type { Sessions } from './sessions/sessions.ts'
@@ -29,6 +33,15 @@ interface Services {
 }
 
 export type Guards = ReturnType<typeof createGuards>
+
+/** What every feature's routes can depend on. */
+export interface RouteServices extends Omit<Services, 'prove' | 'rateLimit'>, Guards {
+  providers: Provider[]
+  pool: Pool
+  db: Database
+  dbFor: DatabaseFor
+  clock: Clock
+}
 
 /** The server's auth middleware. Every route that needs a token uses one of these. */
 export function createGuards({ verifier, prove, sessions, revocations, rateLimit, directory }: Services) {

@@ -1,10 +1,9 @@
 import type { Reader, Report } from '../platform/settings/reader.ts'
 import { integer, text } from '../platform/settings/values.ts'
 import { readClientCert } from './binding/certificate.ts'
-import { refuseSharedIntrospection } from './providers/introspection.ts'
 import { DEFAULT_PROVIDER } from './providers/provider.ts'
 import { readProvidersFile } from './providers/providers-file.ts'
-import { hasKeySource, readProvider } from './providers/settings.ts'
+import { hasKeySource, type ProviderSettings, readProvider } from './providers/settings.ts'
 
 /** Settings that look global, but apply only to the default provider. */
 const RULES = [
@@ -37,7 +36,7 @@ export function readAuth(
   report: Report,
   { isLocal, needsKeys }: { isLocal: boolean; needsKeys: boolean },
 ) {
-  const provider = readProvider(DEFAULT_PROVIDER, reader, isLocal)
+  const provider: ProviderSettings = readProvider(DEFAULT_PROVIDER, reader, isLocal)
   const others = readProvidersFile(reader, report, isLocal)
   provider.otherPrefixes = others.map(({ name }) => `${name}:`)
   const hasOnlyOthers = reader.has('providersFile') && !hasKeySource(reader)
@@ -73,4 +72,21 @@ export function readAuth(
     redisUrl: reader.readSecret('redisUrl', redisUrl),
   }
   return { settings, keyless: lacksKeys ? provider : undefined }
+}
+
+/** An opaque token names no issuer, so only the request header that carries it can select the provider. */
+function refuseSharedIntrospection(providers: ProviderSettings[], report: Report): void {
+  const introspecting = providers.filter(({ introspectionUrl }) => introspectionUrl)
+  for (const provider of introspecting) {
+    const first = introspecting.find(({ tokenHeader }) => tokenHeader === provider.tokenHeader)
+    const other = providers.find((one) => !one.introspectionUrl && one.tokenHeader === provider.tokenHeader)
+    if (other)
+      report.warnings.push(
+        `${provider.label('introspectionUrl')}: this provider shares its header with "${other.name}", and is shown whatever that one's clients send in place of a JWT`,
+      )
+    if (!first || first === provider) continue
+    report.faults.push(
+      `${provider.label('introspectionUrl')}: the provider "${first.name}" introspects too, so one would be sent the other's tokens; have one issue JWTs, or set ${provider.label('tokenHeader')}`,
+    )
+  }
 }

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util'
-import { DEFAULT_PROVIDER, type ProviderSettings } from '../auth/providers/provider.ts'
+import { DEFAULT_PROVIDER } from '../auth/providers/provider.ts'
+import type { ProviderSettings } from '../auth/providers/settings.ts'
 import { asSubject, MAX_SUBJECT_CHARACTERS } from '../auth/tokens/subject.ts'
 import { relinkUser } from '../features/account/relink.ts'
 import { SetupError } from '../platform/errors.ts'

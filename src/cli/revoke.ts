@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util'
-import { MAX_CLOCK_TOLERANCE_SECONDS } from '../auth/providers/provider.ts'
+import { MAX_CLOCK_TOLERANCE_SECONDS } from '../auth/providers/settings.ts'
 import { jtiKey, sidKey, userKey } from '../auth/revocation/keys.ts'
 import { revokeMatching } from '../auth/revocation/queries.ts'
 import { SetupError } from '../platform/errors.ts'

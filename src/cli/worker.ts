@@ -24,9 +24,10 @@ export async function run(args: string[]): Promise<undefined> {
     const { pool, close } = await openDatabase(config, { exclusive: false, logger, clock })
     undo(close)
     const attempts = { delivered: 0, failed: 0 }
+    const { db, bulkDb } = pool
     const worker = await startWorker({
-      db: pool.db,
-      bulkDb: pool.bulkDb,
+      db,
+      bulkDb,
       clock,
       logger,
       attempts,
@@ -34,7 +35,7 @@ export async function run(args: string[]): Promise<undefined> {
     })
     undo(worker.close)
     const registry = new Registry()
-    addQueueMetrics(registry, { db: pool.db, clock, attempts })
+    addQueueMetrics(registry, { db, clock, attempts })
     undo(await serveMetrics(config, () => registry.metrics(), logger))
     return {}
   })

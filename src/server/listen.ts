@@ -17,16 +17,10 @@ const SWEEP_MS = 20
 /** While closing, how long a new connection has to begin its request. */
 const FIRST_BYTE_MS = 1000
 
-export interface Listener {
-  url: string
-  /** Drains, and resolves once every request has been answered or the time is up. */
-  close(): Promise<void>
-}
-
 export async function listen(
   app: Pick<Hono, 'fetch'> & { drain(): void },
   config: ServingSettings & { clientCert?: string },
-): Promise<Listener> {
+) {
   const limits = {
     maxHeaderSize: MAX_HEADER_BYTES,
     requireHostHeader: false,
@@ -84,6 +78,7 @@ export async function listen(
   })
   const address = await bind(server, config.host, config.port, 'PORT')
 
+  /** Drains, and resolves once every request has been answered or the time is up. */
   async function close(): Promise<void> {
     const startedAt = performance.now()
     const hasWaited = (seconds: number) => performance.now() - startedAt >= seconds * 1000

@@ -7,8 +7,7 @@ import { isIn, peerOf } from '../../platform/http/origin.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { text } from '../../platform/settings/values.ts'
 import { unescapeBytes } from '../../platform/text.ts'
-import type { Finding } from '../checks/finding.ts'
-import { failed } from '../checks/finding.ts'
+import { type Finding, failed } from '../checks/finding.ts'
 
 const STRUCTURED = /^:([A-Za-z\d+/]+={0,2}):$/
 const PEM = /-----BEGIN CERTIFICATE-----([A-Za-z\d+/=\s]+)-----END CERTIFICATE-----/

@@ -1,8 +1,7 @@
 import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import { type Claims, claimOf, type Token } from '../tokens/token.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 export const includesAny = (claim: unknown, accepted: string[]) =>
   [claim].flat().some((one) => typeof one === 'string' && accepted.includes(one))

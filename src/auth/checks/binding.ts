@@ -1,8 +1,7 @@
 import type { Provider } from '../providers/provider.ts'
 import { bindingOf } from '../tokens/binding.ts'
 import type { Token } from '../tokens/token.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 /** Checks that the settings allow the token's kind of binding. Possession is checked later, per request. */
 export function checkBinding({ claims, isOpaque }: Token, { dpop, clientCert, label }: Provider): Finding[] {

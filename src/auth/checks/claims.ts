@@ -5,8 +5,7 @@ import type { Provider } from '../providers/provider.ts'
 import { asSubject, MAX_SUBJECT_CHARACTERS } from '../tokens/subject.ts'
 import { claimOf, presenceIn, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Provider): Finding {
   const finding = { check: 'issuer', expected: issuers ?? 'any', received: iss }

@@ -2,8 +2,7 @@ import { quote } from '../../platform/text.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
 import { ID_TOKEN, includesAny } from './audience.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 const ACCESS_TOKEN_TYPE = /^(application\/)?(jwt|at\+jwt)$/i
 /** Claims that name the kind of token, for providers that give every kind the same `typ` header. */

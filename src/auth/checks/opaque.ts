@@ -6,8 +6,7 @@ import type { Provider } from '../providers/provider.ts'
 import { headerOf, MAX_TOKEN_BYTES, opaqueToken, type Token } from '../tokens/token.ts'
 import { checkIssuer } from './claims.ts'
 import { checkClaims } from './examine.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 import { checkType } from './header.ts'
 
 const TOKEN_TEXT = /^[!#-&(-~]+$/

@@ -1,7 +1,6 @@
 import type { Provider } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
-import type { Finding } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 const TYPE = /^(application\/)?at\+jwt$/i
 

@@ -1,4 +1,4 @@
-import type { ProviderSettings } from '../providers/provider.ts'
+import type { ProviderSettings } from '../providers/settings.ts'
 import type { Principal } from '../tokens/principal.ts'
 import type { Finding } from './finding.ts'
 

@@ -4,8 +4,7 @@ import { quote } from '../../platform/text.ts'
 import { type KeyHint, type KeySource, KeysUnavailable } from '../keys/source.ts'
 import { keySetting, type Provider, withAdvice } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
-import type { Finding, Refusal } from './finding.ts'
-import { failed } from './finding.ts'
+import { type Finding, failed, type Refusal } from './finding.ts'
 
 export async function checkSignature(token: Token, provider: Provider, source: KeySource): Promise<Finding> {
   const { alg, kid, crit, b64 } = token.header

@@ -11,15 +11,10 @@ const CURVES: unknown[] = ['P-256', 'P-384', 'P-521', 'Ed25519']
 
 const KEY_TYPES: Record<string, string> = { RS: 'RSA', PS: 'RSA', ES: 'EC', Ed: 'OKP' }
 
-export interface KeySet {
-  keys: JWK[]
-  find(hint: KeyHint): Promise<CryptoKey[]>
-  /** If the key for this hint is published but unusable, the reason. */
-  whySkipped(hint: KeyHint): string | undefined
-}
+export type KeySet = ReturnType<typeof createKeySet>
 
 /** The usable signing keys of a JWK set. A key that is broken, weak, private or for encryption is left out. */
-export function createKeySet(document: unknown): KeySet {
+export function createKeySet(document: unknown) {
   if (!isJsonObject(document) || !Array.isArray(document.keys)) {
     throw new Error('it is not a JWK set, which is a JSON object with a "keys" array')
   }
@@ -32,12 +27,13 @@ export function createKeySet(document: unknown): KeySet {
 
   return {
     keys,
-    whySkipped: ({ alg, kid }) =>
+    /** If the key for this hint is published but unusable, the reason. */
+    whySkipped: ({ alg, kid }: KeyHint) =>
       published.find(
         ({ key, fault }) =>
           fault && (kid === undefined ? key.kty === KEY_TYPES[alg.slice(0, 2)] : key.kid === kid),
       )?.fault,
-    async find(hint) {
+    async find(hint: KeyHint) {
       const named = await matching(all, hint)
       // A key with no id, such as one from a PEM file, may have signed a token that names one.
       return named.length > 0 ? named : matching(unnamed, { alg: hint.alg })

@@ -14,27 +14,22 @@ export const FETCH_TIMEOUT_MS = 5000
 const ON_DEMAND_BURST = 2
 const ON_DEMAND_INTERVAL_MS = 1000
 
-export interface KeyStoreOptions {
-  provider: string
-  load(signal: AbortSignal): Promise<unknown>
-  refreshMs: number
-  maxStaleMs: number
-  clock: Clock
-  logger: Logger
+interface Settings {
+  name: string
+  jwksRefreshSeconds: number
+  jwksMaxStaleSeconds: number
 }
 
 const identityOf = ({ kid, alg, kty, crv, n, e, x, y }: JWK) =>
   JSON.stringify([kid, alg, kty, crv, n, e, x, y])
 
 /** A provider's published keys, refreshed in the background and kept through an outage. */
-export function createKeyStore({
-  provider,
-  load,
-  refreshMs,
-  maxStaleMs,
-  clock,
-  logger,
-}: KeyStoreOptions): KeySource {
+export function createKeyStore(
+  { name: provider, jwksRefreshSeconds, jwksMaxStaleSeconds }: Settings,
+  load: (signal: AbortSignal) => Promise<unknown>,
+  { clock, logger }: { clock: Clock; logger: Logger },
+): KeySource {
+  const [refreshMs, maxStaleMs] = [jwksRefreshSeconds * 1000, jwksMaxStaleSeconds * 1000]
   let current: KeySet | undefined
   let fetchedAt = clock.now()
   let withdrawals = 0

@@ -2,8 +2,8 @@ import { dirname } from 'node:path'
 import { z } from 'zod'
 import { createReader, type Reader, type Report } from '../../platform/settings/reader.ts'
 import { json, text } from '../../platform/settings/values.ts'
-import { DEFAULT_PROVIDER, type ProviderSettings } from './provider.ts'
-import { hasKeySource, readProvider } from './settings.ts'
+import { DEFAULT_PROVIDER } from './provider.ts'
+import { hasKeySource, type ProviderSettings, readProvider } from './settings.ts'
 
 const MAX_PROVIDERS = 100
 const SHAPE = `must hold a JSON array of 1 to ${MAX_PROVIDERS} objects, one for each provider`

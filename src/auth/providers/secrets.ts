@@ -13,7 +13,7 @@ function decode(secret: string, encoding: 'utf8' | 'base64'): Uint8Array | undef
   return compact && BASE64.test(compact) ? Buffer.from(compact, 'base64') : undefined
 }
 
-/** The current and the previous secret, and what they would be under the other encoding. */
+/** The current secret, then the previous one. `otherEncodingSecrets` only explain a refusal, and never accept a token. */
 export function readSecrets(reader: Reader, allowShort: boolean) {
   const secretEncoding = reader.read('secretEncoding', oneOf(['utf8', 'base64'])) ?? 'utf8'
   const secrets: Uint8Array[] = []

@@ -3,10 +3,10 @@ import type { Reader } from '../../platform/settings/reader.ts'
 import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
 import { isJsonObject } from '../../platform/text.ts'
 import { readIntrospection } from './introspection.ts'
-import { MAX_CLOCK_TOLERANCE_SECONDS, type ProviderSettings } from './provider.ts'
 import { publicKeys } from './public-keys.ts'
 import { readSecrets } from './secrets.ts'
 
+export const MAX_CLOCK_TOLERANCE_SECONDS = 3600
 const KEY_SOURCES = ['secret', 'secretFile', 'jwksUrl', 'publicKeyFile']
 const ENTRA_TEMPLATE = /\{tenant_?id\}|\/\/login\.microsoftonline\.com\/(common|organizations)(\/|$)/i
 
@@ -20,7 +20,15 @@ const scopes = text
 /** Whether the settings name any way to check a token, valid or not. */
 export const hasKeySource = (reader: Reader) => reader.has(...KEY_SOURCES, 'issuer', 'introspectionUrl')
 
-export function readProvider(name: string, reader: Reader, allowShortSecret: boolean): ProviderSettings {
+/** One identity provider: where its keys come from, and the rules that its tokens must meet. */
+export interface ProviderSettings extends ReturnType<typeof readProvider> {
+  /** For the default provider: the user id prefixes of the other providers. */
+  otherPrefixes?: string[]
+  /** Where a client's certificate is found: `tls`, or a header's name in lower case. The same for every provider. */
+  clientCert?: string
+}
+
+export function readProvider(name: string, reader: Reader, allowShortSecret: boolean) {
   const usesDiscovery = reader.has('issuer') && !reader.has(...KEY_SOURCES)
   const usesPublicKeys = usesDiscovery || reader.has('jwksUrl', 'publicKeyFile')
   const issuers = readAccepted(reader, 'issuer', usesPublicKeys)
@@ -59,11 +67,13 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
 
   return {
     name,
+    /** How the operator spells a setting of this provider, for advice. */
     label: reader.label,
     ...readSecrets(reader, allowShortSecret),
     publicKeys: reader.readFile('publicKeyFile', publicKeys, { trim: true }),
     jwksUrl,
     discoveryIssuer: usesDiscovery ? issuers?.[0] : undefined,
+    /** Where this server reads the metadata, if not at the issuer. */
     discoveryUrl,
     issuers,
     audiences: readAccepted(reader, 'audience', usesPublicKeys || reader.has('introspectionUrl')),
@@ -83,6 +93,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     clientId: reader.read('clientId', text),
     clientSecret: reader.readSecret('clientSecret', text),
     clientAuth: reader.read('clientAuth', oneOf(['basic', 'post'])),
+    /** Overrides the scopes that the web page's sign-in requests. */
     signInScopes: reader.read('signInScope', scopes),
     audienceParameter: reader.read('audienceParameter', oneOf(['resource', 'audience', 'none'])),
   }
@@ -103,7 +114,7 @@ function readAccepted(reader: Reader, key: 'issuer' | 'audience', required: bool
   return undefined
 }
 
-function readProfile(reader: Reader): ProviderSettings['tokenProfile'] {
+function readProfile(reader: Reader) {
   const profile = reader.read('tokenProfile', oneOf(['any', 'rfc9068'])) ?? 'any'
   if (profile === 'rfc9068' && !(reader.has('issuer') && reader.has('audience')))
     reader.warn(
@@ -112,3 +123,8 @@ function readProfile(reader: Reader): ProviderSettings['tokenProfile'] {
     )
   return profile
 }
+
+export type SignInProvider = ProviderSettings & { clientId: string; issuers: [string, ...string[]] }
+
+export const offersSignIn = <P extends ProviderSettings>(provider: P): provider is P & SignInProvider =>
+  !!provider.clientId && isWebAddress(provider.issuers?.[0] ?? '')

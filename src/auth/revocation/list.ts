@@ -1,6 +1,5 @@
 import type { Database } from '../../platform/database/tables.ts'
-import type { Finding } from '../checks/finding.ts'
-import { failed } from '../checks/finding.ts'
+import { type Finding, failed } from '../checks/finding.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { ERASURE_KEY, HORIZON_KEY, keysMatching } from './keys.ts'
 import { type Entry, entriesAfter } from './queries.ts'

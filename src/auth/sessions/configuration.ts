@@ -5,8 +5,8 @@ import type { Fetch } from '../../platform/http/client.ts'
 import { basicCredentials, defaultClientAuth } from '../keys/client-auth.ts'
 import { discover, type Metadata } from '../keys/discovery.ts'
 import { PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../keys/source.ts'
+import type { SignInProvider } from '../providers/settings.ts'
 import { providerUnavailable } from './failures.ts'
-import type { SignInProvider } from './sign-in-provider.ts'
 
 const TIMEOUT_SECONDS = 5
 const METADATA_MS = 3_600_000

@@ -3,7 +3,7 @@
 import * as oidc from 'openid-client'
 import { codeOf, Problem, reasonOf } from '../../platform/errors.ts'
 import { isJsonObject, quote } from '../../platform/text.ts'
-import type { SignInProvider } from './sign-in-provider.ts'
+import type { SignInProvider } from '../providers/settings.ts'
 
 const OUTAGE_CODES = [
   'OAUTH_TIMEOUT',

@@ -1,6 +1,7 @@
 import * as oidc from 'openid-client'
 import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
+import type { SignInProvider } from '../providers/settings.ts'
 import { optionalText } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/subject.ts'
 import { isJwt } from '../tokens/token.ts'
@@ -9,7 +10,6 @@ import { providerUnavailable, signInFailure, temporaryFailure } from './failures
 import { describePerson } from './names.ts'
 import { authorizationParameters, tokenParameters } from './parameters.ts'
 import { deriveText, stateOf } from './secret.ts'
-import type { SignInProvider } from './sign-in-provider.ts'
 import type { Grant } from './store.ts'
 
 /** A longer ID token is left out of the sign-out address, which has to fit a proxy's buffer for headers. */

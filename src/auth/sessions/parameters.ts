@@ -1,7 +1,7 @@
 // What to ask a provider for, so that its token is for this API and can be renewed.
 
 import type { ServerMetadata } from 'openid-client'
-import type { SignInProvider } from './sign-in-provider.ts'
+import type { SignInProvider } from '../providers/settings.ts'
 
 const OFFLINE = 'offline_access'
 const PROFILE_SCOPES = ['profile', 'email']

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { SignJWT } from 'jose/jwt/sign'
 import { SetupError } from '../../platform/errors.ts'
-import type { ProviderSettings } from '../providers/provider.ts'
+import type { ProviderSettings } from '../providers/settings.ts'
 import { type Claims, presenceIn } from './token.ts'
 
 export interface MintOptions {

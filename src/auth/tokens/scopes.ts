@@ -1,4 +1,4 @@
-import type { ProviderSettings } from '../providers/provider.ts'
+import type { ProviderSettings } from '../providers/settings.ts'
 import { type Claims, claimOf } from './token.ts'
 
 function scopesIn(claims: Claims, names: string[]): string[] {

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { introspectionCall } from '../../auth/introspection/call.ts'
-import type { ProviderSettings } from '../../auth/providers/provider.ts'
-import { offersSignIn } from '../../auth/sessions/sign-in-provider.ts'
+import { offersSignIn, type ProviderSettings } from '../../auth/providers/settings.ts'
 import type { Config } from '../../config.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'

@@ -1,10 +1,7 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
-import type { Guards } from '../../auth/guards.ts'
+import type { RouteServices } from '../../auth/guards.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import type { Directory } from '../../auth/users/directory.ts'
-import type { Clock } from '../../platform/clock.ts'
-import type { Pool } from '../../platform/database/pool.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { rawJson } from '../../platform/http/json.ts'
 import { eraseUser } from './erase.ts'
@@ -21,13 +18,7 @@ const userSchema = z
 
 const describe = describeUnder('Users')
 
-interface Services extends Guards {
-  pool: Pool
-  clock: Clock
-  directory: Directory
-}
-
-export function accountRoutes({ pool, clock, directory, requireUser, requireOwner }: Services) {
+export function accountRoutes({ pool, clock, directory, requireUser, requireOwner }: RouteServices) {
   return new Hono<ApiEnv>()
     .get(
       '/profile',

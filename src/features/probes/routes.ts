@@ -1,9 +1,9 @@
 import { Hono } from 'hono'
 import { sql } from 'kysely'
 import { z } from 'zod'
+import type { RouteServices } from '../../auth/guards.ts'
 import type { KeyState } from '../../auth/keys/source.ts'
 import type { Provider } from '../../auth/providers/provider.ts'
-import type { Revocations } from '../../auth/revocation/watcher.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
@@ -17,11 +17,7 @@ const readinessSchema = z
   })
   .meta({ id: 'Readiness' })
 
-interface Services {
-  probeDb: Database
-  providers: Provider[]
-  revocations: Revocations
-}
+type Services = RouteServices & { probeDb: Database }
 
 const describe = describeUnder('Server')
 

@@ -1,21 +1,14 @@
 import { type Context, Hono } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import { z } from 'zod'
-import type { Verifier } from '../../auth/checks/verifier.ts'
-import type { Guards } from '../../auth/guards.ts'
-import type { Revocations } from '../../auth/revocation/watcher.ts'
+import type { RouteServices } from '../../auth/guards.ts'
 import { beginAttempt, endAttempt, findAttempt } from '../../auth/sessions/attempts.ts'
 import { assertSameOrigin, sessionCookie } from '../../auth/sessions/cookies.ts'
 import { describePerson } from '../../auth/sessions/names.ts'
 import { newSecret } from '../../auth/sessions/secret.ts'
-import type { Sessions } from '../../auth/sessions/sessions.ts'
 import { createSession, deleteSession, type Grant, redeemLink } from '../../auth/sessions/store.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { isJwt, unwrapToken } from '../../auth/tokens/token.ts'
-import type { Directory } from '../../auth/users/directory.ts'
-import type { Clock } from '../../platform/clock.ts'
-import type { DatabaseFor } from '../../platform/database/pool.ts'
-import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { queryOf } from '../../platform/http/form.ts'
@@ -54,16 +47,6 @@ const redirectErrors = createMiddleware<ApiEnv>(async (c, next) => {
   c.res = c.redirect(`${c.var.apiBase}/#error=${c.error.options.hint ?? c.error.code}`, 303)
 })
 
-interface Services extends Guards {
-  db: Database
-  dbFor: DatabaseFor
-  clock: Clock
-  verifier: Verifier
-  revocations: Revocations
-  directory: Directory
-  sessions?: Sessions
-}
-
 export function signInRoutes({
   db,
   dbFor,
@@ -73,7 +56,7 @@ export function signInRoutes({
   directory,
   sessions,
   verifyRequest,
-}: Services) {
+}: RouteServices) {
   const routes = new Hono<ApiEnv>()
   if (!sessions) return routes
 

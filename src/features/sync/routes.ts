@@ -1,14 +1,12 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
-import type { Verifier } from '../../auth/checks/verifier.ts'
-import type { Revocations } from '../../auth/revocation/watcher.ts'
+import type { RouteServices } from '../../auth/guards.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { heldJson } from '../../auth/users/allowance.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { listSchema } from '../lists/schema.ts'
-import type { TodoServices } from '../todos/http/services.ts'
 import { role, todoSchema } from '../todos/schema.ts'
 import { changesJson, readChanges } from './changes.ts'
 import { eventStream } from './event-stream.ts'
@@ -41,11 +39,7 @@ const changesSchema = z
 
 const describe = describeUnder('Sync')
 
-interface Services extends TodoServices {
-  hub: Hub
-  verifier: Verifier
-  revocations: Revocations
-}
+type Services = RouteServices & { hub: Hub }
 
 export function syncRoutes({
   dbFor,

@@ -1,7 +1,8 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import type { RouteServices } from '../../auth/guards.ts'
 import { PUBLIC_KEY_ALGORITHMS } from '../../auth/keys/source.ts'
-import type { ProviderSettings } from '../../auth/providers/provider.ts'
+import type { ProviderSettings } from '../../auth/providers/settings.ts'
 import { isWebAddress } from '../../platform/address.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import type { HttpEnv } from '../../platform/http/env.ts'
@@ -27,13 +28,7 @@ export const allScopesOf = (providers: ProviderSettings[]) =>
   distinct(providers.flatMap(({ readScopes, writeScopes }) => [...readScopes, ...writeScopes]))
 
 /** RFC 9728: tells a client where to get a token, and which scopes to ask for. */
-export function metadataRoutes({
-  providers,
-  config,
-}: {
-  providers: ProviderSettings[]
-  config: { mcp: boolean }
-}) {
+export function metadataRoutes({ providers, config }: RouteServices & { config: { mcp: boolean } }) {
   const metadata = {
     resource_name: 'Sidetracked',
     bearer_methods_supported: ['header'],

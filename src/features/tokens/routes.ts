@@ -1,33 +1,15 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
 import { type Logout, verifyLogoutToken } from '../../auth/checks/logout-token.ts'
-import type { Verifier } from '../../auth/checks/verifier.ts'
-import type { Guards } from '../../auth/guards.ts'
-import type { Provider } from '../../auth/providers/provider.ts'
+import type { RouteServices } from '../../auth/guards.ts'
 import { logoutKeys } from '../../auth/revocation/keys.ts'
 import { revokeMatching, revokeToken } from '../../auth/revocation/queries.ts'
-import type { Revocations } from '../../auth/revocation/watcher.ts'
-import type { Sessions } from '../../auth/sessions/sessions.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import type { Clock } from '../../platform/clock.ts'
-import type { DatabaseFor } from '../../platform/database/pool.ts'
-import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { validBody } from '../../platform/http/validators.ts'
 
 const describe = describeUnder('Tokens')
-
-interface Services extends Guards {
-  config: { revocationDays: number }
-  db: Database
-  dbFor: DatabaseFor
-  clock: Clock
-  providers: Provider[]
-  verifier: Verifier
-  revocations: Revocations
-  sessions?: Sessions
-}
 
 export function revocationRoutes({
   config,
@@ -39,7 +21,7 @@ export function revocationRoutes({
   verifier,
   revocations,
   sessions,
-}: Services) {
+}: RouteServices & { config: { revocationDays: number } }) {
   /** The specification requires a 400 for a bad logout token, where a bad access token gets a 401. */
   async function readLogouts(token: unknown): Promise<Logout[]> {
     if (typeof token !== 'string')

@@ -26,7 +26,8 @@ const DISABLE_AFTER_DAYS = 3
 
 export type Attempts = Record<'delivered' | 'failed', number>
 
-interface Services {
+export interface DeliveryServices {
+  /** Counts the attempts, for the metrics. */
   attempts: Attempts
   db: Database
   clock: Clock
@@ -35,7 +36,7 @@ interface Services {
 }
 
 /** Makes one attempt at a delivery, and commits its outcome. */
-export function createAttempter({ db, clock, logger, webhookAllow, attempts }: Services) {
+export function createAttempter({ db, clock, logger, webhookAllow, attempts }: DeliveryServices) {
   const guard = createAddressGuard(webhookAllow)
 
   /** Records whether the webhook is failing or paused. Returns true if this outcome disabled it. */
@@ -109,7 +110,7 @@ export function createAttempter({ db, clock, logger, webhookAllow, attempts }: S
 
 /** A 410 disables a webhook at once. Otherwise it must have failed for days, and this delivery be out of retries. */
 function disableReason(
-  { attempts, failing_since }: { attempts: number; failing_since: Date | null },
+  { attempts, failing_since }: Delivery,
   { status, error }: Outcome,
   now: Date,
 ): string | undefined {

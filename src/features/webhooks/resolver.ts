@@ -3,14 +3,12 @@ import { isIP } from 'node:net'
 
 const DNS_TIMEOUT_MS = 1500
 
-export type Resolve = (hostname: string) => Promise<string[]>
-
 /**
  * Resolves a URL's host by direct DNS queries. The system's resolver has about two threads and cannot be cancelled,
  * so one user's slow name would block everyone's. It is only a fallback, for names such as those in /etc/hosts,
  * and gets one name at a time.
  */
-export function createResolver(): Resolve {
+export function createResolver() {
   const dns = new Resolver({ timeout: DNS_TIMEOUT_MS, tries: 2 })
   let pending: { name: string; answer: Promise<string[]> } | undefined
 
@@ -26,7 +24,7 @@ export function createResolver(): Resolve {
     return pending.name === name ? pending.answer : Promise.reject(unknown)
   }
 
-  return async (hostname) => {
+  return async (hostname: string): Promise<string[]> => {
     // The URL parser has already turned spellings such as 0x7f.1 into plain addresses.
     const literal = hostname.replace(/^\[|\]$/g, '')
     if (isIP(literal)) return [literal]

@@ -12,16 +12,11 @@ export interface DatabaseSettings {
   pool: PoolSettings
 }
 
-export interface DatabaseLocation {
-  url: string
-  close(): Promise<void>
-}
-
 /** The configured PostgreSQL, or else the embedded one. Only one server at a time may be `exclusive`. */
 export async function locateDatabase(
   { databaseUrl, dataDir, postgresBin }: DatabaseSettings,
   options: { exclusive: boolean; logger: Logger },
-): Promise<DatabaseLocation> {
+) {
   return databaseUrl
     ? { url: databaseUrl, close: async () => {} }
     : openEmbeddedPostgres({ dataDir, postgresBin, ...options })

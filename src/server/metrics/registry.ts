@@ -1,23 +1,13 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
-import type { Verifier } from '../../auth/checks/verifier.ts'
-import type { Provider } from '../../auth/providers/provider.ts'
+import type { RouteServices } from '../../auth/guards.ts'
 import type { Hub } from '../../features/sync/hub.ts'
 import type { Attempts } from '../../features/webhooks/attempt.ts'
-import type { Clock } from '../../platform/clock.ts'
-import type { Pool } from '../../platform/database/pool.ts'
 import type { Access } from '../../platform/http/access-log.ts'
 import { addQueueMetrics } from './queue.ts'
 
 const DURATION_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10]
 
-interface Services {
-  providers: Provider[]
-  verifier: Verifier
-  pool: Pool
-  clock: Clock
-  hub: Hub
-  attempts: Attempts
-}
+type Services = RouteServices & { hub: Hub; attempts: Attempts }
 
 /** Prometheus metrics of one process. Every label comes from a fixed set, never from a client. */
 export function createMetrics({ providers, verifier, pool, clock, hub, attempts }: Services) {

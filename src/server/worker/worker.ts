@@ -1,11 +1,9 @@
-import type { BlockList } from 'node:net'
-import { type Attempts, createAttempter } from '../../features/webhooks/attempt.ts'
+import { createAttempter, type DeliveryServices } from '../../features/webhooks/attempt.ts'
 import { createDispatcher } from '../../features/webhooks/dispatcher.ts'
 import { fireReminders } from '../../features/webhooks/reminders.ts'
-import { type Clock, repeat } from '../../platform/clock.ts'
+import { repeat } from '../../platform/clock.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { reasonOf } from '../../platform/errors.ts'
-import type { Logger } from '../../platform/logger.ts'
 import { closeQueue, openQueue } from '../../platform/queue/queue.ts'
 import { withUndo } from '../../platform/undo.ts'
 import { purgeAll } from './purge.ts'
@@ -19,21 +17,14 @@ const PURGE_EVERY_SECONDS = 600
 /** Databases from before migration 011 have a job for each delivery in this queue. Nothing reads them now. */
 const RETIRED_QUEUE = 'delivery'
 
-export interface WorkerServices {
-  db: Database
-  bulkDb: Database
-  clock: Clock
-  logger: Logger
-  webhookAllow?: BlockList
-  /** The worker counts its attempts here. */
-  attempts: Attempts
-}
+export type WorkerServices = DeliveryServices & { bulkDb: Database }
 
 /**
  * Works the queue: deliveries, reminders and the purge. Any number may run, on any hosts. Closing one
  * finishes the deliveries under way.
  */
-export function startWorker({ db, bulkDb, clock, logger, webhookAllow, attempts }: WorkerServices) {
+export function startWorker(services: WorkerServices) {
+  const { db, bulkDb, clock, logger } = services
   let last: { reason: string; at: number } | undefined
   /** An outage fails every poll in the same way, which is logged once a minute. */
   function report(error: unknown): void {
@@ -58,7 +49,7 @@ export function startWorker({ db, bulkDb, clock, logger, webhookAllow, attempts 
       await planPurge()
     }
 
-    const attempt = createAttempter({ db, clock, logger, webhookAllow, attempts })
+    const attempt = createAttempter(services)
     const dispatcher = createDispatcher({ db, queue, clock, attempt, report })
     const stops = [
       dispatcher.close,

@@ -13,16 +13,12 @@ const INITDB_OPTIONS = [
   '--builtin-locale=C.UTF-8',
 ]
 
-export interface Cluster {
-  data: string
-  log: string
-  urlAt(port: number): string
-}
+export type Cluster = Awaited<ReturnType<typeof prepareCluster>>
 
 export const clusterHome = (dataDir: string) => join(dataDir, 'postgres')
 
 /** Creates PostgreSQL's data and password on first use. One rename puts both in place. */
-export async function prepareCluster({ path, account }: Folder, binaries: Binaries): Promise<Cluster> {
+export async function prepareCluster({ path, account }: Folder, binaries: Binaries) {
   const home = clusterHome(path)
   await buildOnce(home, async (staging) => {
     await binaries.install()
@@ -46,6 +42,6 @@ export async function prepareCluster({ path, account }: Folder, binaries: Binari
   return {
     data,
     log: join(home, 'log'),
-    urlAt: (port) => `postgres://sidetracked:${password}@127.0.0.1:${port}/postgres?sslmode=disable`,
+    urlAt: (port: number) => `postgres://sidetracked:${password}@127.0.0.1:${port}/postgres?sslmode=disable`,
   }
 }

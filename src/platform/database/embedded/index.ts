@@ -23,14 +23,8 @@ export interface EmbeddedOptions {
   logger: Logger
 }
 
-export interface EmbeddedPostgres {
-  url: string
-  /** Stops PostgreSQL, unless another process still uses it. */
-  close(): Promise<void>
-}
-
 /** Starts PostgreSQL on the folder's data, or joins the one that runs there, and keeps it up until closed. */
-export function openEmbeddedPostgres(options: EmbeddedOptions): Promise<EmbeddedPostgres> {
+export function openEmbeddedPostgres(options: EmbeddedOptions) {
   return open(options).catch((cause) => {
     if (cause instanceof SetupError) throw cause
     throw new SetupError(`Embedded PostgreSQL cannot start in ${options.dataDir}: ${reasonOf(cause)}`, {
@@ -39,7 +33,7 @@ export function openEmbeddedPostgres(options: EmbeddedOptions): Promise<Embedded
   })
 }
 
-async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions): Promise<EmbeddedPostgres> {
+async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions) {
   // Looked up first, so that a container without the package reports that, and not a folder error.
   const source = postgresBin ?? findPackage()
   const folder = await prepareFolder(dataDir)
@@ -113,6 +107,7 @@ async function open({ dataDir, postgresBin, exclusive, logger }: EmbeddedOptions
     postmaster.trimLog().catch((error) => logger.warn({ reason: reasonOf(error) }, 'Cannot trim the log'))
   }, TRIM_LOG_EVERY_MS).unref()
 
+  /** Stops PostgreSQL, unless another process still uses it. */
   async function close(): Promise<void> {
     clearInterval(trimming)
     await recovery

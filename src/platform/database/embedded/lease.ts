@@ -9,17 +9,10 @@ const CONNECT_TIMEOUT_MS = 5000
 const SERVER_LOCK_WAIT_MS = 500
 const LOCK_NOT_AVAILABLE = '55P03'
 
-export interface Lease {
-  /** Settles when the connection that holds the locks ends. */
-  ended: Promise<void>
-  /** False if another process is the server. */
-  becomeServer(): Promise<boolean>
-  /** Runs `ifLast` when nobody else holds a lease, and keeps newcomers waiting meanwhile. */
-  release(ifLast?: () => Promise<unknown>): Promise<void>
-}
+export type Lease = Awaited<ReturnType<typeof takeLease>>
 
 /** Registers this process as a user of the embedded PostgreSQL. */
-export async function takeLease(url: string): Promise<Lease> {
+export async function takeLease(url: string) {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: CONNECT_TIMEOUT_MS })
   const ended = new Promise<void>((resolve) => client.on('error', () => resolve()).on('end', resolve))
   async function abandon(error: unknown): Promise<never> {
@@ -37,7 +30,9 @@ export async function takeLease(url: string): Promise<Lease> {
   await client.connect().catch(abandon)
   await client.query('select pg_advisory_lock_shared($1, $2)', USERS_LOCK).catch(abandon)
   return {
+    /** Settles when the connection that holds the locks ends. */
     ended,
+    /** False if another process is the server. */
     async becomeServer() {
       try {
         await client.query(`set lock_timeout = ${SERVER_LOCK_WAIT_MS}`)
@@ -47,7 +42,8 @@ export async function takeLease(url: string): Promise<Lease> {
         return codeOf(error) === LOCK_NOT_AVAILABLE ? false : abandon(error)
       }
     },
-    async release(ifLast) {
+    /** Runs `ifLast` when nobody else holds a lease, and keeps newcomers waiting meanwhile. */
+    async release(ifLast?: () => Promise<unknown>) {
       try {
         if (ifLast && (await isLast().catch(() => false))) await ifLast()
       } finally {
