@@ -11,7 +11,8 @@ import { createDirectory } from './auth/users/directory.ts'
 import type { Config } from './config.ts'
 import { createHub } from './features/sync/hub.ts'
 import { createWriter } from './features/todos/store/writer.ts'
-import { webhookListener } from './features/webhooks/listener.ts'
+import { queueEvent } from './features/webhooks/events.ts'
+import { updateReminders } from './features/webhooks/reminders.ts'
 import type { Clock } from './platform/clock.ts'
 import { openPool } from './platform/database/pool.ts'
 import { createFetch } from './platform/http/client.ts'
@@ -66,7 +67,11 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       : undefined
     const prove = createProver(config, redis ? proofsInRedis(redis) : proofsInDatabase(pool, clock), clock)
     const guards = createGuards({ verifier, prove, sessions, revocations, rateLimit, directory })
-    const write = createWriter(pool, clock, config.maxTodos, webhookListener)
+    // Webhook events and reminders commit with the write that causes them.
+    const write = createWriter(pool, clock, config.maxTodos, {
+      onEvent: queueEvent,
+      onChanged: updateReminders,
+    })
     return {
       config,
       clock,

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
 import { DEFAULT_PROVIDER } from '../auth/providers/provider.ts'
 import type { ProviderSettings } from '../auth/providers/settings.ts'
-import { asSubject, MAX_SUBJECT_CHARACTERS } from '../auth/tokens/subject.ts'
+import { asSubject, MAX_SUBJECT_CHARACTERS } from '../auth/tokens/token.ts'
 import { relinkUser } from '../features/account/relink.ts'
 import { SetupError } from '../platform/errors.ts'
 import { quote } from '../platform/text.ts'

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 import { mintToken } from '../auth/tokens/mint.ts'
-import { asSubject } from '../auth/tokens/subject.ts'
+import { asSubject } from '../auth/tokens/token.ts'
 import { SetupError } from '../platform/errors.ts'
 import { quote } from '../platform/text.ts'
 import { readConfig } from './command.ts'

@@ -1,6 +1,6 @@
 import type { Clock } from '../../platform/clock.ts'
-import { deleteExpired } from '../../platform/database/expiry.ts'
 import type { Pool } from '../../platform/database/pool.ts'
+import { deleteExpired } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { limitKeyOf } from '../users/ids.ts'
 import { KEEP_MS, type ProofStore } from './used-proofs.ts'

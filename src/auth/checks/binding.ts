@@ -1,6 +1,5 @@
 import type { Provider } from '../providers/provider.ts'
-import { bindingOf } from '../tokens/binding.ts'
-import type { Token } from '../tokens/token.ts'
+import { bindingOf, type Token } from '../tokens/token.ts'
 import { type Finding, failed } from './finding.ts'
 
 /** Checks that the settings allow the token's kind of binding. Possession is checked later, per request. */

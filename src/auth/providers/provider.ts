@@ -1,3 +1,4 @@
+import type { CryptoKey } from 'jose'
 import type { Clock } from '../../platform/clock.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import type { Logger } from '../../platform/logger.ts'
@@ -6,8 +7,7 @@ import { createIntrospector, type Introspector } from '../introspection/introspe
 import { discoveredKeys } from '../keys/discovery.ts'
 import { fetchJson } from '../keys/fetch-json.ts'
 import { createKeyStore } from '../keys/key-store.ts'
-import { secretKeys } from '../keys/secret.ts'
-import { type KeySource, PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
+import { type KeySource, PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../keys/source.ts'
 import type { ProviderSettings } from './settings.ts'
 
 /** The provider that the environment describes. Its users' ids have no prefix. */
@@ -42,6 +42,23 @@ export function createProvider(settings: ProviderSettings, services: ProviderSer
       )
     : undefined
   return { ...settings, sources, introspector }
+}
+
+/** Shared secrets, current first. A `kid` is ignored: some providers send one with HS256. */
+function secretKeys(secrets: Uint8Array[]): KeySource {
+  const importAll = (hash: string): Promise<CryptoKey[]> =>
+    Promise.all(
+      secrets.map((secret) =>
+        crypto.subtle.importKey('raw', secret, { name: 'HMAC', hash }, false, ['verify']),
+      ),
+    )
+  const keys = new Map(SECRET_ALGORITHMS.map((alg) => [alg, importAll(`SHA-${alg.slice(2)}`)]))
+
+  return {
+    algorithms: SECRET_ALGORITHMS,
+    find: async ({ alg }) => keys.get(alg) ?? [],
+    state: () => 'ok',
+  }
 }
 
 export function closeProviders(providers: Provider[]): void {

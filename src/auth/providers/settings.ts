@@ -2,7 +2,6 @@ import { isRemoteHttp, isWebAddress } from '../../platform/address.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
 import { isJsonObject } from '../../platform/text.ts'
-import { readIntrospection } from './introspection.ts'
 import { publicKeys } from './public-keys.ts'
 import { readSecrets } from './secrets.ts'
 
@@ -128,3 +127,28 @@ export type SignInProvider = ProviderSettings & { clientId: string; issuers: [st
 
 export const offersSignIn = <P extends ProviderSettings>(provider: P): provider is P & SignInProvider =>
   !!provider.clientId && isWebAddress(provider.issuers?.[0] ?? '')
+
+const introspectionUrl = text.refine(
+  (url) => url === 'discover' || isWebAddress(url),
+  'must be discover, or an http or https address with no user name or password',
+)
+
+function readIntrospection(reader: Reader, issuer = '') {
+  const url = reader.read('introspectionUrl', introspectionUrl)
+  if (url && !(reader.has('clientId') && reader.has('clientSecret', 'clientSecretFile')))
+    reader.fault(
+      'introspectionUrl',
+      `needs ${reader.label('clientId')} and ${reader.label('clientSecret')}, to sign in to the provider with`,
+    )
+  if (url === 'discover' && !isWebAddress(issuer))
+    reader.fault('introspectionUrl', `discover needs the provider's address in ${reader.label('issuer')}`)
+  if (url && url !== 'discover' && isRemoteHttp(url))
+    reader.warn(
+      'introspectionUrl',
+      'is plain http, so anyone on the network path can read tokens and change answers',
+    )
+  return {
+    introspectionUrl: url,
+    introspectionCacheSeconds: reader.read('introspectionCache', integer(0, 3600)) ?? 60,
+  }
+}

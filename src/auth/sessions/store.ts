@@ -1,6 +1,6 @@
 import { compactDecrypt } from 'jose/jwe/compact/decrypt'
 import { CompactEncrypt } from 'jose/jwe/compact/encrypt'
-import { deleteExpired } from '../../platform/database/expiry.ts'
+import { deleteExpired } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import type { Claims } from '../tokens/token.ts'
 import type { Person } from './names.ts'

@@ -3,10 +3,8 @@ import type { Context } from 'hono'
 import type { HttpEnv } from '../../platform/http/env.ts'
 import { characterCount, whyUnstorable } from '../../platform/text.ts'
 import { DEFAULT_PROVIDER, type Provider } from '../providers/provider.ts'
-import { type Binding, bindingOf } from './binding.ts'
-import { scopesOf } from './scopes.ts'
-import { asSubject } from './subject.ts'
-import { type Claims, claimOf, type Token } from './token.ts'
+import type { ProviderSettings } from '../providers/settings.ts'
+import { asSubject, type Binding, bindingOf, type Claims, claimOf, type Token } from './token.ts'
 
 const MAX_DETAIL_CHARACTERS = 1024
 
@@ -74,6 +72,25 @@ export function optionalText(value: unknown): string | undefined {
     !whyUnstorable(value) &&
     characterCount(value) <= MAX_DETAIL_CHARACTERS
   return isUsable ? value : undefined
+}
+
+function scopesIn(claims: Claims, names: string[]): string[] {
+  return names
+    .map((name) => claimOf(claims, name))
+    .flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : claim))
+    .filter((one): one is string => typeof one === 'string' && one !== '')
+}
+
+export function scopesOf(
+  claims: Claims,
+  { scopeClaims, readScopes, writeScopes }: ProviderSettings,
+): string[] {
+  if (scopeClaims) return scopesIn(claims, scopeClaims)
+  const granted = scopesIn(claims, ['scope', 'scp'])
+  // "permissions" lists all that the user may do. It is only a fallback, or a client would get more than its scopes.
+  const permissions = scopesIn(claims, ['permissions'])
+  const known = new Set([...readScopes, ...writeScopes, ...permissions])
+  return granted.some((scope) => known.has(scope)) ? granted : [...granted, ...permissions]
 }
 
 export interface AuthEnv {

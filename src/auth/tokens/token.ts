@@ -1,5 +1,5 @@
 import { Problem } from '../../platform/errors.ts'
-import { isJsonObject } from '../../platform/text.ts'
+import { characterCount, isJsonObject } from '../../platform/text.ts'
 
 export const MAX_TOKEN_BYTES = 32 * 1024
 
@@ -103,3 +103,31 @@ export function presenceIn(required: unknown): boolean | undefined {
   const isRule = isJsonObject(required) && Object.keys(required).length === 1
   return isRule && typeof required.present === 'boolean' ? required.present : undefined
 }
+
+export const MAX_SUBJECT_CHARACTERS = 255
+
+/** The subject as text, or undefined when the value cannot name a user. */
+export function asSubject(value: unknown): string | undefined {
+  if (Number.isSafeInteger(value)) return String(value)
+  const isUsable =
+    typeof value === 'string' &&
+    /^[^\p{Cc}\p{Cs}]+$/u.test(value) &&
+    characterCount(value) <= MAX_SUBJECT_CHARACTERS
+  return isUsable ? value : undefined
+}
+
+/** SHA-256 thumbprints: of a DPoP key (RFC 9449), and of a client's certificate (RFC 8705). */
+export interface Binding {
+  key?: string
+  certificate?: string
+}
+
+/** Nothing for a bearer token, and an empty binding for one that is bound in a way that cannot be checked. */
+export function bindingOf({ cnf }: Claims): Binding | undefined {
+  if (!cnf || Object.keys(cnf).length === 0) return undefined
+  const { jkt: key, 'x5t#S256': certificate } = isJsonObject(cnf) ? cnf : {}
+  return isThumbprint(key) && isThumbprint(certificate) ? { key, certificate } : {}
+}
+
+const isThumbprint = (value: unknown): value is string | undefined =>
+  value === undefined || (typeof value === 'string' && value !== '')

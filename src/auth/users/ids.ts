@@ -2,7 +2,7 @@ import type { HonoRequest } from 'hono'
 import { Problem } from '../../platform/errors.ts'
 import { invalid } from '../../platform/http/validate.ts'
 import type { Principal } from '../tokens/principal.ts'
-import { asSubject } from '../tokens/subject.ts'
+import { asSubject } from '../tokens/token.ts'
 
 /** The same error for every path that is not the caller's, so that it does not reveal which users exist. */
 export const forbidden = () =>

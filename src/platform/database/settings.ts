@@ -1,5 +1,5 @@
-import { resolve } from 'node:path'
-import { defaultDataDir } from '../settings/default-data-dir.ts'
+import { homedir } from 'node:os'
+import { join, resolve } from 'node:path'
 import type { Environment, Reader, Report } from '../settings/reader.ts'
 import { flag, integer, text } from '../settings/values.ts'
 
@@ -41,6 +41,23 @@ function withTls(url: string, env: Environment, report: Report): string {
     else parameters.delete(name)
   }
   return `${address}?${parameters}`
+}
+
+function defaultDataDir(env: Environment): string {
+  // PostgreSQL refuses to run as root, and the user that it runs as cannot enter root's home.
+  if (process.getuid?.() === 0) return '/var/lib/sidetracked'
+  if (process.platform === 'win32') return join(env.LOCALAPPDATA || homedir(), 'sidetracked')
+  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support', 'sidetracked')
+  return join(env.XDG_DATA_HOME || join(home(), '.local', 'share'), 'sidetracked')
+}
+
+function home(): string {
+  try {
+    return homedir()
+  } catch {
+    // A container may run under a user id that has no account, and then needs no data folder.
+    return '/nonexistent'
+  }
 }
 
 export function readDatabase(reader: Reader, env: Environment, report: Report) {
