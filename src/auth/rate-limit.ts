@@ -1,7 +1,7 @@
 import { createMiddleware } from 'hono/factory'
 import type { Redis } from 'ioredis'
 import { LRUCache } from 'lru-cache'
-import { Problem } from '../platform/errors.ts'
+import { rateLimited } from '../platform/errors.ts'
 import { andThen } from '../platform/http/chain.ts'
 import { setDefaultHeader } from '../platform/http/headers.ts'
 import type { AuthEnv } from './tokens/principal.ts'
@@ -64,13 +64,7 @@ export function limitRate({ points, consume }: RateLimit) {
       setDefaultHeader(c, 'ratelimit-policy', policy)
       setDefaultHeader(c, 'ratelimit', `"user";r=${Math.max(points - count, 0)};t=${seconds}`)
       if (count <= points) return next()
-      throw new Problem(
-        'rate_limited',
-        `A user may make ${points} requests a minute. Wait ${seconds} seconds.`,
-        {
-          headers: { 'retry-after': String(seconds) },
-        },
-      )
+      throw rateLimited(`A user may make ${points} requests a minute. Wait ${seconds} seconds.`, seconds)
     }),
   )
 }

@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util'
 import { MAX_CLOCK_TOLERANCE_SECONDS } from '../auth/providers/settings.ts'
 import { jtiKey, sidKey, userKey } from '../auth/revocation/keys.ts'
 import { revokeMatching } from '../auth/revocation/queries.ts'
+import { userExists } from '../auth/users/queries.ts'
 import { SetupError } from '../platform/errors.ts'
 import { quote } from '../platform/text.ts'
 import { readConfig } from './command.ts'
@@ -34,11 +35,7 @@ export async function run(args: string[]): Promise<undefined> {
     await revokeMatching(db, [KINDS[kind](value)], issuedUntil, config.revocationDays)
 
     console.log(`Revoked the tokens issued up to now for the ${kind} ${quote(value)}.`)
-    if (
-      kind === 'user' &&
-      !(await db.selectFrom('users').select('id').where('id', '=', value).executeTakeFirst())
-    ) {
+    if (kind === 'user' && !(await userExists(db, value)))
       console.error('Warning: no user with this id has been seen yet; check its spelling.')
-    }
   })
 }

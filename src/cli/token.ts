@@ -37,9 +37,7 @@ export async function run(args: string[]): Promise<undefined> {
   const { providers } = readConfig()
   const provider = providers.find(({ secrets }) => secrets.length > 0) ?? providers[0]
   if (!provider) throw new SetupError('No provider is configured.')
-  console.log(
-    await mintToken(provider, { subject, ttlSeconds, claims, nowSeconds: Math.floor(Date.now() / 1000) }),
-  )
+  console.log(await mintToken(provider, { subject, ttlSeconds, claims }))
 }
 
 function parseTtl(text: string): number {

@@ -27,12 +27,6 @@ In another terminal, with the same settings, get a token and add a todo:
 async function signInLink(config: Config, url: string): Promise<string | undefined> {
   const provider = config.providers.find(({ secrets }) => secrets.length > 0)
   if (!config.web || !provider) return undefined
-  const nowSeconds = Math.floor(Date.now() / 1000)
-  const token = await mintToken(provider, {
-    subject: 'dev',
-    ttlSeconds: SESSION_SECONDS,
-    nowSeconds,
-    claims: {},
-  })
+  const token = await mintToken(provider, { subject: 'dev', ttlSeconds: SESSION_SECONDS })
   return `${url}/auth/link?code=${await withDatabase(config, silentLogger, (db) => createLink(db, token, Date.now()))}`
 }

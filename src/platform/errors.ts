@@ -68,6 +68,9 @@ export class Problem extends Error {
   }
 }
 
+export const rateLimited = (detail: string, retryAfterSeconds: number) =>
+  new Problem('rate_limited', detail, { headers: { 'retry-after': String(retryAfterSeconds) } })
+
 /** A fault that the operator can fix. Commands print the message alone, with no stack. */
 export class SetupError extends Error {
   override readonly name = 'SetupError'

@@ -35,9 +35,6 @@ export function isJsonObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-/** Where `JSON.parse` stopped, as " at position 7". The rest of its message quotes the text, which may be secret. */
-export const jsonFaultPosition = (error: unknown) => / at position \d+/.exec(String(error))?.[0] ?? ''
-
 /** Undoes percent-encoding, giving one character for each byte. */
 export const unescapeBytes = (text: string) =>
   text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))

@@ -2,7 +2,7 @@
 
 import type { Redis } from 'ioredis'
 import type { Clock } from '../../platform/clock.ts'
-import { Problem, reasonOf } from '../../platform/errors.ts'
+import { Problem, rateLimited, reasonOf } from '../../platform/errors.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { limitKeyOf } from '../users/ids.ts'
 import { PROOF_SECONDS } from './proof.ts'
@@ -62,18 +62,13 @@ export function withLimits(store: ProofStore, clock: Clock): ProofStore['add'] {
     }
     const user = limitKeyOf(principal)
     const count = byUser.get(user) ?? 0
-    if (count >= MAX_PROOFS_PER_USER || total >= MAX_PROOFS) {
-      const headers = { 'retry-after': String(Math.ceil((endsAt - clock.now()) / 1000)) }
-      throw count >= MAX_PROOFS_PER_USER
-        ? new Problem(
-            'rate_limited',
-            `A user may send ${MAX_PROOFS_PER_USER} DPoP proofs in three minutes.`,
-            { headers },
-          )
-        : new Problem('overloaded', 'The server can remember no more DPoP proofs. Try again shortly.', {
-            headers,
-          })
-    }
+    const secondsLeft = Math.ceil((endsAt - clock.now()) / 1000)
+    if (count >= MAX_PROOFS_PER_USER)
+      throw rateLimited(`A user may send ${MAX_PROOFS_PER_USER} DPoP proofs in three minutes.`, secondsLeft)
+    if (total >= MAX_PROOFS)
+      throw new Problem('overloaded', 'The server can remember no more DPoP proofs. Try again shortly.', {
+        headers: { 'retry-after': String(secondsLeft) },
+      })
     byUser.set(user, count + 1)
     total++
     return store.add(id, principal)

@@ -1,7 +1,7 @@
 import type { HonoRequest } from 'hono'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
-import { type KeySource, PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
+import { PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { ProviderSettings } from '../providers/settings.ts'
 import { type Principal, principalOf } from '../tokens/principal.ts'
@@ -41,16 +41,18 @@ export function createVerifier(providers: Provider[], clock: Clock) {
   async function verifySigned(text: string, eligible: Provider[]): Promise<Passed> {
     const token = decodeToken(text)
     const candidates = candidatesFor(token, eligible)
+    // Counted before the signature is checked, so that a key withdrawn during the check invalidates the cache entry.
     const before = new Map(candidates.map((one) => [one, sourceFor(token, one)?.withdrawals?.()]))
     const { provider, findings } = await judge(candidates, (one) => examine(token, one, clock))
     assertPassed(findings, provider.name)
 
     const source = sourceFor(token, provider)
     if (!source) throw new Error('A token passed with no key to check it.')
+    const withdrawals = before.get(provider)
     return {
       principal: principalOf(token, provider),
       provider,
-      isValid: isKeyValid(source, before.get(provider)),
+      isValid: () => source.withdrawals?.() === withdrawals && source.state() !== 'unavailable',
     }
   }
 
@@ -129,10 +131,6 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     cacheCounts: cache.counts,
   }
 }
-
-/** `withdrawals` is the source's count from before the signature was checked. */
-const isKeyValid = (source: KeySource, withdrawals?: number) => () =>
-  source.withdrawals?.() === withdrawals && source.state() !== 'unavailable'
 
 /** `Authorization` needs a scheme; any other header may carry the bare token. */
 function tokenIn(header: string, value = ''): RequestToken | undefined {

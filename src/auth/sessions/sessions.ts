@@ -160,7 +160,6 @@ export function createSessions({ pool, clock, fetch, providers, verifier, revoca
   }
 
   return {
-    offersSignIn: !!signInProvider,
     signInProvider: signInProvider?.name,
     oidcClient,
 

@@ -43,14 +43,8 @@ async function open<T>(secret: string, row?: { sealed: string }): Promise<T | un
   return opened && JSON.parse(Buffer.from(opened.plaintext).toString())
 }
 
-async function insert(
-  db: Database,
-  kind: Kind,
-  value: Grant,
-  userId: string | null,
-  nowMs: number,
-  seconds: number,
-): Promise<string> {
+async function insert(db: Database, kind: Kind, value: Grant, userId: string | null, nowMs: number) {
+  const seconds = kind === 'link' ? LINK_SECONDS : SESSION_SECONDS
   const secret = newSecret()
   const times = { created_at: new Date(nowMs), expires_at: new Date(nowMs + seconds * 1000) }
   await db
@@ -74,7 +68,7 @@ export async function createSession(
     .orderBy('created_at', 'desc')
     .offset(MAX_SESSIONS_PER_USER - 1)
   await db.deleteFrom('sessions').where('id', 'in', surplus).execute()
-  return insert(db, 'session', session, userId, nowMs, SESSION_SECONDS)
+  return insert(db, 'session', session, userId, nowMs)
 }
 
 export async function readSession(
@@ -100,15 +94,13 @@ export async function updateSession(db: Database, secret: string, session: Sessi
 }
 
 export async function deleteSession(db: Database, secret: string): Promise<Session | undefined> {
-  return open(
-    secret,
-    await db.deleteFrom('sessions').where('id', '=', idOf(secret)).returning('sealed').executeTakeFirst(),
-  )
+  const deleted = db.deleteFrom('sessions').where('id', '=', idOf(secret)).returning('sealed')
+  return open(secret, await deleted.executeTakeFirst())
 }
 
 /** Stores a token, and returns a one-time code that redeems it. */
 export function createLink(db: Database, token: string, nowMs: number): Promise<string> {
-  return insert(db, 'link', { token }, null, nowMs, LINK_SECONDS)
+  return insert(db, 'link', { token }, null, nowMs)
 }
 
 export async function redeemLink(db: Database, code: string, nowMs: number): Promise<Grant | undefined> {

@@ -7,8 +7,7 @@ import { type Claims, presenceIn } from './token.ts'
 export interface MintOptions {
   subject: string
   ttlSeconds: number
-  nowSeconds: number
-  claims: Claims
+  claims?: Claims
 }
 
 /** Signs an HS256 token that meets the provider's rules, unless `claims` says otherwise. */
@@ -19,10 +18,9 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
       `These settings accept only your identity provider's tokens; to mint your own, also set ${provider.label('secret')}.`,
     )
   }
+  const nowSeconds = Math.floor(Date.now() / 1000)
   const required = Object.entries(provider.requiredClaims)
-  const present = required
-    .filter(([, value]) => presenceIn(value))
-    .map(([name]) => [name, options.nowSeconds])
+  const present = required.filter(([, value]) => presenceIn(value)).map(([name]) => [name, nowSeconds])
   const isStrict = provider.tokenProfile === 'rfc9068'
   const ours = isStrict ? 'sidetracked' : undefined
   return new SignJWT({
@@ -35,8 +33,8 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
     [provider.subjectClaim]: options.subject,
     [provider.scopeClaims?.[0] ?? 'scope']:
       [...new Set([...provider.readScopes, ...provider.writeScopes])].join(' ') || undefined,
-    iat: options.nowSeconds,
-    exp: options.nowSeconds + options.ttlSeconds,
+    iat: nowSeconds,
+    exp: nowSeconds + options.ttlSeconds,
     jti: randomUUID(),
     ...Object.fromEntries(required.filter(([, value]) => presenceIn(value) === undefined)),
     ...options.claims,

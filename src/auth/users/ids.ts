@@ -1,6 +1,6 @@
 import type { HonoRequest } from 'hono'
 import { Problem } from '../../platform/errors.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { asSubject } from '../tokens/token.ts'
 
@@ -23,7 +23,7 @@ export function pathUser(request: HonoRequest, caller: Principal, parameter = 'i
 export function namedUser(request: HonoRequest, caller: Principal): string {
   const userId = pathUser(request, caller, 'userId')
   if (isUserId(userId)) return userId
-  throw invalid([{ field: 'userId', message: 'is too long for a user id, or holds a control character' }])
+  throw invalidField('userId', 'is too long for a user id, or holds a control character')
 }
 
 export function userUrl(base: string, id: string): string {

@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import type { Principal } from '../tokens/principal.ts'
@@ -63,3 +64,6 @@ export async function ensureUser(db: Database, principal: Principal, now: Date):
   if (saved) return saved
   throw subjectConflict()
 }
+
+export const userExists = (db: Database, id: string) =>
+  hasAtLeast(1, db.selectFrom('users').select('id').where('id', '=', id))

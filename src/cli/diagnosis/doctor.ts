@@ -10,7 +10,7 @@ import { reasonOf, SetupError } from '../../platform/errors.ts'
 import { createFetch, type Fetch } from '../../platform/http/client.ts'
 import { silentLogger } from '../../platform/logger.ts'
 import { quote } from '../../platform/text.ts'
-import type { Observation } from './observation.ts'
+import { fail, type Observation, ok, type Result, warn } from './observation.ts'
 import { examinePort } from './port.ts'
 import { examineSignIn } from './sign-in.ts'
 import { examineTokenKinds } from './token-kinds.ts'
@@ -20,21 +20,20 @@ export async function examineSetUp(config: Config): Promise<Observation[]> {
   const fetch = createFetch(config.proxy)
   const mode = config.isLocal ? 'local mode' : 'production mode'
   const found = await Promise.all([
-    examinePort(config),
-    examineDatabase(config),
-    ...config.providers.map((provider) => examineProvider(provider, fetch)),
-    examineTokenKinds(config, fetch),
-    examineSignIn(config, fetch),
+    about('settings', [ok(`${mode}, on ${config.host} port ${config.port}`), ...config.warnings.map(warn)]),
+    about('port', examinePort(config)),
+    about('database', examineDatabase(config)),
+    ...config.providers.map((one) => about(`provider ${one.name}`, examineProvider(one, fetch))),
+    about('tokens', examineTokenKinds(config, fetch)),
+    about('sign-in', examineSignIn(config, fetch)),
   ])
-  return [
-    { level: 'ok', subject: 'settings', text: `${mode}, on ${config.host} port ${config.port}` },
-    ...config.warnings.map((text): Observation => ({ level: 'warn', subject: 'settings', text })),
-    ...found.flat(),
-  ]
+  return found.flat()
 }
 
-async function examineDatabase(config: Config): Promise<Observation> {
-  const subject = 'database'
+const about = async (subject: string, results: Result[] | Promise<Result[]>) =>
+  (await results).map((result) => ({ ...result, subject }))
+
+async function examineDatabase(config: Config): Promise<Result[]> {
   try {
     const text = await withDatabase(config, silentLogger, async (db, url) => {
       const pending = await pendingMigrations(url)
@@ -44,49 +43,39 @@ async function examineDatabase(config: Config): Promise<Observation> {
       const state = pending.length > 0 ? `the next start applies ${pending.length} migrations` : 'up to date'
       return `PostgreSQL ${rows[0]?.version}, ${where}; ${state}`
     })
-    return { level: 'ok', subject, text }
+    return [ok(text)]
   } catch (error) {
-    return { level: 'FAIL', subject, text: error instanceof SetupError ? error.message : reasonOf(error) }
+    return [fail(error instanceof SetupError ? error.message : reasonOf(error))]
   }
 }
 
 const accepted = (name: string, values?: string[]) =>
   values ? `the ${name} ${values.map((value) => quote(value)).join(' or ')}` : `any ${name}`
 
-async function examineProvider(provider: ProviderSettings, fetch: Fetch): Promise<Observation[]> {
-  const { name, secrets, publicKeys, issuers, audiences, audienceClaim, clockToleranceSeconds, label } =
-    provider
-  const found: Observation[] = []
-  const note = (level: Observation['level'], text: string) =>
-    void found.push({ level, subject: `provider ${name}`, text })
+async function examineProvider(provider: ProviderSettings, fetch: Fetch): Promise<Result[]> {
+  const { secrets, publicKeys, issuers, audiences, audienceClaim, clockToleranceSeconds, label } = provider
+  const found: Result[] = []
 
   function noteKeys({ keys }: KeySet): void {
     const list = keys
       .map(({ kty, kid }) => `${kty} ${kid === undefined ? 'with no id' : quote(kid)}`)
       .join(', ')
-    if (list) note('ok', `public keys: ${list}`)
-    else
-      note(
-        secrets.length > 0 ? 'warn' : 'FAIL',
-        `the key set holds no usable signing key. Check ${keySetting(provider)}.`,
-      )
+    const unusable = `the key set holds no usable signing key. Check ${keySetting(provider)}.`
+    if (list) found.push(ok(`public keys: ${list}`))
+    else found.push(secrets.length > 0 ? warn(unusable) : fail(unusable))
   }
 
-  note(
-    'ok',
-    `accepts ${accepted('issuer', issuers)} and ${accepted('audience', audiences)} in ${quote(audienceClaim)}`,
-  )
+  const rules = `${accepted('issuer', issuers)} and ${accepted('audience', audiences)}`
+  found.push(ok(`accepts ${rules} in ${quote(audienceClaim)}`))
   for (const [index, secret] of secrets.entries()) {
-    note(
-      'ok',
-      `${index === 0 ? 'secret' : 'previous secret'} ******** (${secret.length} bytes, read as ${provider.secretEncoding})`,
-    )
+    const name = index === 0 ? 'secret' : 'previous secret'
+    found.push(ok(`${name} ******** (${secret.length} bytes, read as ${provider.secretEncoding})`))
   }
   if (publicKeys) noteKeys(publicKeys)
 
   let skewSeconds = 0
   const load = keyLoader(provider, {
-    logger: { ...silentLogger, warn: (_, message) => note('warn', message) },
+    logger: { ...silentLogger, warn: (_, message) => found.push(warn(message)) },
     async fetch(url, init) {
       const response = await fetch(url, init)
       const sentAt =
@@ -98,14 +87,15 @@ async function examineProvider(provider: ProviderSettings, fetch: Fetch): Promis
   try {
     if (load) noteKeys(createKeySet(await load(AbortSignal.timeout(FETCH_TIMEOUT_MS))))
   } catch (error) {
-    note('FAIL', `cannot fetch the keys: ${withAdvice(provider, reasonOf(error))}`)
+    found.push(fail(`cannot fetch the keys: ${withAdvice(provider, reasonOf(error))}`))
   }
   // The Date header counts whole seconds.
   if (Math.abs(skewSeconds) > clockToleranceSeconds + 1) {
     const skew = `${Math.abs(skewSeconds)} seconds ${skewSeconds > 0 ? 'ahead of' : 'behind'}`
-    note(
-      'warn',
-      `clock skew: the provider's clock is ${skew} ours. Set it right, or raise ${label('clockTolerance')}.`,
+    found.push(
+      warn(
+        `clock skew: the provider's clock is ${skew} ours. Set it right, or raise ${label('clockTolerance')}.`,
+      ),
     )
   }
   return found

@@ -5,3 +5,7 @@ export interface Observation {
 }
 
 export type Result = Omit<Observation, 'subject'>
+
+export const ok = (text: string): Result => ({ level: 'ok', text })
+export const warn = (text: string): Result => ({ level: 'warn', text })
+export const fail = (text: string): Result => ({ level: 'FAIL', text })

@@ -5,7 +5,7 @@ import { reasonOf } from '../../platform/errors.ts'
 import { METADATA_PATH } from '../../platform/http/problem-details.ts'
 import { isJsonObject } from '../../platform/text.ts'
 import { bind } from '../../server/bind.ts'
-import type { Observation } from './observation.ts'
+import { fail, type Result, warn } from './observation.ts'
 
 /** The address at which a client on this machine would reach the server. */
 export function ownAddress({ host, port, tls }: Config): string {
@@ -14,15 +14,12 @@ export function ownAddress({ host, port, tls }: Config): string {
 }
 
 async function isOurs(config: Config): Promise<boolean> {
-  const metadata = await fetchJson(
-    fetch,
-    ownAddress(config) + METADATA_PATH,
-    AbortSignal.timeout(2000),
-  ).catch(() => {})
+  const url = ownAddress(config) + METADATA_PATH
+  const metadata = await fetchJson(fetch, url, AbortSignal.timeout(2000)).catch(() => {})
   return isJsonObject(metadata) && metadata.resource_name === 'Sidetracked'
 }
 
-export async function examinePort(config: Config): Promise<Observation[]> {
+export async function examinePort(config: Config): Promise<Result[]> {
   const server = createServer()
   try {
     await bind(server, config.host, config.port, 'PORT')
@@ -30,15 +27,9 @@ export async function examinePort(config: Config): Promise<Observation[]> {
     return []
   } catch (error) {
     if (await isOurs(config)) {
-      return [
-        {
-          level: 'warn',
-          subject: 'port',
-          text: `${config.port} is in use by a Sidetracked server, so a second one needs another PORT.`,
-        },
-      ]
+      return [warn(`${config.port} is in use by a Sidetracked server, so a second one needs another PORT.`)]
     }
     // With TLS the server may still be ours, but with a certificate that does not match this host name.
-    return [{ level: config.tls ? 'warn' : 'FAIL', subject: 'port', text: reasonOf(error) }]
+    return [(config.tls ? warn : fail)(reasonOf(error))]
   }
 }

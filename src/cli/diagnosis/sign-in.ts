@@ -9,30 +9,24 @@ import { systemClock } from '../../platform/clock.ts'
 import { Problem, reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import { quote } from '../../platform/text.ts'
-import type { Observation, Result } from './observation.ts'
+import { fail, ok, type Result, warn } from './observation.ts'
 import { ownAddress } from './port.ts'
 
 /** What a provider answers to `prompt=none` when all is well but no one is signed in. */
 const NEEDS_USER = /^(login|interaction|consent|account_selection)_required$/
 
 /** Tests the web page's sign-in as far as possible without a user. */
-export async function examineSignIn(config: Config, fetch: Fetch): Promise<Observation[]> {
-  const results = config.web ? await examine(config, fetch) : []
-  return results.map((result) => ({ ...result, subject: 'sign-in' }))
-}
-
-async function examine(config: Config, fetch: Fetch): Promise<Result[]> {
+export async function examineSignIn(config: Config, fetch: Fetch): Promise<Result[]> {
+  if (!config.web) return []
   const provider = config.providers.find(offersSignIn)
   if (!provider) {
     const partial = config.providers.find(({ clientId }) => clientId)
-    return partial
-      ? [{ level: 'warn', text: `is off, since ${partial.label('issuer')} is not the provider's address.` }]
-      : []
+    return partial ? [warn(`is off, since ${partial.label('issuer')} is not the provider's address.`)] : []
   }
 
   const redirectUri = `${config.publicUrl ?? ownAddress(config)}/auth/callback`
   const caveat = config.publicUrl ? '' : ' (if browsers use another address, set SIDETRACKED_PUBLIC_URL)'
-  const register: Result = { level: 'ok', text: `register the redirect URI ${redirectUri}${caveat}` }
+  const register = ok(`register the redirect URI ${redirectUri}${caveat}`)
   const client = createOidcClient(provider, fetch, systemClock)
   try {
     const address = await client.authorizationUrl(newSecret(), redirectUri)
@@ -44,7 +38,7 @@ async function examine(config: Config, fetch: Fetch): Promise<Result[]> {
   } catch (error) {
     if (!(error instanceof Problem)) throw error
     const text = `discovery fails: ${Object.values(error.options.diagnosis ?? {}).join('. ')}`
-    return [register, { level: 'FAIL', text }]
+    return [register, fail(text)]
   }
 }
 
@@ -63,18 +57,14 @@ async function tryClient(
     .catch((error) => error)
   const denial = await oauthErrorIn(error)
   const fault = denial && settingFault(denial, provider)
-  if (denial && fault) return { level: 'FAIL', text: `${messageOf(denial)}. ${fault.advice}` }
+  if (denial && fault) return fail(`${messageOf(denial)}. ${fault.advice}`)
   if (denial?.error === 'invalid_grant')
-    return { level: 'ok', text: `the provider does not object to the client ${quote(provider.clientId)}` }
+    return ok(`the provider does not object to the client ${quote(provider.clientId)}`)
   if (isOutage(error, denial))
-    return {
-      level: 'FAIL',
-      text: `its token endpoint does not answer (${reasonOf(error)}). Check ${provider.label('discoveryUrl')}.`,
-    }
-  return {
-    level: 'warn',
-    text: `the client's credentials cannot be checked${denial ? `: ${messageOf(denial)}` : ''}.`,
-  }
+    return fail(
+      `its token endpoint does not answer (${reasonOf(error)}). Check ${provider.label('discoveryUrl')}.`,
+    )
+  return warn(`the client's credentials cannot be checked${denial ? `: ${messageOf(denial)}` : ''}.`)
 }
 
 /** Sends the request that a browser would. Only a registered redirect URI gets the answer sent back to it. */
@@ -93,12 +83,9 @@ async function tryRequest(
   await response?.body?.cancel()
   const location = response?.headers.get('location')
   if (response?.status === 400)
-    return {
-      level: 'warn',
-      text: 'the provider refuses the request; check that the client has that redirect URI.',
-    }
+    return warn('the provider refuses the request; check that the client has that redirect URI.')
   if (!location?.startsWith(redirectUri))
-    return { level: 'ok', text: 'only a real sign-in can check the redirect URI, audience and scopes here' }
+    return ok('only a real sign-in can check the redirect URI, audience and scopes here')
 
   const answer = new URL(location).searchParams
   const denial = {
@@ -106,10 +93,9 @@ async function tryRequest(
     description: answer.get('error_description') ?? '',
   }
   if (NEEDS_USER.test(denial.error))
-    return {
-      level: 'ok',
-      text: `the provider knows that redirect URI. It may ignore an audience that it does not know: only "sidetracked explain" on a token shows that`,
-    }
+    return ok(
+      `the provider knows that redirect URI. It may ignore an audience that it does not know: only "sidetracked explain" on a token shows that`,
+    )
   const fault = settingFault(denial, provider)
-  return { level: fault ? 'FAIL' : 'warn', text: `${messageOf(denial)}. ${fault?.advice ?? ''}`.trim() }
+  return fault ? fail(`${messageOf(denial)}. ${fault.advice}`) : warn(`${messageOf(denial)}.`)
 }

@@ -6,52 +6,50 @@ import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
 import { silentLogger } from '../../platform/logger.ts'
 import { connectRedis } from '../../platform/redis.ts'
-import type { Observation, Result } from './observation.ts'
+import { fail, ok, type Result, warn } from './observation.ts'
 
 /** Looks at what DPoP, client certificates and introspection depend on. */
-export async function examineTokenKinds(config: Config, fetch: Fetch): Promise<Observation[]> {
+export async function examineTokenKinds(config: Config, fetch: Fetch): Promise<Result[]> {
   const { providers, clientCert, web, publicUrl } = config
   const results: Result[] = []
   for (const provider of providers) {
     const required = `${provider.label('dpop')} is required`
     if (provider.introspectionUrl) results.push(await tryIntrospection(provider, fetch))
     if (provider.dpop === 'required' && web && (offersSignIn(provider) || providers.length === 1))
-      results.push({
-        level: 'warn',
-        text: `${required}, so no one can sign in to the page. Set it to allowed, or SIDETRACKED_WEB to false.`,
-      })
+      results.push(
+        warn(
+          `${required}, so no one can sign in to the page. Set it to allowed, or SIDETRACKED_WEB to false.`,
+        ),
+      )
     if (provider.dpop === 'required' && !publicUrl)
-      results.push({
-        level: 'warn',
-        text: `${required}: set SIDETRACKED_PUBLIC_URL, so that a proof must name this server whatever the Host header says.`,
-      })
+      results.push(
+        warn(
+          `${required}: set SIDETRACKED_PUBLIC_URL, so that a proof must name this server whatever the Host header says.`,
+        ),
+      )
   }
-  if (clientCert === 'tls')
-    results.push({ level: 'ok', text: 'the TLS handshake asks for a client certificate' })
+  if (clientCert === 'tls') results.push(ok('the TLS handshake asks for a client certificate'))
   else if (clientCert)
-    results.push({
-      level: 'ok',
-      text: `client certificates come in ${clientCert}; the proxy must replace any such header that a client sends`,
-    })
+    results.push(
+      ok(
+        `client certificates come in ${clientCert}; the proxy must replace any such header that a client sends`,
+      ),
+    )
   if (config.redisUrl && providers.some(({ dpop }) => dpop !== 'off'))
     results.push(await tryRedis(config.redisUrl))
-  return results.map((result) => ({ ...result, subject: 'tokens' }))
+  return results
 }
 
 async function tryIntrospection(provider: ProviderSettings, fetch: Fetch): Promise<Result> {
   try {
     const { claims } = await introspectionCall(provider, fetch)(randomUUID())
     return claims.active
-      ? {
-          level: 'FAIL',
-          text: `introspection calls a made-up token active. Check ${provider.label('introspectionUrl')}.`,
-        }
-      : {
-          level: 'ok',
-          text: `introspection at the provider ${provider.name} answers; only "sidetracked explain" on a token shows what it tells this client`,
-        }
+      ? fail(`introspection calls a made-up token active. Check ${provider.label('introspectionUrl')}.`)
+      : ok(
+          `introspection at the provider ${provider.name} answers; only "sidetracked explain" on a token shows what it tells this client`,
+        )
   } catch (error) {
-    return { level: 'FAIL', text: reasonOf(error) }
+    return fail(reasonOf(error))
   }
 }
 
@@ -60,6 +58,6 @@ async function tryRedis(url: string): Promise<Result> {
   const isUp = redis.status === 'ready'
   redis.disconnect()
   return isUp
-    ? { level: 'ok', text: 'Redis answers, and remembers used DPoP proofs' }
-    : { level: 'warn', text: 'Redis does not answer, so DPoP requests get 503. Check REDIS_URL.' }
+    ? ok('Redis answers, and remembers used DPoP proofs')
+    : warn('Redis does not answer, so DPoP requests get 503. Check REDIS_URL.')
 }

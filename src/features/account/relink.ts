@@ -3,6 +3,7 @@ import { invalidateUserCaches } from '../../auth/revocation/queries.ts'
 import { NEXT_VERSION } from '../../platform/database/history.ts'
 import { idsOf } from '../../platform/database/ids.ts'
 import { retryingLocks } from '../../platform/database/locks.ts'
+import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { transactionOn } from '../../platform/database/transaction.ts'
 import { SetupError } from '../../platform/errors.ts'
@@ -54,22 +55,15 @@ async function copyUserRow(trx: Database, { from, to, provider }: Relink, now: D
     .execute()
   const locked = await lockWithSharers(trx, [from, to])
   const [old, target] = [from, to].map((id) => locked.find((user) => user.id === id))
-  const hasShares = await trx
-    .selectFrom('shares')
-    .select('todo_id')
-    .where('user_id', '=', from)
-    .limit(1)
-    .executeTakeFirst()
+  const hasShares = await hasAtLeast(
+    1,
+    trx.selectFrom('shares').select('todo_id').where('user_id', '=', from),
+  )
   if (!old && !hasShares)
     throw new SetupError(
       `There is no account ${quote(from, 300)}. Give its id as in /users/:id, not percent-encoded.`,
     )
-  const hasList = await trx
-    .selectFrom('lists')
-    .select('id')
-    .where('owner_id', '=', to)
-    .limit(1)
-    .executeTakeFirst()
+  const hasList = await hasAtLeast(1, trx.selectFrom('lists').select('id').where('owner_id', '=', to))
   if (!target || target.todo_count + target.trash_count + target.webhook_count > 0 || hasList)
     throw new SetupError(
       `The account ${quote(to, 300)} has todos, trash, lists or webhooks of its own, and accounts never merge. Have its user export and erase it first.`,
@@ -182,5 +176,5 @@ async function moveOwnedData(trx: Database, { from, to }: Relink): Promise<strin
     .set({ owner_id: to, version: NEXT_VERSION })
     .where('owner_id', '=', from)
   await todos.where('deleted_at', 'is not', null).execute()
-  return (await todos.where('deleted_at', 'is', null).returning('id').execute()).map(({ id }) => id)
+  return idsOf(await todos.where('deleted_at', 'is', null).returning('id').execute())
 }

@@ -1,7 +1,7 @@
 import type { Role } from '../../common/todo.ts'
 import { hasAtLeast } from '../../platform/database/rows.ts'
 import { Problem } from '../../platform/errors.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { loadList, strongerRole } from '../todos/access.ts'
 import type { WriteContext } from '../todos/store/context.ts'
 import { MAX_MEMBERS } from '../todos/store/limits.ts'
@@ -45,9 +45,7 @@ export async function addInvitedMember(tx: WriteContext, listId: string, role: R
 
 const assertNotOwner = ({ ownerId }: WriteContext, userId: string) => {
   if (userId === ownerId)
-    throw invalid([
-      { field: 'userId', message: "is the list's owner, who stays so until the list is deleted" },
-    ])
+    throw invalidField('userId', "is the list's owner, who stays so until the list is deleted")
 }
 
 export async function changeMember(

@@ -4,7 +4,7 @@ import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { heldJson } from '../../auth/users/allowance.ts'
 import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { mayInList, scopeOf } from '../todos/http/guards.ts'
 import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/http/paging.ts'
@@ -122,7 +122,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       (c) => {
         const [list, input] = [c.get('list'), c.req.valid('json')]
         if (input.listId && input.listId !== list.id)
-          throw invalid([{ field: 'listId', message: 'must be the list in the path; leave it out' }])
+          throw invalidField('listId', 'must be the list in the path; leave it out')
         const create = async (tx: WriteContext) =>
           todoAnswer(c, await createTodo(tx, { ...input, listId: list.id }), 201)
         return writeOnce(c, write, input, create, { ownerId: list.owner })

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { decodeCursor, encodeCursor } from '../../platform/http/cursor.ts'
-import { invalid, timeZoneName } from '../../platform/http/validate.ts'
+import { invalidField, timeZoneName } from '../../platform/http/validate.ts'
 import { DAY_MS, wallTimeAt } from '../../platform/time-zone.ts'
 import { selectLists } from '../lists/queries.ts'
 import { listSchema } from '../lists/schema.ts'
@@ -12,11 +12,10 @@ import { ORDERINGS, sort } from '../todos/store/orderings.ts'
 import { positionIn, positionOf } from '../todos/store/pages.ts'
 import { type Caller, defineTool, scopeOf, todosThatFit, zoneOf } from './tool.ts'
 
+const dueWindow = z.enum(['today', 'overdue', 'today_or_overdue', 'next_7_days'])
+
 /** The exclusive bounds on the due date for each value of `when`, in days from today. */
-const WINDOWS: Record<
-  'today' | 'overdue' | 'today_or_overdue' | 'next_7_days',
-  { after?: number; before: number }
-> = {
+const WINDOWS: Record<z.infer<typeof dueWindow>, { after?: number; before: number }> = {
   today: { after: -1, before: 1 },
   overdue: { before: 0 },
   today_or_overdue: { before: 1 },
@@ -26,8 +25,7 @@ const WINDOWS: Record<
 const { q: _, ...filters } = filterQuery.shape
 
 const findInput = z.strictObject({
-  when: z
-    .enum(['today', 'overdue', 'today_or_overdue', 'next_7_days'])
+  when: dueWindow
     .optional()
     .meta({ description: 'Open todos that are due then, in `timeZone`. `overdue` is before today.' }),
   ...filters,
@@ -53,11 +51,9 @@ function filtersFor(
 ): Filters & { today?: string } {
   const timeZone = given.timeZone ?? zoneOf(caller)
   if (when && !timeZone)
-    throw invalid([
-      { field: 'timeZone', message: 'is needed with "when"; ask the person if you do not know it' },
-    ])
+    throw invalidField('timeZone', 'is needed with "when"; ask the person if you do not know it')
   if (when && (given.dueBefore || given.dueAfter))
-    throw invalid([{ field: 'when', message: 'cannot go with dueBefore or dueAfter' }])
+    throw invalidField('when', 'cannot go with dueBefore or dueAfter')
   if (!timeZone) return given
 
   const day = (ahead?: number) =>

@@ -2,7 +2,7 @@
 
 import type { z } from 'zod'
 import type { TodoFields } from '../../common/todo.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { recurrenceSchema } from '../recurrence/schema.ts'
 import { isDay } from '../todos/due.ts'
 import { type Caller, zoneOf } from './tool.ts'
@@ -27,11 +27,9 @@ export function withRecurrenceDefaults<
   const stored = wasTimed || old?.recurrence?.timeZone !== 'UTC' ? old?.recurrence?.timeZone : undefined
   const zone = given?.timeZone ?? stored ?? zoneOf(caller)
   if (!zone && isTimed)
-    throw invalid([
-      {
-        field: `${field}.recurrence.timeZone`,
-        message: 'is needed for a todo that is due at a time; ask the person if you do not know it',
-      },
-    ])
+    throw invalidField(
+      `${field}.recurrence.timeZone`,
+      'is needed for a todo that is due at a time; ask the person if you do not know it',
+    )
   return { ...todo, recurrence: recurrenceSchema.parse({ ...old?.recurrence, ...given, timeZone: zone }) }
 }

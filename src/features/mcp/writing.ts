@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { anyOf, idsOf } from '../../platform/database/ids.ts'
 import { Problem } from '../../platform/errors.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { selectLists } from '../lists/queries.ts'
 import { visibleTodos } from '../todos/access.ts'
 import type { StoredTodo } from '../todos/model.ts'
@@ -51,7 +51,7 @@ function toolOutput(results: BatchResult[], caller: Caller) {
 }
 
 const notFound = (field: string, advice: string) =>
-  invalid([{ field, message: `names nothing that this person has; ${advice}` }])
+  invalidField(field, `names nothing that this person has; ${advice}`)
 
 /** Looks up the owner and list of the visible todos among these ids, because a write must lock the owner. */
 async function locate(caller: Caller, ids: string[]) {
@@ -87,12 +87,10 @@ async function apply(
   const [{ owner } = { owner: principal.id }] = steps
   const other = steps.findIndex((step) => step.owner !== owner)
   if (other !== -1)
-    throw invalid([
-      {
-        field: `${listName}.${other}`,
-        message: "belongs to another owner than the first; send each owner's todos in a call of their own",
-      },
-    ])
+    throw invalidField(
+      `${listName}.${other}`,
+      "belongs to another owner than the first; send each owner's todos in a call of their own",
+    )
 
   const operations = steps.map((step) => step.operation)
   return write(principal, (tx) => applyBatch(tx, operations, listName), { ownerId: owner }).catch((error) => {
@@ -113,10 +111,8 @@ export const addTodos = defineTool({
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: false },
   async run({ todos }, caller) {
     const ownerOfList = await locateLists(caller, todos)
-    const find = await locate(
-      caller,
-      todos.flatMap(({ parentId }) => parentId ?? []),
-    )
+    const parentIds = todos.flatMap(({ parentId }) => parentId ?? [])
+    const find = await locate(caller, parentIds)
     const steps = todos.map((given, index) => {
       const todo = withRecurrenceDefaults(given, caller, `todos.${index}`)
       const parent = todo.parentId ? find(todo.parentId, `todos.${index}.parentId`) : undefined
@@ -155,12 +151,10 @@ export const updateTodos = defineTool({
       const todo = (current: StoredTodo) => withRecurrenceDefaults(given, caller, `todos.${index}`, current)
       const field = `todos.${index}.listId`
       if (given.listId && given.listId !== listId && ownerOfList(given.listId, field) !== owner)
-        throw invalid([
-          {
-            field,
-            message: "is another owner's list, and a todo keeps its owner; make a copy there with add_todos",
-          },
-        ])
+        throw invalidField(
+          field,
+          "is another owner's list, and a todo keeps its owner; make a copy there with add_todos",
+        )
       return { owner, operation: { op: 'update', id, version, todo } as const }
     })
     return toolOutput(await apply(caller, 'todos', steps), caller)

@@ -4,9 +4,10 @@ import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { heldJson } from '../../auth/users/allowance.ts'
 import { namedUser } from '../../auth/users/ids.ts'
-import type { Database } from '../../platform/database/tables.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
+import type { Scope } from '../todos/access.ts'
+import { scopeOf } from '../todos/http/guards.ts'
 import type { TodoServices } from '../todos/http/services.ts'
 import { block, blocksOf, unblock } from './blocks.ts'
 
@@ -17,7 +18,7 @@ const describe = describeUnder('Sharing')
 export const personSchema = z.object({ id: z.string(), name: z.string().nullable() }).meta({ id: 'Person' })
 
 /** A recipient's name is shown only after they accept, so that sharing cannot be used to look up names by id. */
-function peopleOf(db: Database, userId: string) {
+function peopleOf({ db, ownerId: userId }: Scope) {
   const ids = sql<string>`(
     select owner_id from shares where user_id = ${userId}
     union select owner_id from members where user_id = ${userId}
@@ -32,7 +33,7 @@ function peopleOf(db: Database, userId: string) {
     .execute()
 }
 
-async function sharedIdsOf(db: Database, ownerId: string) {
+async function sharedIdsOf({ db, ownerId }: Scope) {
   const { rows } = await sql`select
     array(select distinct list_id from members where owner_id = ${ownerId}) as lists,
     array(select todo_id from shares where owner_id = ${ownerId} union select todo_id from blocked_shares where owner_id = ${ownerId}) as todos`.execute(
@@ -51,7 +52,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         responses: { 200: { description: `Up to ${MAX_PEOPLE}, by id.`, schema: z.array(personSchema) } },
       }),
       requireOwner,
-      async (c) => heldJson(c, JSON.stringify(await peopleOf(dbFor(c.var.principal.id), c.var.principal.id))),
+      async (c) => heldJson(c, JSON.stringify(await peopleOf(scopeOf(c, dbFor)))),
     )
     .get(
       '/sharing',
@@ -66,8 +67,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         },
       }),
       requireOwner,
-      async (c) =>
-        heldJson(c, JSON.stringify(await sharedIdsOf(dbFor(c.var.principal.id), c.var.principal.id))),
+      async (c) => heldJson(c, JSON.stringify(await sharedIdsOf(scopeOf(c, dbFor)))),
     )
     .get(
       '/blocked',
@@ -97,8 +97,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
       requireOwner,
       async (c) => {
         const userId = namedUser(c.req, c.var.principal)
-        if (userId === c.var.principal.id)
-          throw invalid([{ field: 'userId', message: 'is your own id; name someone else' }])
+        if (userId === c.var.principal.id) throw invalidField('userId', 'is your own id; name someone else')
         await block(write, c.var.principal, userId)
         return c.body(null, 204)
       },

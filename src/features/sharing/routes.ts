@@ -3,7 +3,7 @@ import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { mayOnTodo, ownerOf, scopeOf, todoIdOf } from '../todos/http/guards.ts'
 import { listQuery, PAGE_RESPONSE, pageResponse } from '../todos/http/paging.ts'
@@ -33,8 +33,7 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         const { principal } = c.var
         const { role } = c.req.valid('json')
         const userId = namedUser(c.req, principal)
-        if (userId === principal.id)
-          throw invalid([{ field: 'userId', message: "is the owner's own id; name someone else" }])
+        if (userId === principal.id) throw invalidField('userId', "is the owner's own id; name someone else")
         await write(principal, (tx) => share(tx, todoIdOf(c.req), userId, role))
         return c.json({ userId, role })
       },

@@ -104,7 +104,7 @@ export function signInRoutes({
               name: principal.name ?? principal.displayName ?? describePerson(principal.claims).alias,
             }
           : null
-        return c.json({ user, signIn: sessions.offersSignIn })
+        return c.json({ user, signIn: !!sessions.signInProvider })
       },
     )
     .post(
@@ -180,11 +180,8 @@ export function signInRoutes({
         const { apiBase: base } = c.var
         const attempt = findAttempt(c)
         const callback = new URL(`${base}/auth/callback?${queryOf(c.req.url)}`)
-        await signIn(
-          c,
-          await (await sessions.oidcClient()).redeem(attempt.secret, callback),
-          sessions.signInProvider,
-        )
+        const grant = await (await sessions.oidcClient()).redeem(attempt.secret, callback)
+        await signIn(c, grant, sessions.signInProvider)
         endAttempt(c, attempt)
         return c.redirect(returnAddress(base, attempt.returnTo), 303)
       },

@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { type Clock, repeat } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
-import { Problem } from '../../platform/errors.ts'
+import { Problem, rateLimited } from '../../platform/errors.ts'
 import { createKeyedQueue, createQueue } from '../../platform/semaphore.ts'
 
 const POLL_MS = 250
@@ -52,15 +52,8 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
     subscribe(userId: string, subscriber: Subscriber): () => void {
       const own = byUser.get(userId) ?? new Set()
       if (isClosed || total >= MAX_STREAMS) throw unavailable()
-      if (own.size >= MAX_STREAMS_PER_USER) {
-        throw new Problem(
-          'rate_limited',
-          `A user may have ${MAX_STREAMS_PER_USER} event streams open. Close one first.`,
-          {
-            headers: { 'retry-after': '15' },
-          },
-        )
-      }
+      if (own.size >= MAX_STREAMS_PER_USER)
+        throw rateLimited(`A user may have ${MAX_STREAMS_PER_USER} event streams open. Close one first.`, 15)
       byUser.set(userId, own.add(subscriber))
       total++
       return () => {

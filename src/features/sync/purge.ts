@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { userExists } from '../../auth/users/queries.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { DAY_MS } from '../../platform/time-zone.ts'
 
@@ -34,8 +35,7 @@ export async function purgeRemovals(db: Database, nowMs: number): Promise<boolea
         .where('user_id', '=', user_id)
         .execute()
       // A recipient who never signed in has no account to erase, so their feed is deleted once it is empty.
-      if (!(await trx.selectFrom('users').select('id').where('id', '=', user_id).executeTakeFirst()))
-        await dropIfEmpty(trx, user_id)
+      if (!(await userExists(trx, user_id))) await dropIfEmpty(trx, user_id)
     })
   }
   return users.length === PURGE_USERS

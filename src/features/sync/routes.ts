@@ -64,13 +64,9 @@ export function syncRoutes({
       validQuery(z.object({ since, limit: z.number().int().min(1).max(500).default(200) })),
       async (c) => {
         const { since, limit } = c.req.valid('query')
-        return heldJson(
-          c,
-          changesJson(
-            c.var.apiBase,
-            await readChanges(dbFor(c.var.principal.id), c.var.principal, since, limit),
-          ),
-        )
+        const { principal, apiBase } = c.var
+        const changes = await readChanges(dbFor(principal.id), principal, since, limit)
+        return heldJson(c, changesJson(apiBase, changes))
       },
     )
     .get(

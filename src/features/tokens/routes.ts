@@ -45,12 +45,8 @@ export function revocationRoutes({
       async (c) => {
         // A cookie session is ended too, or it could refresh its token once the revocation has expired.
         if (!verifier.findToken(c.req)) await sessions?.end(c)
-        await revokeToken(
-          dbFor(c.var.principal.id),
-          c.var.principal,
-          clock.now() / 1000,
-          config.revocationDays,
-        )
+        const { principal } = c.var
+        await revokeToken(dbFor(principal.id), principal, clock.now() / 1000, config.revocationDays)
         await revocations.refresh()
         return c.body(null, 204)
       },

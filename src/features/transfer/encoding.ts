@@ -21,13 +21,9 @@ export async function* chunksOf(file: TemporaryFile): AsyncGenerator<Buffer> {
 /** The file's start, as bytes and as text decoded leniently, since the encoding is not yet known. */
 export async function headOf(file: TemporaryFile, declared: string) {
   const bytes = await file.read(0, HEAD_BYTES)
-  return { bytes, text: new TextDecoder(strictEncodingOf(declared, bytes)).decode(bytes) }
-}
-
-function strictEncodingOf(declared: string, start: Buffer): string {
   // Called only to throw on an unknown charset.
-  strictDecoder(declared, start)
-  return detectEncoding(start) ?? declared
+  strictDecoder(declared, bytes)
+  return { bytes, text: new TextDecoder(detectEncoding(bytes) ?? declared).decode(bytes) }
 }
 
 export async function* decode(

@@ -76,10 +76,8 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
     const index = outline.size()
     if (index >= options.maxTodos) throw tooManyTodos(options.maxTodos)
     outline.add(entry.id, entry.parentId ?? null)
-    await spool.add(entry.listId || !options.list ? entry : { ...entry, listId: addList(options.list) }, {
-      index,
-      row,
-    })
+    const listed = entry.listId || !options.list ? entry : { ...entry, listId: addList(options.list) }
+    await spool.add(listed, { index, row })
   }
 
   const source: Source = { ...options, head, text, addList }
@@ -98,14 +96,8 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
       const entry = await entryOf(task, await idOf(task))
       const ref = task.ref || task.id
       if (ref && ref.toLowerCase() !== entry.id) outline.alias(shortRef(ref), entry.id)
-      await add(
-        {
-          ...entry,
-          listId: addList(task.list),
-          parentId: task.parentRef ? shortRef(task.parentRef) : undefined,
-        },
-        task.row,
-      )
+      const parentId = task.parentRef ? shortRef(task.parentRef) : undefined
+      await add({ ...entry, listId: addList(task.list), parentId }, task.row)
     }
   }
   lists.push(...named.values())

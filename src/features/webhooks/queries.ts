@@ -2,9 +2,9 @@ import { sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { unescapeBytes } from '../../platform/text.ts'
-import { requireOwner } from '../todos/access.ts'
+import { requireOwner, type Scope } from '../todos/access.ts'
 import { todoUrl } from '../todos/resource.ts'
 import type { WriteContext } from '../todos/store/context.ts'
 import { EVENT_TYPES } from './events.ts'
@@ -27,17 +27,17 @@ const COLUMNS = [
 
 export const webhookNotFound = () => new Problem('not_found', 'You have no webhook with this id.')
 
-const ownWebhooks = (db: Database, userId: string) =>
-  db.selectFrom('webhooks').select(COLUMNS).where('user_id', '=', userId)
+const ownWebhooks = ({ db, ownerId }: Scope) =>
+  db.selectFrom('webhooks').select(COLUMNS).where('user_id', '=', ownerId)
 
-export const listWebhooks = (db: Database, userId: string) => ownWebhooks(db, userId).orderBy('id').execute()
+export const listWebhooks = (scope: Scope) => ownWebhooks(scope).orderBy('id').execute()
 
-export const getWebhook = (db: Database, userId: string, id: string) =>
-  ownWebhooks(db, userId).where('id', '=', id).executeTakeFirstOrThrow(webhookNotFound)
+export const getWebhook = (scope: Scope, id: string) =>
+  ownWebhooks(scope).where('id', '=', id).executeTakeFirstOrThrow(webhookNotFound)
 
-export async function listDeliveries(db: Database, userId: string, webhookId: string, limit: number) {
-  await getWebhook(db, userId, webhookId)
-  return db
+export async function listDeliveries(scope: Scope, webhookId: string, limit: number) {
+  await getWebhook(scope, webhookId)
+  return scope.db
     .selectFrom('deliveries')
     .select(['id', 'event', 'state as status', 'attempts', 'response_status as responseStatus', 'error'])
     .select(['created_at as createdAt', 'attempted_at as lastAttemptAt', 'next_attempt_at as nextAttemptAt'])
@@ -55,7 +55,7 @@ async function resolveTimeZone(db: Database, name = 'UTC'): Promise<string> {
     -- It would read a name such as CET as a fixed offset, with no summer time.
     and (name in ('UTC', 'GMT') or name not in (select abbrev from pg_timezone_abbrevs))`.execute(db)
   if (rows[0]) return rows[0].name
-  throw invalid([{ field: 'timeZone', message: 'must be an IANA time zone, such as Pacific/Auckland' }])
+  throw invalidField('timeZone', 'must be an IANA time zone, such as Pacific/Auckland')
 }
 
 async function adjustWebhookCount({ db, ownerId }: WriteContext, by: number): Promise<number> {

@@ -5,8 +5,9 @@ import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { userUrl } from '../../auth/users/ids.ts'
 import { isUuid } from '../../platform/database/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { invalid } from '../../platform/http/validate.ts'
+import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
+import { scopeOf } from '../todos/http/guards.ts'
 import { pageQuery } from '../todos/http/paging.ts'
 import type { Answer } from '../todos/http/responses.ts'
 import type { TodoServices } from '../todos/http/services.ts'
@@ -47,10 +48,7 @@ export function webhookRoutes({
     return new Promise((resolve, reject) => {
       const cancel = clock.after(LOOKUP_TIMEOUT_MS, resolve)
       guard(url)
-        .catch(
-          (error) =>
-            error instanceof ForbiddenAddress && reject(invalid([{ field: 'url', message: error.message }])),
-        )
+        .catch((error) => error instanceof ForbiddenAddress && reject(invalidField('url', error.message)))
         .then(cancel)
         .then(resolve)
     })
@@ -93,7 +91,7 @@ export function webhookRoutes({
         responses: { 200: { description: 'All of them.', schema: z.array(webhookSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listWebhooks(dbFor(c.var.principal.id), c.var.principal.id)),
+      async (c) => c.json(await listWebhooks(scopeOf(c, dbFor))),
     )
     .get(
       '/:hookId',
@@ -103,7 +101,7 @@ export function webhookRoutes({
         responses: { 200: { description: 'The webhook.', schema: webhookSchema } },
       }),
       requireOwner,
-      async (c) => c.json(await getWebhook(dbFor(c.var.principal.id), c.var.principal.id, hookIdOf(c.req))),
+      async (c) => c.json(await getWebhook(scopeOf(c, dbFor), hookIdOf(c.req))),
     )
     .delete(
       '/:hookId',
@@ -128,13 +126,6 @@ export function webhookRoutes({
       requireOwner,
       validQuery(pageQuery.pick({ limit: true })),
       async (c) =>
-        c.json(
-          await listDeliveries(
-            dbFor(c.var.principal.id),
-            c.var.principal.id,
-            hookIdOf(c.req),
-            c.req.valid('query').limit,
-          ),
-        ),
+        c.json(await listDeliveries(scopeOf(c, dbFor), hookIdOf(c.req), c.req.valid('query').limit)),
     )
 }

@@ -20,8 +20,10 @@ interface Table {
 export async function moveDatabase(sourceUrl: string, targetUrl: string): Promise<Map<string, number>> {
   await migrate(sourceUrl)
   const { counts, close } = await withUndo(async (undo) => {
-    const source = await connect(sourceUrl, undo)
-    const target = await connect(targetUrl, undo)
+    const source = await connectClient(sourceUrl)
+    undo(() => source.end())
+    const target = await connectClient(targetUrl)
+    undo(() => target.end())
     await source.query(`begin isolation level repeatable read read only; ${SET_LOCAL}`)
     const tables = parentsFirst(await tablesOf(source))
 
@@ -43,12 +45,6 @@ export async function moveDatabase(sourceUrl: string, targetUrl: string): Promis
   })
   await close()
   return counts
-}
-
-async function connect(url: string, undo: (step: () => unknown) => void): Promise<pg.Client> {
-  const client = await connectClient(url)
-  undo(() => client.end())
-  return client
 }
 
 async function tablesOf(client: pg.Client): Promise<Table[]> {

@@ -1,7 +1,7 @@
 import type { HonoRequest } from 'hono'
 import type { z } from 'zod'
 import { Problem } from '../errors.ts'
-import { isJsonObject, jsonFaultPosition, unescapeBytes } from '../text.ts'
+import { isJsonObject, unescapeBytes } from '../text.ts'
 import { bodyBytes } from './body-bytes.ts'
 import { contentTypeOf, strictDecoder } from './charset.ts'
 import { parseFields } from './form.ts'
@@ -48,10 +48,10 @@ export function parseJson(text: string): unknown {
   try {
     value = JSON.parse(text)
   } catch (error) {
-    throw new Problem(
-      'bad_request',
-      `The body is ${text ? 'not valid JSON' : 'empty'}${jsonFaultPosition(error)}. Send a JSON object.`,
-    )
+    // Only the position is taken from the error, since the rest quotes the text, which may be secret.
+    const position = / at position \d+/.exec(String(error))?.[0] ?? ''
+    const fault = text ? 'not valid JSON' : 'empty'
+    throw new Problem('bad_request', `The body is ${fault}${position}. Send a JSON object.`)
   }
   assertJsonLimits(value)
   return value

@@ -63,6 +63,9 @@ async function buildDocument(operations: Operation[]): Promise<object> {
   })
 }
 
+const mapValues = <From, To>(record: Record<string, From>, map: (value: From) => To) =>
+  Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]))
+
 function routeConfig({ method, path, description, needsToken, query, body }: Operation): RouteConfig {
   const { operationId, summary, tag, headers = {}, streamedBody, responses } = description
   const names = path.match(/(?<=\{)\w+/g) ?? []
@@ -76,18 +79,11 @@ function routeConfig({ method, path, description, needsToken, query, body }: Ope
     request: {
       params: z.object(Object.fromEntries(names.map((name) => [name, PATH_PARAMETERS[name] ?? z.string()]))),
       query,
-      headers: z.object(
-        Object.fromEntries(
-          Object.entries(headers).map(([name, description]) => [
-            name,
-            z.string().optional().meta({ description }),
-          ]),
-        ),
-      ),
+      headers: z.object(mapValues(headers, (description) => z.string().optional().meta({ description }))),
       body: requestBody(body, streamedBody),
     },
     responses: {
-      ...Object.fromEntries(Object.entries(responses).map(([status, spec]) => [status, response(spec)])),
+      ...mapValues(responses, response),
       default: response({
         description: 'An error.',
         schema: problemSchema,
@@ -118,13 +114,10 @@ function response({
   textTypes = [],
   headers,
 }: ResponseSpec): ResponseConfig {
-  const header = ([name, description]: [string, string]) => [
-    name,
-    { description, schema: { type: 'string' } },
-  ]
+  const header = (description: string) => ({ description, schema: { type: 'string' } }) as const
   return {
     description,
     ...(schema && { content: { [mediaType]: { schema }, ...asText(textTypes) } }),
-    ...(headers && { headers: Object.fromEntries(Object.entries(headers).map(header)) }),
+    ...(headers && { headers: mapValues(headers, header) }),
   }
 }

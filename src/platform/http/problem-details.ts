@@ -5,7 +5,7 @@ import type { HttpEnv } from './env.ts'
 
 export const METADATA_PATH = '/.well-known/oauth-protected-resource'
 
-type Resource = NonNullable<HttpEnv['Variables']['resource']>
+type Variables = Partial<HttpEnv['Variables']>
 
 const RETRY_AFTER_SECONDS = '2'
 
@@ -19,17 +19,12 @@ export const problemSchema = z
   })
   .meta({ id: 'Problem' })
 
-/** The one place where an error becomes HTTP: RFC 9457 problem details. `base` is the API's URL. */
-export function problemDetails(
-  problem: Problem,
-  base?: string,
-  challenges?: readonly string[],
-  resource?: Resource,
-) {
+/** The one place where an error becomes HTTP: RFC 9457 problem details. */
+export function problemDetails(problem: Problem, variables: Variables = {}) {
   const { status, code, message: detail, options } = problem
   const headers: Record<string, string> = { 'content-type': 'application/problem+json' }
   if (status === 401 || code === 'insufficient_scope')
-    headers['www-authenticate'] = challenge(problem, base, challenges, resource)
+    headers['www-authenticate'] = challenge(problem, variables)
   if (status === 503) headers['retry-after'] = RETRY_AFTER_SECONDS
   return {
     status,
@@ -40,30 +35,22 @@ export function problemDetails(
 
 /** Answers with a problem, and leaves it for the access log. */
 export function problemResponse(c: Context, problem: Problem): Response {
-  const { body, status, headers } = problemDetails(
-    problem,
-    c.get('apiBase'),
-    c.get('challenges'),
-    c.get('resource'),
-  )
+  const { body, status, headers } = problemDetails(problem, c.var)
   c.set('problem', problem)
   return c.body(body, status, headers)
 }
 
 /** RFC 6750 section 3 (a missing token gets no `error`), RFC 9449 section 7 and RFC 9728 section 5.1. */
-function challenge(
-  { code, options }: Problem,
-  base?: string,
-  [first = 'Bearer', ...others]: readonly string[] = [],
-  { path, scope }: Resource = { path: '' },
-): string {
+function challenge({ code, options }: Problem, { apiBase, challenges = [], resource }: Variables): string {
+  const [first = 'Bearer', ...others] = challenges
+  const { path = '', scope } = resource ?? {}
   const error = code === 'proof_invalid' && first !== 'Bearer' ? 'invalid_dpop_proof' : 'invalid_token'
   const parameters: string[] = []
   if (code === 'insufficient_scope') parameters.push('error="insufficient_scope"', `scope="${options.scope}"`)
   else if (code !== 'token_missing')
     parameters.push(`error="${error}"`, `error_description="${CATALOGUE[code][1]}"`)
   if (scope && code !== 'insufficient_scope') parameters.push(`scope="${scope}"`)
-  if (base) parameters.push(`resource_metadata="${base}${METADATA_PATH}${path}"`)
+  if (apiBase) parameters.push(`resource_metadata="${apiBase}${METADATA_PATH}${path}"`)
 
   const own = first.includes(' ')
     ? [first, ...parameters].join(', ')

@@ -45,6 +45,8 @@ export function invalid(errors: FieldError[]): Problem {
   return new Problem('validation_failed', `${shown.join('; ')}${rest}.`, { errors })
 }
 
+export const invalidField = (field: string, message: string) => invalid([{ field, message }])
+
 function fieldErrors(issue: z.core.$ZodIssue, at: PropertyKey[]): FieldError[] {
   const field = (...rest: string[]) =>
     [...at, ...issue.path, ...rest].join('.').slice(0, MAX_FIELD_NAME_LENGTH)

@@ -1,4 +1,4 @@
-import { invalid } from '../../../platform/http/validate.ts'
+import { invalidField } from '../../../platform/http/validate.ts'
 import { quote } from '../../../platform/text.ts'
 import { csvHeader } from './csv.ts'
 import { type Format, unreadable } from './task.ts'
@@ -63,12 +63,10 @@ export function detectFormat({ bytes, text }: { bytes: Buffer; text: string }, g
   const found = formatOf(text)
   // A line of todo.txt can pass for a header.
   if (given && found && found !== given && !(given === 'todotxt' && found === 'csv'))
-    throw invalid([
-      { field: 'format', message: `is ${given}, but the file looks like ${found}; leave it out` },
-    ])
+    throw invalidField('format', `is ${given}, but the file looks like ${found}; leave it out`)
   const format = given ?? found
   if (format) return format
   if (/^\s*\{.*\}\s*$/s.test(text))
-    throw invalid([{ field: 'format', message: `is missing: the file ${guessKind(text)}. ${ACCEPTED}` }])
+    throw invalidField('format', `is missing: the file ${guessKind(text)}. ${ACCEPTED}`)
   throw refuse(guessKind(text))
 }

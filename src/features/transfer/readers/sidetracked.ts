@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { assertJsonLimits } from '../../../platform/http/body.ts'
-import { invalid, validate } from '../../../platform/http/validate.ts'
+import { invalidField, validate } from '../../../platform/http/validate.ts'
 import { NEEDS_DUE } from '../../todos/operations/repeat.ts'
 import { type Entry, entrySchema, headerSchema, type ListEntry } from './format.ts'
 import { createSplitter } from './split.ts'
@@ -39,10 +39,8 @@ export async function readExport(
     for (const item of items.splice(0)) {
       assertJsonLimits(item)
       const entry = validate(entrySchema, item, ['todos', count])
-      if (isTaken(entry.id))
-        throw invalid([{ field: `todos.${count}.id`, message: 'is the id of an earlier entry' }])
-      if (entry.recurrence && !entry.due)
-        throw invalid([{ field: `todos.${count}.recurrence`, message: NEEDS_DUE }])
+      if (isTaken(entry.id)) throw invalidField(`todos.${count}.id`, 'is the id of an earlier entry')
+      if (entry.recurrence && !entry.due) throw invalidField(`todos.${count}.recurrence`, NEEDS_DUE)
       await onEntry(entry)
       count++
     }

@@ -3,7 +3,7 @@
 import { pipeline } from 'node:stream'
 import { CsvError, parse } from 'csv-parse'
 import { parse as parseAll } from 'csv-parse/sync'
-import { invalid } from '../../../platform/http/validate.ts'
+import { invalidField } from '../../../platform/http/validate.ts'
 import { quote } from '../../../platform/text.ts'
 import { type DateOrder, ordersOf, readCellDate, readDate } from './dates.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
@@ -156,9 +156,7 @@ export function createDateReader(source: Source, header: Header, columns: string
     const why = only
       ? `the file has both ${[...proofs.values()].join(' and ')}`
       : `dates such as ${quote(undotted)} can be read either way`
-    throw invalid([
-      { field: 'dateOrder', message: `must be dmy (day first) or mdy (month first), since ${why}` },
-    ])
+    throw invalidField('dateOrder', `must be dmy (day first) or mdy (month first), since ${why}`)
   }
 
   return async function dateOf(text: string): Promise<When | undefined> {

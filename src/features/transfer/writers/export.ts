@@ -50,25 +50,15 @@ export async function exportTodos({ scope }: Account, layout: Layout): Promise<R
     return (await listTodos(scope, { from: 'owner' }, request)).page
   }
 
-  async function* pieces(first: StoredTodo[]): AsyncGenerator<string> {
-    yield layout.head + layout.page(first, true)
+  async function* pieces(first: StoredTodo[]): AsyncGenerator<Buffer> {
+    yield Buffer.from(layout.head + layout.page(first, true))
     for (let todos = first; todos.length > 0; ) {
       todos = await pageAfter(todos.at(-1))
-      if (todos.length > 0) yield layout.page(todos, false)
+      if (todos.length > 0) yield Buffer.from(layout.page(todos, false))
     }
-    for (const piece of layout.tail?.() ?? []) yield await yieldToOthers(piece)
+    for (const piece of layout.tail?.() ?? []) yield Buffer.from(await yieldToOthers(piece))
   }
 
   // The first page is read before responding, so that an outage gives a 503 and not a truncated file.
-  const file = pieces(await pageAfter())
-  return new ReadableStream(
-    {
-      async pull(output) {
-        const { done, value } = await file.next()
-        if (done) output.close()
-        else output.enqueue(Buffer.from(value))
-      },
-    },
-    { highWaterMark: 0 },
-  )
+  return ReadableStream.from(pieces(await pageAfter()))
 }

@@ -76,16 +76,9 @@ export function icalLayout(account: Account): Layout {
     if (isDay(due)) return `;VALUE=DATE:${due.replaceAll('-', '')}`
     if (timeZone === 'UTC') return `:${compact(due)}`
     const ms = Date.parse(due)
-    const {
-      name = timeZone,
-      earliest = ms,
-      latest = account.now.getTime(),
-    } = zones.get(timeZone.toLowerCase()) ?? {}
-    zones.set(timeZone.toLowerCase(), {
-      name,
-      earliest: Math.min(earliest, ms),
-      latest: Math.max(latest, ms),
-    })
+    const key = timeZone.toLowerCase()
+    const { name = timeZone, earliest = ms, latest = account.now.getTime() } = zones.get(key) ?? {}
+    zones.set(key, { name, earliest: Math.min(earliest, ms), latest: Math.max(latest, ms) })
     return `;TZID=${name}:${localDateTime(wallTimeAt(timeZone, ms))}`
   }
 
