@@ -1,6 +1,5 @@
 import { createProver } from './auth/binding/possession.ts'
-import { proofsInDatabase } from './auth/binding/queries.ts'
-import { proofsInRedis } from './auth/binding/used-proofs.ts'
+import { proofsInDatabase, proofsInRedis } from './auth/binding/used-proofs.ts'
 import { createVerifier } from './auth/checks/verifier.ts'
 import { createGuards } from './auth/guards.ts'
 import { closeProviders, createProvider } from './auth/providers/provider.ts'

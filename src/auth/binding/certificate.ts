@@ -47,12 +47,11 @@ function fromHandshake(c: Context): ClientCertificate {
     | Partial<TLSSocket>
     | undefined
   const der = socket?.getPeerCertificate?.()?.raw
-  return der
-    ? { thumbprint: hash('sha256', der, 'base64url') }
-    : {
-        advice:
-          'If a proxy ends TLS, set SIDETRACKED_CLIENT_CERT to the header in which it passes the certificate.',
-      }
+  if (der) return { thumbprint: hash('sha256', der, 'base64url') }
+  return {
+    advice:
+      'If a proxy ends TLS, set SIDETRACKED_CLIENT_CERT to the header in which it passes the certificate.',
+  }
 }
 
 export function certificateOf(
@@ -65,11 +64,10 @@ export function certificateOf(
   const value = c.req.header(clientCert) ?? ''
   // A comma means that the header came twice, so the client may have forged one.
   const thumbprint = value.includes(',') ? undefined : thumbprintOf(unescapeBytes(value))
-  return thumbprint
-    ? { thumbprint }
-    : {
-        advice: `Have the proxy ask for a certificate, and set ${clientCert} once, as in RFC 9440 or as URL-encoded PEM.`,
-      }
+  if (thumbprint) return { thumbprint }
+  return {
+    advice: `Have the proxy ask for a certificate, and set ${clientCert} once, as in RFC 9440 or as URL-encoded PEM.`,
+  }
 }
 
 /** RFC 8705 section 3. */
@@ -77,10 +75,6 @@ export function checkCertificate(expected: string, { thumbprint, advice }: Clien
   const finding = { check: 'certificate', expected, received: thumbprint }
   if (thumbprint === expected) return finding
   const detail = `The token is bound to a client certificate, and ${thumbprint ? 'another' : 'none'} was shown. Connect with the one that you got the token with.`
-  return failed(
-    finding,
-    'proof_invalid',
-    detail,
-    advice ?? 'After it changes its certificate, a client needs a new token.',
-  )
+  const defaultAdvice = 'After it changes its certificate, a client needs a new token.'
+  return failed(finding, 'proof_invalid', detail, advice ?? defaultAdvice)
 }

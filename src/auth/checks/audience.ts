@@ -20,16 +20,12 @@ export function checkAudience({ claims }: Token, { audiences, audienceClaim, lab
     includesAny(claims[name], audiences),
   )
   if (elsewhere) {
-    return refuse(
-      detail,
-      `The accepted value is in "${elsewhere}": set ${label('audienceClaim')} to ${elsewhere}.`,
-    )
+    const advice = `The accepted value is in "${elsewhere}": set ${label('audienceClaim')} to ${elsewhere}.`
+    return refuse(detail, advice)
   }
   if (received === undefined) {
-    return refuse(
-      detail,
-      `Have the provider add an audience, or set ${label('audienceClaim')} to a claim that names the client.`,
-    )
+    const advice = `Have the provider add an audience, or set ${label('audienceClaim')} to a claim that names the client.`
+    return refuse(detail, advice)
   }
   return refuse(detail, `If that audience is this API, add it to ${label('audience')}.`)
 }

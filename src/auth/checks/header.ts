@@ -72,10 +72,8 @@ export function checkAlgorithm({ header: { alg } }: Token, { sources, label }: P
   if (/^HS(256|384|512)$/.test(alg))
     return refuse(detail, `${alg} needs a shared secret: set ${label('secret')}.`)
   if (/^([RPE]S(256|384|512)|EdDSA|Ed25519)$/.test(alg)) {
-    return refuse(
-      detail,
-      `${alg} needs the provider's public keys: set ${label('jwksUrl')}, or only ${label('issuer')} and no secret.`,
-    )
+    const advice = `${alg} needs the provider's public keys: set ${label('jwksUrl')}, or only ${label('issuer')} and no secret.`
+    return refuse(detail, advice)
   }
   return refuse(detail, 'Have the provider sign with HS, RS, PS or ES 256/384/512, or with EdDSA.')
 }

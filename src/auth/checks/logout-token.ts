@@ -64,8 +64,8 @@ async function examineLogout(token: Token, provider: Provider, clock: Clock): Pr
 }
 
 function rule(passes: boolean, expected: string, received: unknown): Finding {
-  const refusal = { code: 'claim_invalid', detail: `A logout token must have ${expected}.` } as const
-  return { check: 'logout token', expected, received, refusal: passes ? undefined : refusal }
+  const finding = { check: 'logout token', expected, received }
+  return passes ? finding : failed(finding, 'claim_invalid', `A logout token must have ${expected}.`)
 }
 
 /** A logout token is addressed to the client that the user signed in to. */

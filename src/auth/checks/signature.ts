@@ -4,7 +4,7 @@ import { quote } from '../../platform/text.ts'
 import { type KeyHint, type KeySource, KeysUnavailable } from '../keys/source.ts'
 import { keySetting, type Provider, withAdvice } from '../providers/provider.ts'
 import type { Token } from '../tokens/token.ts'
-import { type Finding, failed, type Refusal } from './finding.ts'
+import { type Finding, failed } from './finding.ts'
 
 export async function checkSignature(token: Token, provider: Provider, source: KeySource): Promise<Finding> {
   const { alg, kid, crit, b64 } = token.header
@@ -24,7 +24,7 @@ export async function checkSignature(token: Token, provider: Provider, source: K
   }
 
   try {
-    return { ...finding, refusal: await refusalOf(token, { alg, kid }, provider, source) }
+    return await checkAgainstKeys(finding, token, { alg, kid }, provider, source)
   } catch (error) {
     if (!(error instanceof KeysUnavailable)) throw error
     const detail = "The identity provider's signing keys cannot be fetched. Keep the token and try again."
@@ -33,14 +33,15 @@ export async function checkSignature(token: Token, provider: Provider, source: K
   }
 }
 
-async function refusalOf(
+async function checkAgainstKeys(
+  finding: Finding,
   token: Token,
   hint: KeyHint,
   provider: Provider,
   source: KeySource,
-): Promise<Refusal | undefined> {
+): Promise<Finding> {
   let keys = await source.find(hint)
-  if (await isSignedByAny(token, keys)) return undefined
+  if (await isSignedByAny(token, keys)) return finding
 
   // The provider may have just published a key, or replaced one under the same id.
   if (source.refetch) {
@@ -48,11 +49,25 @@ async function refusalOf(
     const tried = keys
     keys = await source.find(hint)
     const untried = keys.filter((key) => !tried.includes(key))
-    if (await isSignedByAny(token, untried)) return undefined
+    if (await isSignedByAny(token, untried)) return finding
   }
   const fault = source.whySkipped?.(hint)
-  if (keys.length === 0) return fault ? unusableKey(fault) : unknownKey(hint, provider)
-  return hint.alg.startsWith('HS') ? wrongSecret(token, provider) : wrongKey(provider)
+  if (keys.length === 0 && fault) {
+    const detail = `The key that signed this token ${fault}. Get a token that is signed with another.`
+    const advice = 'Have the provider sign with RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519.'
+    return failed(finding, 'key_not_found', detail, advice)
+  }
+  if (keys.length === 0) {
+    const detail = `The provider has no ${hint.alg} signing key${hint.kid === undefined ? '' : ` with the id ${quote(hint.kid)}`}. Get a new token.`
+    const advice = `The key was withdrawn, or belongs to another tenant or realm: check ${keySetting(provider)}.`
+    return failed(finding, 'key_not_found', detail, advice)
+  }
+  const isSecret = hint.alg.startsWith('HS')
+  const detail = `The token's signature does not match. It was signed with another ${isSecret ? 'secret' : 'key'}, or changed afterwards.`
+  const advice = isSecret
+    ? await secretAdvice(token, provider)
+    : `Check that the token was copied whole, and that ${keySetting(provider)} is for the provider that made it.`
+  return failed(finding, 'signature_invalid', detail, advice)
 }
 
 async function isSignedByAny(token: Token, keys: (CryptoKey | Uint8Array)[]): Promise<boolean> {
@@ -65,40 +80,9 @@ async function isSignedByAny(token: Token, keys: (CryptoKey | Uint8Array)[]): Pr
   return false
 }
 
-function unusableKey(fault: string): Refusal {
-  return {
-    code: 'key_not_found',
-    detail: `The key that signed this token ${fault}. Get a token that is signed with another.`,
-    advice: 'Have the provider sign with RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519.',
-  }
-}
-
-function unknownKey({ alg, kid }: KeyHint, provider: Provider): Refusal {
-  return {
-    code: 'key_not_found',
-    detail: `The provider has no ${alg} signing key${kid === undefined ? '' : ` with the id ${quote(kid)}`}. Get a new token.`,
-    advice: `The key was withdrawn, or belongs to another tenant or realm: check ${keySetting(provider)}.`,
-  }
-}
-
-async function wrongSecret(
-  token: Token,
-  { otherEncodingSecrets, secretEncoding, label }: Provider,
-): Promise<Refusal> {
+async function secretAdvice(token: Token, { otherEncodingSecrets, secretEncoding, label }: Provider) {
   const other = secretEncoding === 'utf8' ? 'base64' : 'utf8'
-  return {
-    code: 'signature_invalid',
-    detail: "The token's signature does not match. It was signed with another secret, or changed afterwards.",
-    advice: (await isSignedByAny(token, otherEncodingSecrets))
-      ? `The secret matches when it is read as ${other}: set ${label('secretEncoding')} to ${other}.`
-      : `Wrong secret: set ${label('secret')} to the one that the provider signs with.`,
-  }
-}
-
-function wrongKey(provider: Provider): Refusal {
-  return {
-    code: 'signature_invalid',
-    detail: "The token's signature does not match. It was signed with another key, or changed afterwards.",
-    advice: `Check that the token was copied whole, and that ${keySetting(provider)} is for the provider that made it.`,
-  }
+  return (await isSignedByAny(token, otherEncodingSecrets))
+    ? `The secret matches when it is read as ${other}: set ${label('secretEncoding')} to ${other}.`
+    : `Wrong secret: set ${label('secret')} to the one that the provider signs with.`
 }

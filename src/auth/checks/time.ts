@@ -15,12 +15,9 @@ export function checkExpiry({ claims: { exp } }: Token, provider: Provider, nowS
   }
   if (!isTime(exp)) return notATime(finding, 'exp')
   if (exp > earliest) return finding
-  return failed(
-    finding,
-    'token_expired',
-    `The token expired ${duration(nowSeconds - exp)} ago. Get a new one.`,
-    `If the token is in fact new, a clock is wrong: set it right, or raise ${provider.label('clockTolerance')}.`,
-  )
+  const detail = `The token expired ${duration(nowSeconds - exp)} ago. Get a new one.`
+  const advice = `If the token is in fact new, a clock is wrong: set it right, or raise ${provider.label('clockTolerance')}.`
+  return failed(finding, 'token_expired', detail, advice)
 }
 
 /** Neither `nbf` nor `iat` may lie in the future. */
@@ -42,12 +39,9 @@ export function checkStart(
     value > nowSeconds * 100
       ? 'Give it in seconds, not milliseconds.'
       : "Wait, or check the provider's clock."
-  return failed(
-    finding,
-    'token_not_yet_valid',
-    `The token's "${claim}" lies ${duration(value - nowSeconds)} in the future. ${cause}`,
-    `Clock skew: set the provider's and this server's clocks right, or raise ${provider.label('clockTolerance')}.`,
-  )
+  const detail = `The token's "${claim}" lies ${duration(value - nowSeconds)} in the future. ${cause}`
+  const advice = `Clock skew: set the provider's and this server's clocks right, or raise ${provider.label('clockTolerance')}.`
+  return failed(finding, 'token_not_yet_valid', detail, advice)
 }
 
 function notATime(finding: Finding, claim: string): Finding {

@@ -111,8 +111,8 @@ async function checkRevocation(principal: Principal, config: Config): Promise<Fi
     // A database that was never migrated has revoked nothing.
     if (codeOf(error) !== UNDEFINED_TABLE) {
       const detail = `Revocations cannot be read: ${reasonOf(error)}`
-      const refusal = { code: 'database_unavailable', detail, advice: 'Check DATABASE_URL.' } as const
-      return { check: 'revocation', expected: 'not revoked', received: 'unknown', refusal }
+      const finding = { check: 'revocation', expected: 'not revoked', received: 'unknown' }
+      return failed(finding, 'database_unavailable', detail, 'Check DATABASE_URL.')
     }
   }
   return list.check(principal)

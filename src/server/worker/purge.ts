@@ -1,4 +1,4 @@
-import { purgeProofs } from '../../auth/binding/queries.ts'
+import { purgeProofs } from '../../auth/binding/used-proofs.ts'
 import { purgeRevocations } from '../../auth/revocation/queries.ts'
 import { purgeSessions } from '../../auth/sessions/store.ts'
 import { purgeInvitations } from '../../features/sharing/invitations.ts'

@@ -24,13 +24,7 @@ interface Warnings {
 }
 
 /** Keeps the first warnings of each kind, and counts the rest. A kind is a message without its quoted values. */
-export function createWarnings(
-  kept: Warning[] = [],
-  kinds = new Map<string, number>(),
-  leftOut = 0,
-): Warnings {
-  let more = leftOut
-
+export function createWarnings(kept: Warning[] = [], kinds = new Map<string, number>(), more = 0): Warnings {
   const warn: Warn = (row, message) => {
     const kind = message.replace(/"(?:[^"\\]|\\.)*["…]/g, '')
     const count = kinds.get(kind) ?? 0
