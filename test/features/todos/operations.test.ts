@@ -21,8 +21,9 @@ import { ORDERINGS } from '../../../src/features/todos/store/orderings.ts'
 import { createWriter } from '../../../src/features/todos/store/writer.ts'
 import { importLists, importTodos } from '../../../src/features/transfer/import.ts'
 import { createOutline } from '../../../src/features/transfer/outline.ts'
-import { webhookListener } from '../../../src/features/webhooks/listener.ts'
+import { queueEvent } from '../../../src/features/webhooks/events.ts'
 import { createWebhook, deleteWebhook } from '../../../src/features/webhooks/queries.ts'
+import { updateReminders } from '../../../src/features/webhooks/reminders.ts'
 import { openPool } from '../../../src/platform/database/pool.ts'
 import { silentLogger } from '../../../src/platform/logger.ts'
 import { addList, admit, bodyOf } from '../../support/lists.ts'
@@ -31,7 +32,10 @@ import { sharedServer } from '../../support/server.ts'
 const server = await sharedServer({ SIDETRACKED_WEBHOOK_ALLOW: '127.0.0.1' })
 const pool = openPool(server.database.url, server.config.pool, silentLogger)
 afterAll(pool.close)
-const write = createWriter(pool, server.clock, server.config.maxTodos, webhookListener)
+const write = createWriter(pool, server.clock, server.config.maxTodos, {
+  onEvent: queueEvent,
+  onChanged: updateReminders,
+})
 
 /** From the lowest rank to the highest. */
 const ACTORS = ['stranger', 'todoViewer', 'listViewer', 'todoEditor', 'listEditor', 'owner']
