@@ -29,5 +29,5 @@ EXPOSE 3000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
   CMD ["node", "/app/dist/cli/health-check.js"]
 # No npm or shell in between, so SIGTERM reaches the server. The flag saves memory; see docs/deployment.md.
-ENTRYPOINT ["node", "--max-semi-space-size=8", "/app/dist/cli/main.js"]
+ENTRYPOINT ["node", "--max-semi-space-size=8", "--no-allocation-site-pretenuring", "/app/dist/cli/main.js"]
 CMD ["serve"]

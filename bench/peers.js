@@ -9,7 +9,7 @@ import { median, runWrk, writeTokens } from './wrk.js'
 
 export const OURS = { file: '../dist/cli/main.js', flags: NODE_FLAGS, settings: { LOG_LEVEL: 'warn' } }
 
-const WARM_UP_SECONDS = 2
+const WARM_UP_SECONDS = 4
 const peer = (name) => ({ file: `contenders/${name}.js`, settings: { PEER: name } })
 const PEERS = { Express: peer('express'), Fastify: peer('fastify'), Floor: peer('floor') }
 
