@@ -1,67 +1,106 @@
-// The library finds calendar days, in UTC. Times and zones are left out of it, since it drops an occurrence
-// whose time the clocks skip.
+// The calendar days that a rule names (RFC 5545 section 3.3.10), in UTC. Times and zones are applied in next.ts.
+// Within this file a day is a count of days since 1970.
 
-import { setImmediate as yieldToOthers } from 'node:timers/promises'
 import { DAY_MS } from '../../platform/time-zone.ts'
-import { numbersOf, type Rule, writeRule } from './rule.ts'
+import { numbersOf, type Rule } from './rule.ts'
 
 export const LAST_DAY = Date.parse('9999-12-31')
-/** A search ends after this many empty windows. That is at least 12 years, in which a date falls on every weekday. */
-const MAX_EMPTY_WINDOWS = 50
-const MAX_WINDOWS = 200
+/** A search ends after looking at this many days in vain. A date falls on every weekday within 40 years. */
+const MAX_MISSES = 50 * 366
+const WEEKDAYS = ['TH', 'FR', 'SA', 'SU', 'MO', 'TU', 'WE']
 
-/** Rewrites a rule so that a month that is too short uses its last day. The library, like the RFC, would skip it. */
-function rulesFor({ COUNT: _, UNTIL: __, ...given }: Rule, start: Date): Rule[] {
-  // BYSETPOS has no effect on a daily rule, but slows the library down.
-  const rule = given.FREQ === 'DAILY' ? { ...given, BYSETPOS: '' } : { ...given }
-  if (!rule.BYDAY && !rule.BYMONTHDAY && (rule.FREQ === 'MONTHLY' || rule.FREQ === 'YEARLY')) {
-    rule.BYMONTHDAY = `${start.getUTCDate()}`
-    if (rule.FREQ === 'YEARLY') rule.BYMONTH ??= `${start.getUTCMonth() + 1}`
+/** Some whole days, from `first` up to but not including `end`. */
+interface Span {
+  first: number
+  end: number
+}
+
+const modulo = (number: number, by: number) => ((number % by) + by) % by
+
+/** Months are counted from January of the year 0. */
+function monthOf(day: number): number {
+  const date = new Date(day * DAY_MS)
+  return date.getUTCFullYear() * 12 + date.getUTCMonth()
+}
+
+const firstOf = (month: number) => new Date(0).setUTCFullYear(0, month, 1) / DAY_MS
+const spanOf = (month: number, months = 1): Span => ({ first: firstOf(month), end: firstOf(month + months) })
+
+/** Numbers the days, weeks, months or years that a rule repeats over. */
+function periodsOf({ FREQ, WKST = 'MO' }: Rule) {
+  if (FREQ === 'MONTHLY' || FREQ === 'YEARLY') {
+    const months = FREQ === 'YEARLY' ? 12 : 1
+    return {
+      numberOf: (day: number) => Math.floor(monthOf(day) / months),
+      spanAt: (number: number) => spanOf(number * months, months),
+    }
   }
-  const days = numbersOf(rule.BYMONTHDAY)
-  rule.BYMONTHDAY = [...new Set(days.map((day) => (day === 31 ? -1 : day)))].join()
-
-  const hasFebruary = !rule.BYMONTH || numbersOf(rule.BYMONTH).includes(2)
-  const wouldSkipIt = hasFebruary && /^(29|30)$/.test(rule.BYMONTHDAY) && !rule.BYDAY && !rule.BYSETPOS
-  return wouldSkipIt ? [rule, { ...rule, BYMONTH: '2', BYMONTHDAY: '-1' }] : [rule]
+  const [days, offset] = FREQ === 'WEEKLY' ? [7, WEEKDAYS.indexOf(WKST)] : [1, 0]
+  return {
+    numberOf: (day: number) => Math.floor((day - offset) / days),
+    spanAt: (number: number): Span => ({ first: number * days + offset, end: (number + 1) * days + offset }),
+  }
 }
 
-function isOnMonthDay(monthDays: number[], day: number): boolean {
-  const date = new Date(day)
-  const nextMonth = new Date(day).setUTCMonth(date.getUTCMonth() + 1, 1)
-  return monthDays.includes(date.getUTCDate()) || monthDays.includes((day - nextMonth) / DAY_MS)
+/** A rule that names no day takes it from the start of its series. */
+function withDays(rule: Rule, start: number): Rule {
+  if (rule.FREQ === 'DAILY' || rule.BYDAY || rule.BYMONTHDAY) return rule
+  if (rule.FREQ === 'WEEKLY') return { ...rule, BYDAY: WEEKDAYS[modulo(start, 7)] }
+  const date = new Date(start * DAY_MS)
+  const BYMONTH = rule.BYMONTH ?? (rule.FREQ === 'YEARLY' ? `${date.getUTCMonth() + 1}` : undefined)
+  return { ...rule, BYMONTH, BYMONTHDAY: `${date.getUTCDate()}` }
 }
 
-/**
- * The days from `fromDay` on of a series that began on `startDay`, whatever its COUNT or UNTIL. It searches
- * a short window at a time, and lets other work run between them.
- */
-export async function* daysOf(rule: Rule, startDay: number, fromDay: number): AsyncGenerator<number> {
-  const { RRuleTemporal } = await import('rrule-temporal')
-  const start = new Date(startDay)
-  const head = `DTSTART:${start.toJSON().slice(0, 10).replaceAll('-', '')}T000000Z\nRRULE:`
-  const series = rulesFor(rule, start).map((one) => {
-    // Where BYMONTHDAY only filters other days, it is applied here, since it makes the library ten times slower.
-    const onlyFilters = !!one.BYMONTHDAY && (one.FREQ === 'DAILY' || (!!one.BYDAY && !one.BYSETPOS))
-    const monthDays = numbersOf(one.BYMONTHDAY)
-    const rruleString = head + writeRule(onlyFilters ? { ...one, BYMONTHDAY: '' } : one)
-    const library = new RRuleTemporal({ rruleString, cache: false })
-    return (first: Date, last: Date) =>
-      library
-        .between(first, last, true)
-        .map((day) => day.epochMilliseconds)
-        .filter((day) => !onlyFilters || isOnMonthDay(monthDays, day))
-  })
-  const isShort = rule.FREQ === 'DAILY' || rule.FREQ === 'WEEKLY'
-  const width = (isShort ? 91 : 366) * Number(rule.INTERVAL ?? 1) * DAY_MS
+/** Tests whether a day of a period fits BYMONTH, BYMONTHDAY and BYDAY. Days must be given in order. */
+function matcherFor({ FREQ, BYMONTH, BYMONTHDAY, BYDAY, BYSETPOS }: Rule) {
+  const months = new Set(numbersOf(BYMONTH))
+  // The RFC skips a month that is too short. A todo takes its last day instead: for a 31st, and for a lone 29th or 30th.
+  const monthDays = new Set(numbersOf(BYMONTHDAY).map((day) => (day === 31 ? -1 : day)))
+  const isLone = monthDays.size === 1 && !BYDAY && (!BYSETPOS || FREQ === 'DAILY')
+  const lateDay = isLone ? Math.max(...monthDays) : 0
+  const keyOf = (weekday: number, position: number) => position * 7 + weekday
+  const weekdays = new Set(
+    BYDAY?.split(',').map((one) => keyOf(WEEKDAYS.indexOf(one.slice(-2)), Number(one.slice(0, -2)))),
+  )
+  let month = { first: 0, end: Number.NEGATIVE_INFINITY, isNamed: false }
 
-  for (let window = 0, empty = 0; window < MAX_WINDOWS && empty < MAX_EMPTY_WINDOWS; window++) {
-    const first = fromDay + window * width
-    if (first > LAST_DAY) return
-    await yieldToOthers()
-    const last = new Date(Math.min(first + width - DAY_MS, LAST_DAY))
-    const days = series.flatMap((between) => between(new Date(first), last))
-    empty = days.length > 0 ? 0 : empty + 1
-    yield* [...new Set(days)].sort((a, b) => a - b)
+  function isMonthDay(day: number): boolean {
+    const [number, fromEnd] = [day - month.first + 1, day - month.end]
+    return monthDays.has(number) || monthDays.has(fromEnd) || (fromEnd === -1 && lateDay > number)
+  }
+
+  function isWeekday(day: number, { first, end }: Span): boolean {
+    const has = (position: number) => weekdays.has(keyOf(modulo(day, 7), position))
+    return has(0) || has(Math.floor((day - first) / 7) + 1) || has(-Math.ceil((end - day) / 7))
+  }
+
+  return (day: number, period: Span) => {
+    if (day >= month.end) {
+      const number = monthOf(day)
+      month = { ...spanOf(number), isNamed: !BYMONTH || months.has(modulo(number, 12) + 1) }
+    }
+    if (!month.isNamed || (BYMONTHDAY && !isMonthDay(day))) return false
+    return !BYDAY || isWeekday(day, FREQ === 'YEARLY' && !BYMONTH ? period : month)
+  }
+}
+
+/** The days from `fromMs` on of a series that began on the day at `startMs`, whatever its COUNT or UNTIL. */
+export function* daysOf(rule: Rule, startMs: number, fromMs: number): Generator<number> {
+  const [start, from] = [startMs / DAY_MS, Math.max(startMs, fromMs) / DAY_MS]
+  const [{ numberOf, spanAt }, fits] = [periodsOf(rule), matcherFor(withDays(rule, start))]
+  const [interval, positions] = [Number(rule.INTERVAL ?? 1), new Set(numbersOf(rule.BYSETPOS))]
+  const isChosen = (_: number, index: number, { length }: number[]) =>
+    positions.size === 0 || positions.has(index + 1) || positions.has(index - length)
+
+  let number = numberOf(from) + modulo(numberOf(start) - numberOf(from), interval)
+  for (let misses = 0; misses < MAX_MISSES; number += interval) {
+    const [period, days] = [spanAt(number), [] as number[]]
+    if (period.first * DAY_MS > LAST_DAY) return
+    for (let day = period.first; day < period.end; day++) if (fits(day, period)) days.push(day)
+    misses += period.end - period.first
+    for (const day of days.filter(isChosen)) {
+      misses = 0
+      if (day >= from && day * DAY_MS <= LAST_DAY) yield day * DAY_MS
+    }
   }
 }

@@ -25,10 +25,10 @@ function isAfterEnd(until: string | undefined, wall: number, timeZone: string): 
 }
 
 /** The next occurrence, if any, when this one is completed now. Its COUNT is what is left of the series. */
-export async function nextOccurrence(
+export function nextOccurrence(
   { due, recurrence, seriesStart }: Occurrence,
   nowMs: number,
-): Promise<Required<Occurrence> | undefined> {
+): Required<Occurrence> | undefined {
   const { timeZone, from } = recurrence
   const rule = parseRule(recurrence.rule)
   const today = dayOf(wallTimeAt(timeZone, nowMs))
@@ -42,7 +42,7 @@ export async function nextOccurrence(
   const fromDay = rule.COUNT ? oldDay + DAY_MS : Math.max(oldDay + DAY_MS, today)
 
   let left = Number(rule.COUNT ?? Number.POSITIVE_INFINITY)
-  for await (const day of daysOf(rule, startDay, fromDay)) {
+  for (const day of daysOf(rule, startDay, fromDay)) {
     // A todo completed early must not recur on its own due day, nor on an earlier one once the series has repeated.
     if (day === dueDay || (day < dueDay && seriesStart !== undefined)) continue
     if (--left === 0) break
@@ -61,12 +61,12 @@ export async function nextOccurrence(
 }
 
 /** Why a series that starts with this due date would never occur, worded to follow "The rule ...". */
-export async function neverOccursReason({ due, recurrence }: Occurrence): Promise<string | undefined> {
+export function neverOccursReason({ due, recurrence }: Occurrence): string | undefined {
   const rule = parseRule(recurrence.rule)
   const wall = wallTimeOf(due, recurrence.timeZone)
   if (!isStorable(wall)) return 'needs a "due" that lies in the years 1 to 9999 in its zone'
   if (isAfterEnd(rule.UNTIL, wall, recurrence.timeZone)) return 'never occurs, since UNTIL is before "due"'
-  const { done, value: day } = await daysOf(rule, dayOf(wall), dayOf(wall)).next()
+  const { done, value: day } = daysOf(rule, dayOf(wall), dayOf(wall)).next()
   if (done) return 'never occurs: no day for many years from "due" fits all its parts'
   return isAfterEnd(rule.UNTIL, day + wall - dayOf(wall), recurrence.timeZone)
     ? 'never occurs, since UNTIL is before its first day'

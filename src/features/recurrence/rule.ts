@@ -1,4 +1,4 @@
-// The subset of RFC 5545's RRULE that a todo can have. The library is lenient, so rules are validated here.
+// The subset of RFC 5545's RRULE that a todo can have.
 
 import { quote } from '../../platform/text.ts'
 

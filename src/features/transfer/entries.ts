@@ -39,7 +39,7 @@ export function createEntryMaker(source: Source) {
     if (!why && due && !verdicts.has(rule) && verdicts.size < MAX_RULES_TRIED)
       verdicts.set(
         rule,
-        await neverOccursReason({
+        neverOccursReason({
           due: dueOf(due),
           recurrence: { ...recurrence, rule: writeRule({ ...parseRule(rule), UNTIL: '' }) },
         }),

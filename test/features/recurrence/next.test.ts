@@ -58,10 +58,7 @@ test.for([
   ['DAILY', '2027-03-11', 'UTC', 'completion', '2027-03-12'],
   ['MONTHLY', '2027-01-31T09:00+01:00', 'Europe/Berlin', 'completion', '2027-04-10 09:00'],
 ])('FREQ=%s due %s in %s, from %s, is next due %s', async ([parts, due, zone, from, expected]) => {
-  const next = await nextOccurrence(
-    occurrence(`FREQ=${parts}`, due, zone, from),
-    Date.parse('2027-03-10T12:00Z'),
-  )
+  const next = nextOccurrence(occurrence(`FREQ=${parts}`, due, zone, from), Date.parse('2027-03-10T12:00Z'))
   expect(next && shown(next.due, zone)).toBe(expected)
 })
 
@@ -70,7 +67,7 @@ test.for([
   ['2027-03-05', 'FREQ=DAILY;COUNT=1'],
   ['2027-03-06', undefined],
 ])('missed dates use up a COUNT: completed on %s, it leaves %s', async ([now, rule]) => {
-  const next = await nextOccurrence(occurrence('FREQ=DAILY;COUNT=5', '2027-03-01'), Date.parse(now))
+  const next = nextOccurrence(occurrence('FREQ=DAILY;COUNT=5', '2027-03-01'), Date.parse(now))
   expect(next?.recurrence.rule).toBe(rule)
 })
 
@@ -93,7 +90,7 @@ test('the next occurrence is later, not in the past, and at the same time on the
         zone,
       )
       const now = day + hours * 3_600_000
-      const { due } = await nextOccurrence(first, now)
+      const { due } = nextOccurrence(first, now)
       expect(due.isDay).toBe(isDay)
       expect(due.ms).toBeGreaterThan(first.due.ms)
       expect(due.ms).toBeGreaterThanOrEqual(isDay ? Date.parse(shown({ ms: now }, zone).slice(0, 10)) : now)
@@ -220,14 +217,14 @@ test.for([
   ['YEARLY;BYDAY=MO,TU,WE,TH,FR;BYSETPOS=366', 'never occurs'],
 ])('FREQ=%j from Monday 1 March 2027 is refused: %s', async ([parts, reason]) => {
   const rule = `FREQ=${parts}`
-  expect(ruleError(rule) ?? (await neverOccursReason(occurrence(rule, '2027-03-01')))).toContain(reason)
+  expect(ruleError(rule) ?? neverOccursReason(occurrence(rule, '2027-03-01'))).toContain(reason)
 })
 
 test('completed early again and again, a series never returns to a date', async () => {
   const dues = []
   let one = occurrence('FREQ=WEEKLY;BYDAY=MO', '2026-12-28', 'UTC', 'completion')
   while (dues.length < 3) {
-    one = await nextOccurrence(one, Date.parse('2026-12-24'))
+    one = nextOccurrence(one, Date.parse('2026-12-24'))
     dues.push(shown(one.due))
   }
   expect(dues).toEqual(['2027-01-04', '2027-01-11', '2027-01-18'])
@@ -243,8 +240,6 @@ test.for([
   ['YEARLY;BYMONTHDAY=1,15', 24],
 ])('FREQ=%s has %i days to choose from, which is known without a search', async ([parts, most]) => {
   const rule = (position) => `FREQ=${parts};BYSETPOS=${position}`
-  expect(
-    ruleError(rule(most)) ?? (await neverOccursReason(occurrence(rule(most), '2027-01-05'))),
-  ).toBeUndefined()
+  expect(ruleError(rule(most)) ?? neverOccursReason(occurrence(rule(most), '2027-01-05'))).toBeUndefined()
   expect(ruleError(rule(-most - 1))).toContain('never occurs')
 })

@@ -64,7 +64,7 @@ test.for([
   const [start, ...rest] = expand(dates)
   const offset = /-(01|03|11)-/.test(start) ? '-05:00' : '-04:00'
   const first = occurrence(rule, `${start}T09:00${offset}`, 'America/New_York')
-  expect(ruleError(rule) ?? (await neverOccursReason(first))).toBeUndefined()
+  expect(ruleError(rule) ?? (neverOccursReason(first))).toBeUndefined()
   // Asking for one more shows that a series ends.
   const most = rest.length + Number(/COUNT|UNTIL/.test(rule))
   expect(await following(first, most)).toEqual(rest.map((day) => `${day} 09:00`))

@@ -13,7 +13,7 @@ export const shown = ({ ms, isDay }, timeZone) =>
 export async function following(first, most) {
   const dues = []
   for (let one = first; dues.length < most; ) {
-    one = await nextOccurrence(one, one.due.ms)
+    one = nextOccurrence(one, one.due.ms)
     if (!one) break
     dues.push(shown(one.due, first.recurrence.timeZone))
   }

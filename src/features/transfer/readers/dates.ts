@@ -107,7 +107,7 @@ export const dueOfWhen = (when: When, timeZone?: string): Due => ({
 export async function occurrenceAfter(when: When, rule: string, timeZone = 'UTC') {
   if (ruleError(rule)) return undefined
   const due = dueOfWhen(when, timeZone)
-  const next = await nextOccurrence({ due, recurrence: { rule, timeZone, from: 'due' } }, due.ms)
+  const next = nextOccurrence({ due, recurrence: { rule, timeZone, from: 'due' } }, due.ms)
   return next && { due: { wall: next.due.ms, isDay: due.isDay, offset: 0 }, rule: next.recurrence.rule }
 }
 

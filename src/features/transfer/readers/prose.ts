@@ -63,7 +63,7 @@ async function repeatOfText(text: string, wallNow: number): Promise<Schedule | u
     if (/^(starting|from)/i.test(limit)) start = dayOf(when.wall)
     else until = `;UNTIL=${new Date(when.wall).toJSON().slice(0, 10).replaceAll('-', '')}`
   }
-  const { value: day } = await daysOf({ ...parseRule(repeat.rule), INTERVAL: '1' }, start, start).next()
+  const { value: day } = daysOf({ ...parseRule(repeat.rule), INTERVAL: '1' }, start, start).next()
   if (day === undefined) return undefined
   const due = { wall: day + time.wall - dayOf(time.wall), isDay: time.isDay, guessedFrom: text }
   return { due, repeat: { ...repeat, rule: repeat.rule + until } }
