@@ -16,6 +16,7 @@ import type { Clock } from './platform/clock.ts'
 import { openPool } from './platform/database/pool.ts'
 import { createFetch } from './platform/http/client.ts'
 import type { Logger } from './platform/logger.ts'
+import { createMemoryBudget } from './platform/memory-budget.ts'
 import { connectRedis } from './platform/redis.ts'
 import { withUndo } from './platform/undo.ts'
 import { openDatabase } from './server/database.ts'
@@ -65,7 +66,16 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       ? createSessions({ pool, clock, fetch, providers, verifier, revocations })
       : undefined
     const prove = createProver(config, redis ? proofsInRedis(redis) : proofsInDatabase(pool, clock), clock)
-    const guards = createGuards({ verifier, prove, sessions, revocations, rateLimit, directory })
+    const memoryBudget = createMemoryBudget(config.memory.userBytes)
+    const guards = createGuards({
+      verifier,
+      prove,
+      sessions,
+      revocations,
+      rateLimit,
+      directory,
+      memoryBudget,
+    })
     // Webhook events and reminders commit with the write that causes them.
     const write = createWriter(pool, clock, config.maxTodos, {
       onEvent: queueEvent,
@@ -85,6 +95,7 @@ export function openServices(config: Config, clock: Clock, logger: Logger, workD
       sessions,
       revocations,
       directory,
+      memoryBudget,
       ...guards,
       write,
       hub,

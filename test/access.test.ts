@@ -78,6 +78,7 @@ const TABLE = [
   ['DELETE /users/:id/lists/:listId', ownerOnly(204)],
   ['GET /users/:id/lists/:listId/todos', members(200)],
   ['POST /users/:id/lists/:listId/todos', listEditors(201), TITLE],
+  ['DELETE /users/:id/lists/:listId/todos', listEditors(204)],
   ['GET /users/:id/lists/:listId/members', members(200)],
   ['PUT /users/:id/lists/:listId/members/:userId', ownerOnly(200), { role: 'editor' }],
   ['DELETE /users/:id/lists/:listId/members/:userId', only(['owner', 'list viewer'])(204)],
@@ -168,6 +169,7 @@ async function createScene() {
 
 /** An event stream never ends, so only its head is read. */
 async function ask({ token, request }, method, path, json) {
+  if (method === 'DELETE' && /lists.+todos$/.test(path)) return request(method, `${path}?completed=true`)
   if (!path.endsWith('/events')) return request(method, path, { json, headers: MCP_HEADERS })
   const response = await fetch(server.url + path, {
     headers: token ? { authorization: `Bearer ${token}` } : {},

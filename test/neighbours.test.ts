@@ -2,25 +2,15 @@
 import { once } from 'node:events'
 import { request } from 'node:http'
 import { connect } from 'node:net'
-import pg from 'pg'
 import { expect, onTestFinished, test } from 'vitest'
 import { outcome } from './support/client.ts'
 import { readEvents } from './support/events.ts'
+import { holdLock } from './support/locks.ts'
 import { startServer } from './support/server.ts'
 
 const TODOS = '/users/me/todos'
 const MIB = 1024 * 1024
 const several = (count, make) => Promise.all(Array.from({ length: count }, (_, n) => make(n)))
-
-/** Runs a statement in a transaction that stays open, as a long write's does. Returns a way to end it. */
-async function holdLock({ database }, statement, values = []) {
-  const client = new pg.Client(database.url).on('error', () => {})
-  await client.connect()
-  onTestFinished(() => client.end())
-  await client.query('begin')
-  await client.query(statement, values)
-  return () => client.query('rollback')
-}
 
 async function userWithLargeTodos(server, count) {
   const user = await server.user()

@@ -3,6 +3,8 @@ import type { Clock } from '../platform/clock.ts'
 import type { DatabaseFor, Pool } from '../platform/database/pool.ts'
 import type { Database } from '../platform/database/tables.ts'
 import { markTokenRequired } from '../platform/http/describe.ts'
+import { reserveMemory } from '../platform/http/memory.ts'
+import type { MemoryBudget } from '../platform/memory-budget.ts'
 import type { Prove } from './binding/possession.ts'
 import type { Access } from './checks/scope.ts'
 import type { Verifier } from './checks/verifier.ts'
@@ -20,8 +22,8 @@ import { limitRate, type RateLimit } from './rate-limit.ts'
 import type { Revocations } from './revocation/watcher.ts'
 import type { Sessions } from './sessions/sessions.ts'
 import type { ApiEnv, Principal } from './tokens/principal.ts'
-import { countBytes } from './users/allowance.ts'
 import type { Directory } from './users/directory.ts'
+import { limitKeyOf } from './users/ids.ts'
 
 interface Services {
   verifier: Verifier
@@ -30,6 +32,7 @@ interface Services {
   revocations: Revocations
   rateLimit?: RateLimit
   directory: Directory
+  memoryBudget: MemoryBudget
 }
 
 export type Guards = ReturnType<typeof createGuards>
@@ -44,11 +47,15 @@ export interface RouteServices extends Omit<Services, 'prove' | 'rateLimit'>, Gu
 }
 
 /** The server's auth middleware. Every route that needs a token uses one of these. */
-export function createGuards({ verifier, prove, sessions, revocations, rateLimit, directory }: Services) {
+export function createGuards(services: Services) {
+  const { verifier, prove, sessions, revocations, rateLimit, directory, memoryBudget } = services
   const identify = identifyBy(verifier, prove, sessions?.authenticate)
   const authenticated = [authenticate(identify), refuseRevoked(revocations)]
-  const limit = rateLimit ? [limitRate(rateLimit)] : []
-  const user = [...authenticated, ...limit, requireScope(verifier), upsertUser(directory), countBytes()]
+  const limit = [
+    ...(rateLimit ? [limitRate(rateLimit)] : []),
+    reserveMemory(memoryBudget, (c) => limitKeyOf(c.get('principal'))),
+  ]
+  const user = [...authenticated, ...limit, requireScope(verifier), upsertUser(directory)]
 
   return {
     /** Anyone with a valid token, whatever its scopes. Creates no user, and is not rate-limited. */
@@ -64,7 +71,6 @@ export function createGuards({ verifier, prove, sessions, revocations, rateLimit
           authenticate(identifyBy(verifier, prove)),
           refuseRevoked(revocations),
           ...limit,
-          countBytes(),
           read,
           requireScope(verifier, needed),
           upsertUser(directory),

@@ -92,3 +92,9 @@ export function createQueue(limits: QueueLimits) {
   const enqueue = createKeyedQueue(limits)
   return <T>(task: () => Promise<T>) => enqueue('', task)
 }
+
+/** Like `createQueue`, but each key has one task in the queue at a time, so that none can keep the others waiting long. */
+export function createFairQueue(limits: QueueLimits) {
+  const [inOwnQueue, inCommonQueue] = [createKeyedQueue({ ...limits, concurrency: 1 }), createQueue(limits)]
+  return <T>(key: string, task: () => Promise<T>) => inOwnQueue(key, () => inCommonQueue(task))
+}

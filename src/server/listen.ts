@@ -3,15 +3,15 @@ import type { Http2ServerRequest, Http2ServerResponse, Http2Session } from 'node
 import { createServer as createTlsServer, Server as TlsServer } from 'node:https'
 import type { Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { getRequestListener } from '@hono/node-server'
+import type { TLSSocket } from 'node:tls'
+import { getRequestListener, type HttpBindings } from '@hono/node-server'
 import type { Hono } from 'hono'
 import { bind } from './bind.ts'
 import { respondToInvalidHttp, respondToInvalidUrl } from './client-errors.ts'
+import { MAX_HEADER_BYTES, watchConnections } from './connections.ts'
 import { addHttp2 } from './http2.ts'
 import type { ServingSettings } from './settings.ts'
 
-const MAX_HEADER_BYTES = 64 * 1024
-const MAX_CONNECTIONS = 20_000
 const SILENT_SOCKET_MS = 120_000
 const SWEEP_MS = 20
 /** While closing, how long a new connection has to begin its request. */
@@ -29,8 +29,11 @@ export async function listen(
     requestTimeout: config.requestTimeoutSeconds * 1000,
     connectionsCheckingInterval: 1000,
   }
+  const connections = watchConnections(config.memory.anonymousBytes)
+  /** For the request that is being passed to `answer`, which calls the app before it returns. */
+  let onReserved: () => void
   const answer = getRequestListener(
-    (request, env) => app.fetch(request, Object.assign(env, { isOwnServer: true })),
+    (request, env) => app.fetch(request, Object.assign(env, { isOwnServer: true, onReserved })),
     { hostname: 'localhost', errorHandler: respondToInvalidUrl },
   )
   let isDraining = false
@@ -41,13 +44,16 @@ export async function listen(
     request: IncomingMessage | Http2ServerRequest,
     response: ServerResponse | Http2ServerResponse,
   ) {
-    if (isDraining) {
-      if (request.httpVersionMajor === 1) response.setHeader('connection', 'close')
-      return answer(request, response)
-    }
-    unfinished++
+    // The parser goes on through the requests that it has received, even once their connection has been closed.
+    if (request.socket.destroyed) return
+    const tracking = connections.track({ incoming: request, outgoing: response } as HttpBindings)
+    onReserved = tracking.onReserved
+    const isAwaited = !isDraining
+    if (isAwaited) unfinished++
+    else if (request.httpVersionMajor === 1) response.setHeader('connection', 'close')
     await answer(request, response)
-    unfinished--
+    if (isAwaited) unfinished--
+    tracking.onAnswered()
   }
 
   const server = config.tls
@@ -66,16 +72,15 @@ export async function listen(
     : createServer(limits, handle)
   const sessions: Set<Http2Session> =
     server instanceof TlsServer ? addHttp2(server, limits, handle) : new Set()
-  server.maxConnections = MAX_CONNECTIONS
+  server.maxConnections = connections.maxConnections
   // Closes the socket of a client that has stopped reading. Heartbeats keep a healthy event stream alive.
   server.timeout = Math.max(SILENT_SOCKET_MS, limits.requestTimeout)
   server.on('clientError', respondToInvalidHttp)
   // After a failed handshake no response can be written, and trying to would hold the socket forever.
   server.prependListener('tlsClientError', (_: Error, socket: Socket) => socket.destroy())
-  const sockets = new Set<Socket>()
-  server.on(config.tls ? 'secureConnection' : 'connection', (socket: Socket) => {
-    sockets.add(socket.once('close', () => sockets.delete(socket)))
-  })
+  server.on(config.tls ? 'secureConnection' : 'connection', (socket: TLSSocket) =>
+    connections.add(socket, { isHttp1: socket.alpnProtocol !== 'h2' }),
+  )
   const address = await bind(server, config.host, config.port, 'PORT')
 
   /** Drains, and resolves once every request has been answered or the time is up. */
@@ -99,7 +104,7 @@ export async function listen(
       server.closeIdleConnections()
       // Node.js counts a connection that has sent nothing as busy, and browsers open such ones in advance.
       if (performance.now() >= firstByteDueAt)
-        for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
+        for (const socket of connections.sockets) if (socket.bytesRead === 0) socket.destroy()
       for (const session of sessions) session.close()
       await sleep(SWEEP_MS)
     }

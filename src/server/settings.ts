@@ -1,9 +1,13 @@
 import { availableParallelism } from 'node:os'
 import { createSecureContext } from 'node:tls'
+import { getHeapStatistics } from 'node:v8'
 import { z } from 'zod'
 import { reasonOf } from '../platform/errors.ts'
+import { MIB } from '../platform/memory-budget.ts'
 import type { Reader } from '../platform/settings/reader.ts'
 import { integer, ranges, text } from '../platform/settings/values.ts'
+
+const MAX_DEFAULT_BUDGET_MIB = 512
 
 const workers = z.union(
   [z.literal('auto').transform(availableParallelism), integer(1, 256)],
@@ -20,6 +24,7 @@ export function readServing(reader: Reader, host: string) {
     workers: reader.read('workers', workers) ?? 1,
     tls: readTls(reader),
     trustedProxies: reader.read('trustedProxies', ranges),
+    memory: readMemory(reader),
     keepAliveSeconds: seconds('keepAlive', 75),
     headerTimeoutSeconds: seconds('headerTimeout', 10),
     requestTimeoutSeconds: seconds('requestTimeout', 120),
@@ -28,6 +33,13 @@ export function readServing(reader: Reader, host: string) {
     metricsPort: reader.read('metricsPort', integer(0, 65_535)),
     metricsHost: reader.read('metricsHost', text) ?? host,
   }
+}
+
+/** A quarter of the budget is for connections that have no known user. */
+function readMemory(reader: Reader) {
+  const byHeap = Math.min(Math.floor(getHeapStatistics().heap_size_limit / MIB / 3), MAX_DEFAULT_BUDGET_MIB)
+  const bytes = (reader.read('memoryBudgetMib', integer(16, 65_536)) ?? byHeap) * MIB
+  return { userBytes: (bytes * 3) / 4, anonymousBytes: bytes / 4 }
 }
 
 function readTls(reader: Reader): { cert: string; key: string } | undefined {

@@ -1,46 +1,65 @@
 import { sql } from 'kysely'
 import { invalidateUserCaches } from '../../auth/revocation/queries.ts'
 import type { Principal } from '../../auth/tokens/principal.ts'
+import { idsOf } from '../../platform/database/ids.ts'
 import { WAIT_FOR_LOCKS } from '../../platform/database/locks.ts'
 import type { Pool } from '../../platform/database/pool.ts'
+import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
+import type { Transaction } from '../../platform/database/transaction.ts'
 import { resetFeed } from '../sync/purge.ts'
 import { type Changed, type Resync, recordChanges } from '../todos/store/feed.ts'
-import { lockWithSharers, memberResyncs } from './sharers.ts'
+import { lockSharing } from '../todos/store/locks.ts'
+import { deleteAll } from '../todos/store/trash.ts'
+import { sizeOfWork, TODO_WORK } from '../todos/store/work.ts'
+import { memberResyncs, sharersOf } from './sharers.ts'
+
+/** PostgreSQL has room for only a few thousand advisory locks. */
+const SHARERS_AT_A_TIME = 200
 
 /** Deletes a user's data, their pending webhook deliveries, and the shares that they gave or received. */
-export function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): Promise<void> {
-  return pool.transact(
-    id,
-    async (transaction) => {
-      const trx = transaction.db
-      const locked = await lockWithSharers(trx, [id])
-      if (!locked.some((user) => user.id === id && user.provider === provider)) return
-      await transaction.send(WAIT_FOR_LOCKS)
+export async function eraseUser(pool: Pool, { id, provider }: Principal, now: Date): Promise<void> {
+  const accountIn = (db: Database) =>
+    db
+      .selectFrom('users')
+      .select(sql<number>`todo_count + trash_count`.as('size'))
+      .where('id', '=', id)
+      .where('provider', '=', provider)
+  const account = await accountIn(pool.dbFor(id)).executeTakeFirst()
+  if (!account) return
+  while (await hasAtLeast(SHARERS_AT_A_TIME, sharersOf(pool.dbFor(id), [id])))
+    await pool.transact(id, (trx) => leaveSharers(trx, id), { size: 'revoking' })
 
-      // Webhooks are deleted first, to take locks in the same order as firing a reminder: webhook, then reminder.
-      await trx.deleteFrom('webhooks').where('user_id', '=', id).execute()
-      await trx
-        .deleteFrom('shares')
-        .where('user_id', '=', id)
-        .where('owner_id', '=', sql<string>`any(${locked.map((user) => user.id)})`)
-        .execute()
-      await trx.deleteFrom('blocked_shares').where('user_id', '=', id).execute()
-      const lost = await changesForRecipients(trx, id)
-      // Two statements, so that each uses a partial index.
-      const todos = trx.deleteFrom('todos').where('owner_id', '=', id)
-      await todos.where('deleted_at', 'is', null).execute()
-      await todos.where('deleted_at', 'is not', null).execute()
-      // This cascades to lists, memberships, invitations and blocks.
-      await trx.deleteFrom('users').where('id', '=', id).execute()
+  const isBulk = sizeOfWork(account.size * TODO_WORK) === 'bulk'
+  async function erase(trx: Transaction): Promise<void> {
+    const { db } = trx
+    if (!(await accountIn(db).forNoKeyUpdate().executeTakeFirst())) return
+    if (isBulk) await trx.send(WAIT_FOR_LOCKS)
+    // Webhooks are deleted first, to take locks in the same order as firing a reminder: webhook, then reminder.
+    await db.deleteFrom('webhooks').where('user_id', '=', id).execute()
+    const lost = await changesForRecipients(db, id)
+    await deleteAll(trx, id, ['live', 'trash'], () => leaveSharers(trx, id))
+    // This cascades to lists, memberships, invitations and blocks.
+    await db.deleteFrom('users').where('id', '=', id).execute()
 
-      // Feeds are locked last, so that recipients are not blocked while the todos are deleted.
-      await resetFeed(trx, id)
-      await recordChanges(transaction, id, lost, now)
-      await invalidateUserCaches(trx)
-    },
-    { isBulk: true },
+    // Feeds are locked last, so that recipients are not blocked while the todos are deleted.
+    await resetFeed(db, id)
+    await recordChanges(trx, id, lost, now)
+    await invalidateUserCaches(db)
+  }
+  await pool.transact(id, erase, { size: isBulk ? 'bulk' : 'revoking' })
+}
+
+/** Takes the user's own sharing lock, and gives up what some of the others share with them. */
+async function leaveSharers(trx: Transaction, id: string): Promise<void> {
+  const owners = idsOf(
+    await sharersOf(trx.db, [id])
+      .limit(2 * SHARERS_AT_A_TIME)
+      .execute(),
   )
+  void lockSharing(trx, [id, ...owners])
+  for (const table of ['shares', 'members', 'blocked_shares'])
+    await trx.send(sql`delete from ${sql.table(table)} where user_id = ${id} and owner_id = any(${owners})`)
 }
 
 /** The todos and lists that this user shares, which must be removed from their recipients' feeds. */

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import type { RouteServices } from '../../auth/guards.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { rawJson } from '../../platform/http/json.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { eraseUser } from './erase.ts'
 
 const userSchema = z
@@ -30,7 +30,7 @@ export function accountRoutes({ pool, clock, directory, requireUser, requireOwne
         },
       }),
       requireUser,
-      (c) => rawJson(c, c.get('principal').claimsJson),
+      (c) => readJson(c, c.get('principal').claimsJson),
     )
     .get(
       '/users/:id',

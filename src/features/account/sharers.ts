@@ -2,14 +2,16 @@ import type { Database } from '../../platform/database/tables.ts'
 import { todoIdsOfList } from '../lists/queries.ts'
 import type { Resync } from '../todos/store/feed.ts'
 
-/** Locks these users and everyone who shares with them, in id order. Changing a share needs its owner's lock. */
+/** Everyone who shares a todo or a list with any of these users, or did until they were blocked. */
+export function sharersOf(db: Database, ids: string[]) {
+  const from = (table: 'shares' | 'members' | 'blocked_shares') =>
+    db.selectFrom(table).select('owner_id as id').where('user_id', 'in', ids)
+  return from('shares').union(from('members')).union(from('blocked_shares'))
+}
+
+/** Locks these users and everyone who shares with them, in id order, against every kind of write. */
 export async function lockWithSharers(trx: Database, ids: string[]) {
-  const sharers = trx
-    .selectFrom('shares')
-    .select('owner_id')
-    .where('user_id', 'in', ids)
-    .union(trx.selectFrom('members').select('owner_id').where('user_id', 'in', ids))
-    .union(trx.selectFrom('users').select('id as owner_id').where('id', 'in', ids))
+  const sharers = sharersOf(trx, ids).union(trx.selectFrom('users').select('id').where('id', 'in', ids))
   const lock = trx.selectFrom('users').selectAll().where('id', 'in', sharers).orderBy('id').forUpdate()
   // Run twice: if the first run waits for an invitation to be accepted, its snapshot misses the inviting owner.
   await lock.execute()

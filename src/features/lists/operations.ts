@@ -7,6 +7,7 @@ import { Problem } from '../../platform/errors.ts'
 import { loadList, requireOwner } from '../todos/access.ts'
 import { trashTodos } from '../todos/operations/trash.ts'
 import type { WriteContext } from '../todos/store/context.ts'
+import { lockSharing } from '../todos/store/locks.ts'
 import { membersOf } from '../todos/store/members.ts'
 import type { ListFields } from './schema.ts'
 
@@ -47,8 +48,6 @@ export async function updateList(tx: WriteContext, id: string, patch: Partial<Li
 export async function deleteList(tx: WriteContext, id: string): Promise<void> {
   const { db, ownerId } = tx
   await loadList(tx, id, 'manage')
-  const members = await membersOf(db, id)
-  await db.deleteFrom('lists').where('id', '=', id).execute()
   const todoIds = await trashTodos(tx, { listId: id })
   await db
     .updateTable('todos')
@@ -57,6 +56,10 @@ export async function deleteList(tx: WriteContext, id: string): Promise<void> {
     .where('deleted_at', 'is not', null)
     .where('list_id', '=', id)
     .execute()
+  // The members' rows are locked last, so that one who leaves meanwhile does not wait for the todos.
+  void lockSharing(tx, [ownerId])
+  const members = await membersOf(db, id)
+  await db.deleteFrom('lists').where('id', '=', id).execute()
   tx.resyncFor(members, { todoIds })
   tx.resyncFor([ownerId, ...members], { listIds: [id] })
 }

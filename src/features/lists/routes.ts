@@ -1,9 +1,9 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import { heldJson } from '../../auth/users/allowance.ts'
 import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { mayInList, scopeOf } from '../todos/http/guards.ts'
@@ -12,6 +12,7 @@ import { CREATED_RESPONSE, todoAnswer } from '../todos/http/responses.ts'
 import type { TodoServices } from '../todos/http/services.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
 import { createTodo } from '../todos/operations/create.ts'
+import { trashCompleted } from '../todos/operations/trash.ts'
 import { listResource } from '../todos/resource.ts'
 import { todoInput } from '../todos/schema.ts'
 import type { WriteContext } from '../todos/store/context.ts'
@@ -36,7 +37,10 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       requireOwner,
       async (c) => {
         const lists = await selectLists(scopeOf(c, dbFor)).execute()
-        return heldJson(c, JSON.stringify(lists.map((list) => listResource(c.var.apiBase, list))))
+        return readJson(
+          c,
+          lists.map((list) => listResource(c.var.apiBase, list)),
+        )
       },
     )
     .post(
@@ -87,7 +91,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       requireUser,
       mayInList('manage', dbFor),
       async (c) => {
-        await write(c.var.principal, (tx) => deleteList(tx, c.var.list.id), { isBulk: true })
+        await write(c.var.principal, (tx) => deleteList(tx, c.var.list.id), { isUnbounded: true })
         return c.body(null, 204)
       },
     )
@@ -128,6 +132,30 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         return writeOnce(c, write, input, create, { ownerId: list.owner })
       },
     )
+    .delete(
+      '/:listId/todos',
+      describe({
+        operationId: 'clearListTodos',
+        summary: "Move a list's completed todos to its owner's trash",
+        responses: {
+          204: {
+            description:
+              'They are in the trash, unless they have an open subtask or are a step of an open repeat.',
+          },
+        },
+      }),
+      requireUser,
+      mayInList('organize', dbFor),
+      validQuery(z.strictObject({ completed: z.boolean().refine(Boolean, 'must be true') })),
+      async (c) => {
+        const { principal, list } = c.var
+        await write(principal, (tx) => trashCompleted(tx, list.id), {
+          ownerId: list.owner,
+          isUnbounded: true,
+        })
+        return c.body(null, 204)
+      },
+    )
     .get(
       '/:listId/members',
       describe({
@@ -139,7 +167,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
       }),
       requireUser,
       mayInList('read', dbFor),
-      async (c) => c.json(await listMembers(scopeOf(c, dbFor), c.var.list.id)),
+      async (c) => readJson(c, await listMembers(scopeOf(c, dbFor), c.var.list.id)),
     )
     .put(
       '/:listId/members/:userId',
@@ -158,7 +186,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
           await changeMember(tx, list.id, userId, c.req.valid('json').role)
           return listMembers(tx, list.id)
         }
-        const members = await write(principal, change, { isBulk: true })
+        const members = await write(principal, change, { isRevoking: true })
         return c.json(members.find((member) => member.userId === userId))
       },
     )
@@ -176,7 +204,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
         const userId = namedUser(c.req, principal)
         await write(principal, (tx) => removeMember(tx, list.id, userId), {
           ownerId: list.owner,
-          isBulk: true,
+          isRevoking: true,
         })
         return c.body(null, 204)
       },

@@ -8,7 +8,6 @@ import {
 } from '@modelcontextprotocol/server'
 import { z } from 'zod'
 import type { ApiContext } from '../../auth/tokens/principal.ts'
-import { assertAllowance, hold } from '../../auth/users/allowance.ts'
 import { Problem } from '../../platform/errors.ts'
 import { validate } from '../../platform/http/validate.ts'
 import type { Logger } from '../../platform/logger.ts'
@@ -18,6 +17,8 @@ import type { TodoServices } from '../todos/http/services.ts'
 import { findTodos, getLists } from './reading.ts'
 import type { Caller } from './tool.ts'
 import { addTodos, deleteTodos, updateTodos } from './writing.ts'
+
+const WRITE_ANSWER_BYTES = 256 * 1024
 
 const INSTRUCTIONS =
   "These are one person's todos, and those that others share with them. Find a todo before you change it, for its id. " +
@@ -65,13 +66,15 @@ function errorText({ message, code, options: { errors = [] } }: Problem): string
 async function resultOf(
   c: ApiContext,
   logger: Logger,
+  isRead: boolean | undefined,
   run: () => Promise<Record<string, unknown>>,
 ): Promise<CallToolResult> {
   try {
-    assertAllowance(c)
+    // A write cannot be refused once it has committed, so room for its answer is reserved first.
+    c.var.memory.setAnswer(WRITE_ANSWER_BYTES)
     const structuredContent = await run()
     const text = JSON.stringify(structuredContent)
-    hold(c, 2 * text.length)
+    if (isRead) c.var.memory.setAnswer(2 * Buffer.byteLength(text))
     return { content: [{ type: 'text', text }], structuredContent }
   } catch (error) {
     if (!(error instanceof Problem))
@@ -96,7 +99,7 @@ export function serveMcp(
     )
     for (const { name, config, run } of TOOLS)
       server.registerTool(name, config, (input: unknown) =>
-        resultOf(c, services.logger, () => run(input, caller)),
+        resultOf(c, services.logger, config.annotations.readOnlyHint, () => run(input, caller)),
       )
     return server
   }

@@ -21,7 +21,7 @@ export const hasBlocked = async (db: Database, userId: string, otherId: string) 
   !!(await blocksOf(db, userId).where('blocked_id', '=', otherId).executeTakeFirst())
 
 /**
- * Takes two transactions, because each user's shares change under that user's lock. The first stops new shares.
+ * Takes two transactions, because each user's shares change under that user's sharing lock. The first stops new shares.
  * The second needs no permission, because it removes only the blocking user's own access to the other account.
  */
 export async function block(write: Writer, user: Principal, otherId: string): Promise<void> {
@@ -31,12 +31,14 @@ export async function block(write: Writer, user: Principal, otherId: string): Pr
     void tx.send(sql`delete from blocked_shares where owner_id = ${user.id} and user_id = ${otherId}`)
     await endSharing(tx, otherId)
   }
-  await write(user, inOwnAccount, { isBulk: true })
+  await write(user, inOwnAccount, { isRevoking: true })
   await inAccountOf(write, user, otherId, async (tx) => {
     if (!(await hasBlocked(tx.db, user.id, otherId))) return
+    // The lock passes over a todo that is being deleted for good, which takes no sharing lock.
     void tx.send(sql`
       insert into blocked_shares (todo_id, owner_id, user_id, role)
-      select todo_id, owner_id, user_id, role from shares where owner_id = ${otherId} and user_id = ${user.id}
+      select todo_id, owner_id, user_id, role from shares, lateral (select from todos where id = todo_id for key share) todo
+      where owner_id = ${otherId} and user_id = ${user.id}
       on conflict do nothing`)
     await endSharing(tx, user.id)
   })
@@ -55,7 +57,7 @@ export async function unblock(write: Writer, user: Principal, otherId: string): 
 
 /** Writes under the other user's lock, or not at all if they have no account. */
 const inAccountOf = <T>(write: Writer, user: Principal, ownerId: string, operation: Operation<T>) =>
-  write(user, operation, { ownerId, isBulk: true }).catch((error) =>
+  write(user, operation, { ownerId, isRevoking: true }).catch((error) =>
     error instanceof Problem && error.code === 'forbidden' ? undefined : Promise.reject(error),
   )
 

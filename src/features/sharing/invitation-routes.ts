@@ -2,6 +2,7 @@ import { type Context, Hono } from 'hono'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { validBody } from '../../platform/http/validators.ts'
 import { mayInList, todoIdOf } from '../todos/http/guards.ts'
 import type { TodoServices } from '../todos/http/services.ts'
@@ -113,7 +114,7 @@ export function invitationRoutes({ dbFor, clock, write, requireUser, requireOwne
       requireOwner,
       async (c) => {
         const { id } = c.var.principal
-        return c.json(await openInvitations(dbFor(id), id, new Date(clock.now())).execute())
+        return readJson(c, await openInvitations(dbFor(id), id, new Date(clock.now())).execute())
       },
     )
     .post(

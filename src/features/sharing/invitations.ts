@@ -123,7 +123,7 @@ export async function acceptInvitation(
       role: await (listId ? addInvitedMember(tx, listId, role) : addInvitedShare(tx, `${todoId}`, role)),
     }
   }
-  // The user is locked too, so that they cannot be erased or block the owner during the write.
+  // The user is locked too, so that they cannot be erased during the write.
   // "forbidden" here means that the owner's account has been erased.
   return write(user, accept, { ownerId, locksActor: true }).catch((error) =>
     Promise.reject(error instanceof Problem && error.code === 'forbidden' ? noSuchCode() : error),

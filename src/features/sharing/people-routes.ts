@@ -2,9 +2,9 @@ import { Hono } from 'hono'
 import { sql } from 'kysely'
 import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import { heldJson } from '../../auth/users/allowance.ts'
 import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { invalidField } from '../../platform/http/validate.ts'
 import type { Scope } from '../todos/access.ts'
 import { scopeOf } from '../todos/http/guards.ts'
@@ -52,7 +52,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         responses: { 200: { description: `Up to ${MAX_PEOPLE}, by id.`, schema: z.array(personSchema) } },
       }),
       requireOwner,
-      async (c) => heldJson(c, JSON.stringify(await peopleOf(scopeOf(c, dbFor)))),
+      async (c) => readJson(c, await peopleOf(scopeOf(c, dbFor))),
     )
     .get(
       '/sharing',
@@ -67,7 +67,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         },
       }),
       requireOwner,
-      async (c) => heldJson(c, JSON.stringify(await sharedIdsOf(scopeOf(c, dbFor)))),
+      async (c) => readJson(c, await sharedIdsOf(scopeOf(c, dbFor))),
     )
     .get(
       '/blocked',
@@ -84,7 +84,7 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
       requireOwner,
       async (c) => {
         const { id } = c.var.principal
-        return heldJson(c, JSON.stringify(await blocksOf(dbFor(id), id).orderBy('blocked_id').execute()))
+        return readJson(c, await blocksOf(dbFor(id), id).orderBy('blocked_id').execute())
       },
     )
     .put(

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { namedUser } from '../../auth/users/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { mayOnTodo, ownerOf, scopeOf, todoIdOf } from '../todos/http/guards.ts'
@@ -46,7 +47,7 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         responses: { 200: { description: 'All its shares.', schema: z.array(shareSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listShares(scopeOf(c, dbFor), todoIdOf(c.req))),
+      async (c) => readJson(c, await listShares(scopeOf(c, dbFor), todoIdOf(c.req))),
     )
     .delete(
       '/todos/:todoId/shares/:userId',
@@ -61,6 +62,7 @@ export function sharingRoutes({ dbFor, write, requireUser, requireOwner }: TodoS
         const { principal } = c.var
         await write(principal, (tx) => unshare(tx, todoIdOf(c.req), namedUser(c.req, principal)), {
           ownerId: ownerOf(c),
+          isRevoking: true,
         })
         return c.body(null, 204)
       },

@@ -1,5 +1,6 @@
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
+import type { Reservation } from '../../platform/memory-budget.ts'
 import { type Changes, changesJson } from './changes.ts'
 import type { Hub } from './hub.ts'
 
@@ -10,6 +11,7 @@ const RECONNECT_MS = 2000
 export interface StreamOptions {
   hub: Hub
   clock: Clock
+  memory: Reservation
   userId: string
   base: string
   first: Changes
@@ -23,6 +25,7 @@ export interface StreamOptions {
 export function eventStream({
   hub,
   clock,
+  memory,
   userId,
   base,
   first,
@@ -35,6 +38,15 @@ export function eventStream({
   let wake = () => {}
   let output: ReadableStreamDefaultController<Uint8Array>
 
+  /** An event counts against the memory budget until the client has taken it. Without room, the stream ends. */
+  function eventOf(changes: Changes): string {
+    const event = `id: ${changes.cursor}\ndata: ${changesJson(base, changes)}\n\n`
+    memory.setAnswer(Buffer.byteLength(event))
+    return event
+  }
+
+  // No function in here may refer to the first page, or it would stay in memory for as long as the stream does.
+  const firstEvent = eventOf(first)
   const unsubscribe = hub.subscribe(userId, {
     end,
     onPoll(latest) {
@@ -70,9 +82,8 @@ export function eventStream({
     cancel()
   }
 
-  const eventOf = (changes: Changes) => `id: ${changes.cursor}\ndata: ${changesJson(base, changes)}\n\n`
-
   async function pull(): Promise<void> {
+    memory.setAnswer(0)
     if (!isDue())
       await new Promise<void>((resolve) => {
         wake = resolve
@@ -92,15 +103,16 @@ export function eventStream({
     )
   }
 
-  return new ReadableStream(
+  const stream = new ReadableStream<Uint8Array>(
     {
       start(controller) {
         output = controller
-        send(`retry: ${RECONNECT_MS}\n${eventOf(first)}`)
       },
       pull: () => pull().catch(end),
       cancel,
     },
     { highWaterMark: 0 },
   )
+  send(`retry: ${RECONNECT_MS}\n${firstEvent}`)
+  return stream
 }

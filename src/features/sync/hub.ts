@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import { type Clock, repeat } from '../../platform/clock.ts'
 import type { Pool } from '../../platform/database/pool.ts'
 import { Problem, rateLimited } from '../../platform/errors.ts'
-import { createKeyedQueue, createQueue } from '../../platform/semaphore.ts'
+import { createFairQueue } from '../../platform/semaphore.ts'
 
 const POLL_MS = 250
 const MAX_STREAMS_PER_USER = 20
@@ -22,8 +22,6 @@ export type Hub = ReturnType<typeof createHub>
  */
 export function createHub({ db, shareSize }: Pool, clock: Clock) {
   const byUser = new Map<string, Set<Subscriber>>()
-  const inCommonQueue = createQueue({ concurrency: shareSize + 1, maxWaiting: 2 * MAX_STREAMS })
-  const inUserQueue = createKeyedQueue({ concurrency: 1, maxWaiting: 2 * MAX_STREAMS_PER_USER })
   let total = 0
   let isClosed = false
 
@@ -66,7 +64,7 @@ export function createHub({ db, shareSize }: Pool, clock: Clock) {
     size: () => total,
 
     /** Limits concurrent reads, to one per user and a few in all, because one edit can wake every stream at once. */
-    enqueue: <T>(userId: string, read: () => Promise<T>) => inUserQueue(userId, () => inCommonQueue(read)),
+    enqueue: createFairQueue({ concurrency: shareSize + 1, maxWaiting: 2 * MAX_STREAMS }),
 
     close(): Promise<void> {
       isClosed = true

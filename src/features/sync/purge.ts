@@ -1,44 +1,37 @@
 import { sql } from 'kysely'
 import { userExists } from '../../auth/users/queries.ts'
+import { anyOf } from '../../platform/database/ids.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { DAY_MS } from '../../platform/time-zone.ts'
 
 const HISTORY_MS = 90 * DAY_MS
-const PURGE_USERS = 100
+const PURGE_BATCH = 5000
 
 const lockFeed = (trx: Database, userId: string) =>
   trx.selectFrom('feeds').select('head').where('user_id', '=', userId).forUpdate().execute()
 
-/** Deletes old tombstones from a batch of feeds. Returns true if more may remain. */
+/** Deletes a batch of old tombstones. Returns true if more may remain. */
 export async function purgeRemovals(db: Database, nowMs: number): Promise<boolean> {
   const horizon = new Date(nowMs - HISTORY_MS)
-  const users = await db
-    .selectFrom('changes')
-    .select('user_id')
-    .distinct()
-    .where('removed_at', '<=', horizon)
-    .limit(PURGE_USERS)
-    .execute()
-  for (const { user_id } of users) {
+  // Taking the oldest keeps the search on the index of tombstones, so that its cost follows what there is to purge.
+  const { rows } = await sql<{ user_id: string; todoIds: string[] }>`
+    select user_id, array_agg(todo_id::text) as "todoIds" from (
+      select user_id, todo_id from changes where removed_at <= ${horizon} order by removed_at limit ${PURGE_BATCH}
+    ) oldest group by user_id`.execute(db)
+  for (const { user_id, todoIds } of rows) {
     await db.transaction().execute(async (trx) => {
       await lockFeed(trx, user_id)
-      await trx
-        .with('purged', (db) =>
-          db
-            .deleteFrom('changes')
-            .where('user_id', '=', user_id)
-            .where('removed_at', '<=', horizon)
-            .returning('seq'),
-        )
-        .updateTable('feeds')
-        .set({ floor: sql`greatest(floor, (select max(seq) from purged))` })
-        .where('user_id', '=', user_id)
-        .execute()
+      await sql`
+        with purged as (
+          delete from changes where user_id = ${user_id} and todo_id = ${anyOf(todoIds)} and removed_at <= ${horizon} returning seq
+        ) update feeds set floor = greatest(floor, (select max(seq) from purged)) where user_id = ${user_id}`.execute(
+        trx,
+      )
       // A recipient who never signed in has no account to erase, so their feed is deleted once it is empty.
       if (!(await userExists(trx, user_id))) await dropIfEmpty(trx, user_id)
     })
   }
-  return users.length === PURGE_USERS
+  return rows.flatMap(({ todoIds }) => todoIds).length === PURGE_BATCH
 }
 
 /** Empties an erased user's feed, so that their cursors expire. Todos shared during the erasure are kept. */

@@ -2,9 +2,9 @@ import { Hono } from 'hono'
 import { z } from 'zod'
 import type { RouteServices } from '../../auth/guards.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import { heldJson } from '../../auth/users/allowance.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { listSchema } from '../lists/schema.ts'
 import { role, todoSchema } from '../todos/schema.ts'
@@ -66,7 +66,7 @@ export function syncRoutes({
         const { since, limit } = c.req.valid('query')
         const { principal, apiBase } = c.var
         const changes = await readChanges(dbFor(principal.id), principal, since, limit)
-        return heldJson(c, changesJson(apiBase, changes))
+        return readJson(c, changesJson(apiBase, changes))
       },
     )
     .get(
@@ -86,7 +86,7 @@ export function syncRoutes({
       requireOwner,
       validQuery(z.object({ since })),
       async (c) => {
-        const { principal, apiBase: base } = c.var
+        const { principal, memory, apiBase: base } = c.var
         const since = c.req.header('last-event-id') || c.req.valid('query').since
         const first = await readChanges(dbFor(c.var.principal.id), principal, since, EVENT_PAGE_SIZE)
         if (c.req.method === 'HEAD') return c.body(null, 200, EVENT_HEADERS)
@@ -109,7 +109,16 @@ export function syncRoutes({
             throw new Problem('token_expired', 'The token expired. Connect again with a new one.')
           revocations.assertLive(principal)
         }
-        const events = eventStream({ hub, clock, userId: principal.id, base, first, read, assertAllowed })
+        const events = eventStream({
+          hub,
+          clock,
+          memory,
+          userId: principal.id,
+          base,
+          first,
+          read,
+          assertAllowed,
+        })
         return c.body(events, 200, EVENT_HEADERS)
       },
     )

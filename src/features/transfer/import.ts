@@ -10,6 +10,7 @@ import type { WriteContext } from '../todos/store/context.ts'
 import { insertTodos } from '../todos/store/rows.ts'
 import { restoreFromTrash } from '../todos/store/trash.ts'
 import { findRoom, MAX_LEVELS, MAX_SUBTASKS, type Room } from '../todos/store/tree.ts'
+import { TODO_WORK } from '../todos/store/work.ts'
 import type { Outline } from './outline.ts'
 import type { Entry, ListEntry } from './readers/format.ts'
 import type { Warn } from './readers/warnings.ts'
@@ -70,6 +71,7 @@ export async function importTodos(
   warn: Warn,
 ) {
   await requireOwner(tx)
+  tx.work.expect(outline.size() * TODO_WORK)
   const counts = { imported: 0, restored: 0, skipped: 0 }
   const sizes = new Map<string, number>()
   const nextLinks: { id: string; source: string }[] = []

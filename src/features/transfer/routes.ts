@@ -1,14 +1,12 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
 import type { ApiContext, ApiEnv } from '../../auth/tokens/principal.ts'
-import { hold } from '../../auth/users/allowance.ts'
 import { Problem } from '../../platform/errors.ts'
 import { bodyChunks } from '../../platform/http/body-bytes.ts'
 import { contentTypeOf } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { timeZoneName } from '../../platform/http/validate.ts'
 import { validQuery } from '../../platform/http/validators.ts'
-import { createQueue } from '../../platform/semaphore.ts'
 import { selectLists } from '../lists/queries.ts'
 import { listFields } from '../lists/schema.ts'
 import { scopeOf } from '../todos/http/guards.ts'
@@ -28,7 +26,8 @@ import { todoTxtLayout } from './writers/todotxt.ts'
 
 /** This can be high, because an import uses no database connection while its file is uploading. */
 const MAX_IMPORTS = 32
-const EXPORT_RESERVED_BYTES = 2 * 1024 * 1024
+/** One page, as rows and as text. */
+const EXPORT_RESERVED_BYTES = 3 * 1024 * 1024
 const MAX_IMPORTS_PER_USER = 2
 
 const EXPORTS = {
@@ -81,9 +80,8 @@ const describe = describeUnder('Sync')
 
 type Services = TodoServices & { config: { maxImportMib: number } }
 
-export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner }: Services) {
+export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Services) {
   const importers: string[] = []
-  const enqueue = createQueue({ concurrency: pool.shareSize, maxWaiting: MAX_IMPORTS })
 
   async function runImport(
     c: ApiContext,
@@ -106,11 +104,9 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
       const counts = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
       return { status: 200, body: JSON.stringify({ format, ...counts, warnings: warnings.list() }) }
     }
-    return enqueue(async () =>
-      query.dryRun
-        ? respond(c, await write(c.var.principal, work, { isBulk: true, isDryRun: true }))
-        : writeOnce(c, write, content, work, { isBulk: true }),
-    )
+    return query.dryRun
+      ? respond(c, await write(c.var.principal, work, { isUnbounded: true, isDryRun: true }))
+      : writeOnce(c, write, content, work, { isUnbounded: true })
   }
 
   return new Hono<ApiEnv>()
@@ -130,7 +126,7 @@ export function transferRoutes({ config, pool, dbFor, clock, write, requireOwner
       requireOwner,
       validQuery(exportQuery),
       async (c) => {
-        hold(c, EXPORT_RESERVED_BYTES)
+        c.var.memory.setAnswer(EXPORT_RESERVED_BYTES)
         const [scope, { format, timeZone }] = [scopeOf(c, dbFor), c.req.valid('query')]
         const [mediaType, name, load] = EXPORTS[format]
         const lists = await selectLists(scope).where('owner', '=', scope.ownerId).execute()

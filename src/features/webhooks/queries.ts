@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
+import { hasAtLeast } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem } from '../../platform/errors.ts'
 import { invalidField } from '../../platform/http/validate.ts'
@@ -13,6 +14,9 @@ import { startReminders } from './reminders.ts'
 import type { WebhookInput } from './schema.ts'
 
 const MAX_WEBHOOKS = 10
+const MANY_DELIVERIES = 10_000
+
+const reminderWork = (tx: WriteContext) => tx.counts().todos + tx.counts().trash
 
 const COLUMNS = [
   'id',
@@ -98,12 +102,18 @@ export async function createWebhook(tx: WriteContext, { url, events, timeZone }:
     })
     .returning([...COLUMNS, 'secret'])
     .executeTakeFirstOrThrow()
+  tx.work.expect(reminderWork(tx))
   await startReminders(db, webhook.id, now)
   return webhook
 }
 
 export async function deleteWebhook(tx: WriteContext, id: string): Promise<void> {
   await requireOwner(tx)
+  // Its deliveries and reminders go with it.
+  const deliveries = tx.db.selectFrom('deliveries').select('id').where('webhook_id', '=', id)
+  tx.work.expect(
+    (await hasAtLeast(MANY_DELIVERIES, deliveries)) ? Number.POSITIVE_INFINITY : reminderWork(tx),
+  )
   await tx.db
     .deleteFrom('webhooks')
     .where('user_id', '=', tx.ownerId)

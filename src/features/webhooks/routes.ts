@@ -5,6 +5,7 @@ import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { userUrl } from '../../auth/users/ids.ts'
 import { isUuid } from '../../platform/database/ids.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { readJson } from '../../platform/http/json.ts'
 import { invalidField } from '../../platform/http/validate.ts'
 import { validBody, validQuery } from '../../platform/http/validators.ts'
 import { scopeOf } from '../todos/http/guards.ts'
@@ -80,7 +81,7 @@ export function webhookRoutes({
           const location = `${userUrl(base, principal.id)}/webhooks/${webhook.id}`
           return { status: 201, headers: { location }, body: JSON.stringify(webhook) }
         }
-        return writeOnce(c, write, input, create, { isBulk: true })
+        return writeOnce(c, write, input, create, { isUnbounded: true })
       },
     )
     .get(
@@ -91,7 +92,7 @@ export function webhookRoutes({
         responses: { 200: { description: 'All of them.', schema: z.array(webhookSchema) } },
       }),
       requireOwner,
-      async (c) => c.json(await listWebhooks(scopeOf(c, dbFor))),
+      async (c) => readJson(c, await listWebhooks(scopeOf(c, dbFor))),
     )
     .get(
       '/:hookId',
@@ -112,7 +113,7 @@ export function webhookRoutes({
       }),
       requireOwner,
       async (c) => {
-        await write(c.var.principal, (tx) => deleteWebhook(tx, hookIdOf(c.req)), { isBulk: true })
+        await write(c.var.principal, (tx) => deleteWebhook(tx, hookIdOf(c.req)), { isUnbounded: true })
         return c.body(null, 204)
       },
     )
@@ -126,6 +127,6 @@ export function webhookRoutes({
       requireOwner,
       validQuery(pageQuery.pick({ limit: true })),
       async (c) =>
-        c.json(await listDeliveries(scopeOf(c, dbFor), hookIdOf(c.req), c.req.valid('query').limit)),
+        readJson(c, await listDeliveries(scopeOf(c, dbFor), hookIdOf(c.req), c.req.valid('query').limit)),
     )
 }

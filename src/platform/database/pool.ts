@@ -2,9 +2,9 @@ import { type Driver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQue
 import pg from 'pg'
 import { Problem, reasonOf } from '../errors.ts'
 import type { Logger } from '../logger.ts'
-import { createSemaphores } from '../semaphore.ts'
+import { createFairQueue, createSemaphores } from '../semaphore.ts'
 import { Connection, type ConnectionOptions, databaseUnavailable, ignoreFailure } from './connection.ts'
-import { LOCK_WAIT_MS, retryingLocks } from './locks.ts'
+import { createLockRetry } from './locks.ts'
 import { PreparedStatements, poolerKeepsStatements } from './prepared.ts'
 import { SET_POOL_SESSION } from './session.ts'
 import type { Database } from './tables.ts'
@@ -17,6 +17,14 @@ const BULK_FACTOR = 12
 
 /** What part of the pool one user may hold. */
 const SHARE = 1 / 3
+/** What part of it all large writes may hold, and what part those that wait long for a lock. */
+const SMALL_SHARE = 1 / 5
+
+/**
+ * How a write uses the pool. Large and bulk ones take turns in queues of their own, so that together they leave
+ * connections free. One that revokes access may be large too, but never waits behind them.
+ */
+export type WriteSize = 'small' | 'large' | 'bulk' | 'revoking'
 
 export interface PoolSettings {
   size: number
@@ -77,10 +85,25 @@ export function openPool(
     settings: [`statement_timeout = ${timeoutMs * BULK_FACTOR}`],
     isPrepared: false,
   }
-  const lockTimeout = `lock_timeout = ${LOCK_WAIT_MS}`
-  const bulkWrite: Use = { ...bulk, settings: [...(bulk.settings ?? []), lockTimeout] }
   // PostgreSQL would go on planning a statement anew for as long as its arrays are shorter than it assumes.
-  const smallWrite: Use = { ...ordinary, settings: [lockTimeout, 'plan_cache_mode = force_generic_plan'] }
+  const small: Use = { ...ordinary, settings: ['plan_cache_mode = force_generic_plan'] }
+
+  const smallShare = Math.floor(size * SMALL_SHARE)
+  const retry = createLockRetry(smallShare)
+  const queueOf = (concurrency: number) =>
+    createFairQueue({
+      concurrency,
+      maxWaiting: queue,
+      maxWaitMs: bulk.timeoutMs,
+      detail: 'Too many large changes are waiting.',
+    })
+  const atOnce = <T>(_key: string, task: () => Promise<T>) => task()
+  const writes = {
+    small: { use: small, enqueue: atOnce, retry },
+    large: { use: bulk, enqueue: queueOf(Math.max(smallShare, 1)), retry },
+    bulk: { use: bulk, enqueue: queueOf(shareSize), retry },
+    revoking: { use: bulk, enqueue: atOnce, retry: createLockRetry(smallShare) },
+  }
 
   async function setUp(client: pg.PoolClient): Promise<void> {
     const connection = new Connection(client, { timeoutMs, isBehindPooler })
@@ -130,9 +153,16 @@ export function openPool(
     dbForIdle: (key: string, otherKey: string) =>
       kyselyOn(() => connectFor(shares.isIdle(key) ? key : otherKey, ordinary)),
     /** Runs a transaction on a key's share. When it finds a lock taken, it gives up its connection and starts over. */
-    transact<T>(key: string, work: (trx: Transaction) => Promise<T>, { isBulk = false } = {}): Promise<T> {
-      const use = isBulk ? bulkWrite : smallWrite
-      return retryingLocks(use.timeoutMs, async () => runTransaction(await connectFor(key, use), work))
+    transact<T>(
+      key: string,
+      work: (trx: Transaction) => Promise<T>,
+      { size = 'small' as WriteSize } = {},
+    ): Promise<T> {
+      const { use, enqueue, retry } = writes[size]
+      return retry(use.timeoutMs, (lockWaitMs) => {
+        const settings = [...(use.settings ?? []), `lock_timeout = ${lockWaitMs}`]
+        return enqueue(key, async () => runTransaction(await connectFor(key, { ...use, settings }), work))
+      })
     },
     size,
     queue,

@@ -1,19 +1,26 @@
 import type { HonoRequest } from 'hono'
 import { Problem } from '../errors.ts'
+import { KIB, MIB } from '../memory-budget.ts'
 
-const MIB = 1024 * 1024
+export const MAX_BODY_BYTES = MIB
+/** For a route with no user to count its body against. A token is at most half of this. */
+export const MAX_ANONYMOUS_BODY_BYTES = 64 * KIB
 
 const tooLarge = (maxBytes: number) =>
-  new Problem('too_large', `The body is larger than ${maxBytes / MIB} MiB. Send less at a time.`)
+  new Problem(
+    'too_large',
+    `The body is larger than ${maxBytes < MIB ? `${maxBytes / KIB} KiB` : `${maxBytes / MIB} MiB`}. Send less at a time.`,
+  )
 
 const cutShort = () =>
   new Problem('bad_request', 'The connection ended before the whole body arrived. Send it again.')
 
-const meters = new WeakMap<Request, (bytesSoFar: number) => void>()
+const SMALL_BODY_BYTES = 2 * KIB
+const listeners = new WeakMap<Request, () => void>()
 
-/** Calls `meter` with the size so far as a body of undeclared length arrives. It may throw a `Problem`. */
-export const meterBody = (request: HonoRequest, meter: (bytesSoFar: number) => void) =>
-  void meters.set(request.raw, meter)
+/** Calls `listener` once, if a streamed body passes 2 KiB. It may throw a `Problem`. */
+export const onLargeBody = (request: HonoRequest, listener: () => void) =>
+  void listeners.set(request.raw, listener)
 
 /** Yields the body piece by piece, and stops at the limit whether or not a length was declared. */
 export async function* bodyChunks(request: HonoRequest, maxBytes: number): AsyncGenerator<Uint8Array> {
@@ -23,7 +30,7 @@ export async function* bodyChunks(request: HonoRequest, maxBytes: number): Async
     for await (const chunk of request.raw.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length
       if (size > maxBytes) break
-      meters.get(request.raw)?.(size)
+      if (size > SMALL_BODY_BYTES && size - chunk.length <= SMALL_BODY_BYTES) listeners.get(request.raw)?.()
       yield chunk
     }
   } catch (error) {
@@ -32,7 +39,7 @@ export async function* bodyChunks(request: HonoRequest, maxBytes: number): Async
   if (size > maxBytes) throw tooLarge(maxBytes)
 }
 
-export async function bodyBytes(request: HonoRequest, maxBytes = MIB): Promise<Uint8Array> {
+export async function bodyBytes(request: HonoRequest, maxBytes = MAX_BODY_BYTES): Promise<Uint8Array> {
   // A body of a declared, allowed length can be read whole, which skips the cost of a web stream.
   if (Number(request.header('content-length') ?? Number.NaN) <= maxBytes) {
     const buffer = await request.raw.arrayBuffer().catch(() => Promise.reject(cutShort()))

@@ -23,6 +23,7 @@ export interface BodySpec<Body> {
 export async function readBody<Body>(
   request: HonoRequest,
   { schema, defaults }: BodySpec<Body>,
+  maxBytes: number,
 ): Promise<Body> {
   const { mediaType, charset } = contentTypeOf(request)
   if (mediaType !== JSON_TYPE && mediaType !== MERGE_PATCH_TYPE && mediaType !== FORM_TYPE) {
@@ -31,7 +32,7 @@ export async function readBody<Body>(
       `Send a body with "Content-Type: ${JSON_TYPE}" or "${FORM_TYPE}".`,
     )
   }
-  const bytes = await bodyBytes(request)
+  const bytes = await bodyBytes(request, maxBytes)
   const text = strictDecoder(charset, bytes)(bytes)
   if (mediaType === FORM_TYPE) return validate(schema, parseForm(text, charset, schema))
 

@@ -1,4 +1,5 @@
 import type { Problem } from '../errors.ts'
+import type { Reservation } from '../memory-budget.ts'
 
 /** The context variables that the common middleware sets, named so as not to clash with a host app's. */
 export interface HttpEnv {
@@ -11,6 +12,8 @@ export interface HttpEnv {
     challenges?: readonly string[]
     /** For a route that is a protected resource of its own: its path, and the scopes to ask for. */
     resource?: { path: string; scope?: string }
+    /** Behind a guard, what the request holds of the memory budget. */
+    memory: Reservation
     /** For the access log: the request's id, who asked, and why they were refused. */
     logId: string
     logUser?: string

@@ -1,15 +1,17 @@
 // One schema checks a request, types `c.req.valid()` and describes the route. Hono's own validator would
 // parse first, with no bound and replacing bad bytes in silence, so these do the reading themselves.
 
-import type { Env, MiddlewareHandler } from 'hono'
+import type { MiddlewareHandler } from 'hono'
 import type { z } from 'zod'
 import { type BodySpec, readBody } from './body.ts'
+import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES } from './body-bytes.ts'
 import { withMeta } from './describe.ts'
+import type { HttpEnv } from './env.ts'
 import { parseFields, queryOf } from './form.ts'
 import { validate } from './validate.ts'
 
 type Validator<Target extends 'query' | 'json', Value> = MiddlewareHandler<
-  Env,
+  { Variables: Partial<Pick<HttpEnv['Variables'], 'memory'>> },
   string,
   { out: Record<Target, Value> }
 >
@@ -32,7 +34,8 @@ export function validBody<Body extends object>(
   const body = { schema, defaults }
   return withMeta<Validator<'json', Body>>(
     async (c, next) => {
-      c.req.addValidatedData('json', await readBody(c.req, body))
+      const maxBytes = c.get('memory') ? MAX_BODY_BYTES : MAX_ANONYMOUS_BODY_BYTES
+      c.req.addValidatedData('json', await readBody(c.req, body, maxBytes))
       await next()
     },
     { body },

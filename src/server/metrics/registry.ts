@@ -10,7 +10,7 @@ const DURATION_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10]
 type Services = RouteServices & { hub: Hub; attempts: Attempts }
 
 /** Prometheus metrics of one process. Every label comes from a fixed set, never from a client. */
-export function createMetrics({ providers, verifier, pool, clock, hub, attempts }: Services) {
+export function createMetrics({ providers, verifier, pool, clock, hub, attempts, memoryBudget }: Services) {
   const registry = new Registry()
   const registers = [registry]
   collectDefaultMetrics({ register: registry })
@@ -85,6 +85,15 @@ export function createMetrics({ providers, verifier, pool, clock, hub, attempts 
     registers,
     collect() {
       this.set(hub.size())
+    },
+  })
+
+  new Gauge({
+    name: 'sidetracked_reserved_bytes',
+    help: "Memory that users' requests and unread answers hold.",
+    registers,
+    collect() {
+      this.set(memoryBudget.held())
     },
   })
 

@@ -1,5 +1,6 @@
 // The user's commands on todos. Each queues its changes, and shows a toast that can undo them.
 
+import { clearableIds } from '../../common/clearable.ts'
 import type { Fields, Todo } from './api.ts'
 import { childrenOf, subtasksOf } from './overlay.ts'
 import type { NewTodo, Snapshot, Store } from './store.ts'
@@ -127,21 +128,9 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
       notify({ text: `Moved ${describe([todo])}`, undo })
     },
     remove,
-    /**
-     * Deletes completed todos. It keeps those with an open subtask, and the subtasks of an open repeating todo,
-     * which its next occurrence will copy.
-     */
     clear(done: Todo[]): void {
-      const children = childrenOf(all().values())
-      const repeating = [...all().values()].filter(({ recurrence, completed }) => recurrence && !completed)
-      const steps = new Set(
-        repeating
-          .flatMap(({ id }) => subtasksOf(children, id))
-          .flatMap(({ id, recurrence }) => (recurrence ? [] : id)),
-      )
-      const deleting = done.filter(
-        ({ id }) => !steps.has(id) && subtasksOf(children, id).every(({ completed }) => completed),
-      )
+      const clearable = clearableIds([...all().values()])
+      const deleting = done.filter(({ id }) => clearable.has(id))
       if (deleting.length > 0) remove(deleting)
       else notify({ text: 'These stay: each has an open subtask, or is a step of a todo that repeats.' })
     },

@@ -13,6 +13,7 @@ import { getTodo, listTodos } from '../../../src/features/todos/operations/read.
 import {
   emptyTrash,
   restoreTodo,
+  trashCompleted,
   trashTodo,
   trashTodos,
 } from '../../../src/features/todos/operations/trash.ts'
@@ -89,6 +90,7 @@ const CALLS = [
   [moveTodo, 'after another', 'todoEditor', (a) => [a.todo.id, a.sibling.id]],
   [trashTodo, 'in a list', 'listEditor', (a) => [a.todo.id]],
   [trashTodos, 'of a list', 'owner', (a) => [{ listId: a.list.id }]],
+  [trashCompleted, 'of a list', 'listEditor', (a) => [a.list.id]],
   [restoreTodo, 'into a list', 'owner', (a) => [a.trashed.id]],
   [emptyTrash, 'of the owner', 'owner', () => []],
   [

@@ -48,6 +48,7 @@ const CASES = {
   deleteList: inList(),
   listListTodos: inList(),
   createListTodo: inList({ title: 'New', due: '2027-03-01', recurrence: { rule: 'FREQ=DAILY' } }),
+  clearListTodos: inList(undefined, '?completed=true'),
   listMembers: inList(),
   changeMember: inList({ role: 'viewer' }),
   removeMember: inList(),
@@ -107,11 +108,11 @@ const batchOn = ({ id }) => [
 ]
 
 /** A case in which the todo is in a list that the friend has joined. */
-function inList(json = undefined) {
+function inList(json = undefined, search = '') {
   return async ({ call, user, friend, todo }) => {
     const list = await addList(user)
     await Promise.all([admit(user, list, friend), user.patch(todo.url, { listId: list.id })])
-    return call({ listId: list.id, json })
+    return call({ listId: list.id, json, search })
   }
 }
 

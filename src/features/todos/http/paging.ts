@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import type { ApiContext } from '../../../auth/tokens/principal.ts'
-import { heldJson } from '../../../auth/users/allowance.ts'
 import { userUrl } from '../../../auth/users/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
 import { encodeCursor } from '../../../platform/http/cursor.ts'
 import type { ResponseSpec } from '../../../platform/http/describe.ts'
 import { queryOf } from '../../../platform/http/form.ts'
+import { readJson } from '../../../platform/http/json.ts'
 import type { Scope } from '../access.ts'
 import { listTodos, type Source } from '../operations/read.ts'
 import { todoResource } from '../resource.ts'
@@ -58,7 +58,7 @@ export async function pageResponse(
 
 /** Answers with a page's JSON. If there is a next page, `last` is the position of this one's last todo. */
 export function linkedResponse(c: ApiContext, listing: Listing, json: string, last?: Position): Response {
-  if (!last) return heldJson(c, json)
+  if (!last) return readJson(c, json)
   const given = [...new URLSearchParams(queryOf(c.req.url))]
   const next = new URLSearchParams(
     given.filter(([name]) => Object.hasOwn(listQuery.shape, name.replace(/\[\]$/, ''))),
@@ -70,5 +70,5 @@ export function linkedResponse(c: ApiContext, listing: Listing, json: string, la
       'bad_request',
       'The filters are too long for a link to the next page. Use fewer or shorter ones.',
     )
-  return heldJson(c, json, { link })
+  return readJson(c, json, { link })
 }

@@ -1,6 +1,5 @@
 import type { HonoRequest } from 'hono'
 import type { ApiContext } from '../../../auth/tokens/principal.ts'
-import { assertAllowance, hold } from '../../../auth/users/allowance.ts'
 import { Problem } from '../../../platform/errors.ts'
 import type { ResponseSpec } from '../../../platform/http/describe.ts'
 import { rawJson } from '../../../platform/http/json.ts'
@@ -31,9 +30,12 @@ export interface Answer {
   body: string
 }
 
-export function respond(c: ApiContext, { status, headers, body }: Answer): Response {
-  hold(c, body.length)
-  return rawJson(c, body, status, headers)
+export const respond = (c: ApiContext, { status, headers, body }: Answer) => rawJson(c, body, status, headers)
+
+/** Counts an answer against the memory budget. A write calls this before it commits, so that a refusal changes nothing. */
+export function reserved(c: ApiContext, answer: Answer): Answer {
+  c.get('memory').setAnswer(2 * Buffer.byteLength(answer.body))
+  return answer
 }
 
 export function todoAnswer(c: ApiContext, todo: StoredTodo, status: 200 | 201 = 200): Answer {
@@ -65,9 +67,8 @@ export function preconditionOf(request: HonoRequest): Precondition {
 }
 
 export function readResponse(c: ApiContext, todo: StoredTodo): Response {
-  assertAllowance(c)
   checkVersion(todo.version, (version) => ifMatch(c.req, version))
   return ifNoneMatch(c.req, todo.version)
-    ? respond(c, todoAnswer(c, todo))
+    ? respond(c, reserved(c, todoAnswer(c, todo)))
     : c.body(null, 304, { etag: etagOf(todo.version) })
 }

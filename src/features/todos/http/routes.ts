@@ -1,7 +1,6 @@
 import { type Context, Hono } from 'hono'
 import { z } from 'zod'
 import type { ApiEnv } from '../../../auth/tokens/principal.ts'
-import { assertAllowance } from '../../../auth/users/allowance.ts'
 import { DEFAULTS } from '../../../common/todo.ts'
 import { describeUnder } from '../../../platform/http/describe.ts'
 import { validBody, validQuery } from '../../../platform/http/validators.ts'
@@ -27,6 +26,7 @@ import {
   IF_MATCH,
   preconditionOf,
   readResponse,
+  reserved,
   respond,
   TODO_RESPONSE,
   todoAnswer,
@@ -42,9 +42,9 @@ export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, req
   const fastInsert = createFastInsert(pool, config.maxTodos)
 
   async function update(c: Context<ApiEnv>, patch: TodoPatch): Promise<Response> {
-    assertAllowance(c)
-    const edit = (tx: WriteContext) => updateTodo(tx, todoIdOf(c.req), patch, preconditionOf(c.req))
-    return respond(c, todoAnswer(c, await write(c.get('principal'), edit, { ownerId: ownerOf(c) })))
+    const edit = async (tx: WriteContext) =>
+      reserved(c, todoAnswer(c, await updateTodo(tx, todoIdOf(c.req), patch, preconditionOf(c.req))))
+    return respond(c, await write(c.get('principal'), edit, { ownerId: ownerOf(c) }))
   }
 
   return new Hono<ApiEnv>()
@@ -92,7 +92,7 @@ export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, req
       requireOwner,
       validQuery(strictFilterQuery),
       async (c) => {
-        await write(c.var.principal, (tx) => trashTodos(tx, c.req.valid('query')), { isBulk: true })
+        await write(c.var.principal, (tx) => trashTodos(tx, c.req.valid('query')), { isUnbounded: true })
         return c.body(null, 204)
       },
     )
@@ -185,7 +185,7 @@ export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, req
         const { afterId } = c.req.valid('json')
         const move = async (tx: WriteContext) =>
           todoAnswer(c, await moveTodo(tx, todoIdOf(c.req), afterId, preconditionOf(c.req)))
-        return writeOnce(c, write, afterId, move, { ownerId: ownerOf(c), isBulk: true })
+        return writeOnce(c, write, afterId, move, { ownerId: ownerOf(c), isUnbounded: true })
       },
     )
 }

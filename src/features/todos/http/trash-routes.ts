@@ -40,7 +40,7 @@ export function trashRoutes({ dbFor, clock, write, requireOwner }: TodoServices)
       requireOwner,
       validQuery(z.strictObject({})),
       async (c) => {
-        await write(c.var.principal, emptyTrash, { isBulk: true })
+        await write(c.var.principal, emptyTrash, { isUnbounded: true })
         return c.body(null, 204)
       },
     )

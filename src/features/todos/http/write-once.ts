@@ -1,11 +1,10 @@
 import { hash } from 'node:crypto'
 import type { ApiContext } from '../../../auth/tokens/principal.ts'
-import { assertAllowance } from '../../../auth/users/allowance.ts'
 import { Problem } from '../../../platform/errors.ts'
 import { JSON_HEADERS } from '../../../platform/http/json.ts'
 import type { Idempotency } from '../store/idempotency.ts'
 import type { Operation, WriteOptions, Writer } from '../store/writer.ts'
-import { type Answer, respond } from './responses.ts'
+import { type Answer, reserved, respond } from './responses.ts'
 
 export const IDEMPOTENCY_KEY = {
   'Idempotency-Key': 'Repeating the request under one key within 24 hours returns the first answer.',
@@ -25,10 +24,8 @@ export async function writeOnce(
   const answer = await write(
     c.get('principal'),
     async (tx) => {
-      // Checked in the queue, once the answers to the user's earlier writes have been counted.
-      assertAllowance(c)
       const { headers, ...rest } = await operation(tx)
-      return { ...rest, headers: { ...JSON_HEADERS, ...headers } }
+      return reserved(c, { ...rest, headers: { ...JSON_HEADERS, ...headers } })
     },
     { ...options, idempotency: idempotencyOf(c, content) },
   )
@@ -47,8 +44,7 @@ function idempotencyOf(c: ApiContext, content: unknown): Idempotency<Answer> | u
   // The user's id is left out of the path, since "me" and the caller's own id make the same request.
   const fingerprint = hash('sha256', JSON.stringify([c.req.path.split('/').slice(3), content]), 'base64url')
   function replay(first: Answer): Answer {
-    assertAllowance(c)
-    return { ...first, headers: { ...first.headers, 'idempotent-replayed': 'true' } }
+    return reserved(c, { ...first, headers: { ...first.headers, 'idempotent-replayed': 'true' } })
   }
   return { key, fingerprint, replay }
 }

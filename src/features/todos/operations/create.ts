@@ -9,7 +9,7 @@ export async function createTodo(tx: WriteContext, input: TodoInput): Promise<St
   const list = await requireOrganizer(tx, input.listId)
   tx.count({ todos: 1 })
   const todo = newTodo(tx.ownerId, input, tx.now)
-  await assertRepeatable(todo, true)
+  assertRepeatable(todo, true)
   todo.listId = await placeNew(tx, input, list)
 
   void insertTodos(tx, [rowOf(todo)])

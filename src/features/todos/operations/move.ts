@@ -5,10 +5,11 @@ import { NEXT_VERSION } from '../../../platform/database/history.ts'
 import { idsOf, uuids } from '../../../platform/database/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
 import { invalid } from '../../../platform/http/validate.ts'
-import { loadTodo, type TodoSelection, todosFor } from '../access.ts'
+import { isOwner, loadTodo, type TodoSelection, todosFor } from '../access.ts'
 import type { StoredTodo } from '../model.ts'
 import type { WriteContext } from '../store/context.ts'
 import { saveTodo } from '../store/rows.ts'
+import { TODO_WORK } from '../store/work.ts'
 import { checkVersion, type Precondition } from './precondition.ts'
 
 interface Slot {
@@ -42,6 +43,8 @@ export async function moveTodo(
 ): Promise<StoredTodo> {
   const { todo, nextVersion } = await loadTodo(tx, id, 'edit')
   checkVersion(todo.version, precondition)
+  // Finding the neighbours that an editor has may take a look at every todo of the owner's.
+  if (!isOwner(tx)) tx.work.expect(tx.counts().todos)
   const others = todosFor(tx, 'edit').where('todos.id', '!=', id)
   const previous = afterId
     ? await others
@@ -55,6 +58,7 @@ export async function moveTodo(
   if ((!previous || isAhead(previous, todo)) && (!next || isAhead(todo, next))) return todo
 
   const slots = await makeRoom(others, id, previous, next)
+  tx.work.expect(slots.length * TODO_WORK)
   if (!slots.every(({ order }) => Number.isFinite(order)))
     throw new Problem('conflict', 'No number is left beyond that todo. Give it an "order" nearer to 0 first.')
   await tx.db

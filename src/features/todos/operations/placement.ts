@@ -34,7 +34,7 @@ export async function placeMoved(tx: WriteContext, todo: StoredTodo, patch: Todo
     throw new Problem('forbidden', "Only a list's owner can move a todo out of it.")
   if (!parentId) return placeNew(tx, { listId }, await requireOrganizer(tx, listId))
 
-  const nodes = await walkDown(tx.db, todo.id)
+  const nodes = await walkDown(tx, todo.id)
   if (idsOf(nodes).includes(parentId))
     throw refuse('parentId', 'must not be the todo itself, or one of its subtasks')
   const { rootId } = (await placesOf(tx, [todo.id])).get(todo.id) ?? {}

@@ -5,6 +5,7 @@ import { v7 as uuidv7 } from 'uuid'
 import type { TodoFields } from '../../../common/todo.ts'
 import { anyOf, idsOf } from '../../../platform/database/ids.ts'
 import { invalid } from '../../../platform/http/validate.ts'
+import { DAY_MS } from '../../../platform/time-zone.ts'
 import {
   type Due,
   neverOccursReason,
@@ -24,13 +25,16 @@ import { extentOf, findRoom, tooManySubtasks, walkDown } from '../store/tree.ts'
 
 type Schedule = Pick<TodoFields, 'due' | 'recurrence'>
 
+/** Searching this much of the calendar costs as much as a row. */
+const SEARCHED_MS_PER_ROW = 50 * DAY_MS
+
 export const NEEDS_DUE = 'needs a "due" to repeat from; set one, or set "recurrence" to null'
 
 /** Only a new rule has to occur at all, so that the last todo of a series can still be put off past its end. */
-export async function assertRepeatable({ due, recurrence }: Schedule, isNewRule: boolean): Promise<void> {
+export function assertRepeatable({ due, recurrence }: Schedule, isNewRule: boolean): void {
   if (!recurrence) return
   if (!due) throw invalid([{ field: 'recurrence', message: NEEDS_DUE }])
-  const message = isNewRule && (await neverOccursReason({ due: dueOf(due), recurrence }))
+  const message = isNewRule && neverOccursReason({ due: dueOf(due), recurrence })
   if (message) throw invalid([{ field: 'recurrence.rule', message }])
 }
 
@@ -56,7 +60,9 @@ export async function planNext(tx: WriteContext, todo: StoredTodo): Promise<Next
   if (!due || !recurrence || (nextId && (await isLive(tx, nextId)))) return undefined
   // The invitations come back from a deleted occurrence, so that they can pass to the new one.
   if (nextId) moveInvitations(tx, nextId, todo.id)
-  const next = await nextOccurrence(
+  // A series with a COUNT is followed through all the days that it has missed.
+  tx.work.spend(Math.max(tx.now.getTime() - dueOf(due).ms, 0) / SEARCHED_MS_PER_ROW)
+  const next = nextOccurrence(
     { due: dueOf(due), recurrence, seriesStart: seriesStart ? Date.parse(seriesStart) : undefined },
     tx.now.getTime(),
   )
@@ -70,7 +76,7 @@ const IS_COPIED = sql`deleted_at is null and not exists (
 
 /** Copies a todo with its subtasks and their shares. A copy keeps every field that is not named here. */
 export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextOccurrence): Promise<void> {
-  const nodes = await walkDown(tx.db, todo.id, IS_COPIED)
+  const nodes = await walkDown(tx, todo.id, IS_COPIED)
   const [room] = await findRoom(tx, todo.parentId ? [{ parentId: todo.parentId, ...extentOf(nodes) }] : [])
   if (room?.obstacle === 'too many') throw tooManySubtasks()
   tx.count({ todos: nodes.length })
@@ -133,7 +139,7 @@ export async function withdrawNext(tx: WriteContext, { id, nextId }: StoredTodo)
     moveInvitations(tx, nextId, id)
     return true
   }
-  const todoIds = idsOf(await walkDown(tx.db, nextId, sql`true`))
+  const todoIds = idsOf(await walkDown(tx, nextId, sql`true`))
   const isEdited = sql<boolean>`exists (
     select from todos where id = ${anyOf(todoIds)} and not (is_copy and updated_at = created_at))`
   const next = await todosFor(tx, 'edit')

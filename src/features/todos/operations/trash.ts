@@ -1,24 +1,46 @@
 import { sql } from 'kysely'
-import { idsOf, isUuid } from '../../../platform/database/ids.ts'
+import { clearableIds } from '../../../common/clearable.ts'
+import { anyOf, idsOf, isUuid } from '../../../platform/database/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
-import { loadTodo, requireOwner, todoNotFound, todosFor } from '../access.ts'
+import { loadList, loadTodo, requireOwner, todoNotFound, todosFor } from '../access.ts'
 import type { StoredTodo } from '../model.ts'
 import type { WriteContext } from '../store/context.ts'
 import { type Filters, filtered } from '../store/filters.ts'
-import { moveToTrash, restoreFromTrash, TRASH_DAYS, trashedTodos } from '../store/trash.ts'
+import { lockSharing } from '../store/locks.ts'
+import { deleteAll, moveToTrash, restoreFromTrash, TRASH_DAYS, trashedTodos } from '../store/trash.ts'
 import { extentOf, walkDown } from '../store/tree.ts'
+import { TODO_WORK } from '../store/work.ts'
 import { checkVersion, type Precondition } from './precondition.ts'
 
 export async function trashTodo(tx: WriteContext, id: string, precondition?: Precondition): Promise<void> {
   const { todo } = await loadTodo(tx, id, 'organize')
   checkVersion(todo.version, precondition)
+  // The walk counts the work ahead.
+  await walkDown(tx, id)
   await moveToTrash(tx, id)
 }
 
 /** Moves all the owner's todos that match to the trash, with their subtasks. Returns all their ids. */
 export async function trashTodos(tx: WriteContext, filters: Filters): Promise<string[]> {
   await requireOwner(tx)
+  tx.work.expect(tx.counts().todos * TODO_WORK)
   return moveToTrash(tx, filtered(todosFor(tx, 'manage'), filters))
+}
+
+/** Moves a list's completed todos to the trash, apart from those that an open todo still needs. */
+export async function trashCompleted(tx: WriteContext, listId: string): Promise<void> {
+  await loadList(tx, listId, 'organize')
+  tx.work.expect(tx.counts().todos)
+  const inList = todosFor(tx, 'organize').where('list_id', '=', listId)
+  const completed = sql<boolean>`completed_at is not null`.as('completed')
+  const ids = clearableIds(
+    await inList.select(['id', 'parent_id as parentId', 'recurrence', completed]).execute(),
+  )
+  tx.work.expect(ids.size * TODO_WORK)
+  await moveToTrash(tx, inList.where('id', '=', anyOf([...ids])))
+  // A bulk write does not hold the sharing lock yet, so the actor may have been removed meanwhile.
+  void lockSharing(tx, [tx.ownerId])
+  await loadList(tx, listId, 'organize')
 }
 
 /** Restores a todo with the subtasks that were deleted with it, but not those that were deleted before. */
@@ -35,17 +57,13 @@ export async function restoreTodo(tx: WriteContext, id: string): Promise<StoredT
           `Your trash has no todo with this id. It keeps them for ${TRASH_DAYS} days.`,
         ),
     )
-  const nodes = await walkDown(tx.db, id, sql`deleted_at is not null and deletion_id = top_deletion_id`)
+  const nodes = await walkDown(tx, id, sql`deleted_at is not null and deletion_id = top_deletion_id`)
   await restoreFromTrash(tx, [{ ids: idsOf(nodes), levels: extentOf(nodes).levels, parentId }])
   return (await loadTodo(tx, id, 'read')).todo
 }
 
 export async function emptyTrash(tx: WriteContext): Promise<void> {
   await requireOwner(tx)
-  const { numDeletedRows } = await tx.db
-    .deleteFrom('todos')
-    .where('owner_id', '=', tx.ownerId)
-    .where('deleted_at', 'is not', null)
-    .executeTakeFirstOrThrow()
-  tx.count({ trash: -Number(numDeletedRows) })
+  tx.work.expect(tx.counts().trash * TODO_WORK)
+  tx.count({ trash: -(await deleteAll(tx, tx.ownerId, ['trash'])) })
 }

@@ -29,9 +29,9 @@ export async function updateTodo(
 
   if (changed.includes('listId') || changed.includes('parentId'))
     todo.listId = await placeMoved(tx, before, patch)
-  await assertRepeatable(todo, changed.includes('recurrence'))
+  assertRepeatable(todo, changed.includes('recurrence'))
   // Each occurrence copies the subtasks, which a share of the todo alone does not cover.
-  if (todo.recurrence && changed.includes('recurrence') && (await walkDown(tx.db, id)).length > 1)
+  if (todo.recurrence && changed.includes('recurrence') && (await walkDown(tx, id)).length > 1)
     await requireOrganizer(tx, before.listId)
   if (restartsSeries(before, todo)) todo.seriesStart = null
 
@@ -51,11 +51,11 @@ export async function updateTodo(
 
 /** Subtasks follow their parent into another list, and so do those in the trash. */
 async function moveSubtasks(tx: WriteContext, { id, listId }: StoredTodo, oldListId: string | null) {
-  const todoIds = idsOf(await walkDown(tx.db, id))
+  const todoIds = idsOf(await walkDown(tx, id))
   const subtasks = todoIds.slice(1)
   void tx.send(editTodos(tx).set({ list_id: listId }).where('id', '=', anyOf(subtasks)))
   tx.emit({ type: 'todo.updated', todoIds: subtasks })
-  const withTrashed = idsOf(await walkDown(tx.db, id, sql`true`))
+  const withTrashed = idsOf(await walkDown(tx, id, sql`true`))
   void tx.send(sql`
     update todos set list_id = ${listId} where id = ${anyOf(withTrashed)} and list_id is distinct from ${listId}`)
   tx.resyncFor(await membersOf(tx.db, oldListId), { todoIds })
@@ -65,7 +65,7 @@ async function moveSubtasks(tx: WriteContext, { id, listId }: StoredTodo, oldLis
 /** A subtask that repeats makes no next occurrence when its parent completes it. */
 async function completeSubtasks(tx: WriteContext, id: string): Promise<void> {
   tx.emit({ type: 'todo.completed', todoIds: [id] })
-  const subtasks = idsOf(await walkDown(tx.db, id)).slice(1)
+  const subtasks = idsOf(await walkDown(tx, id)).slice(1)
   if (subtasks.length === 0) return
   const completed = await editTodos(tx)
     .set({ completed_at: tx.now })

@@ -1,6 +1,8 @@
 import type { Transaction } from '../../../platform/database/transaction.ts'
 import type { Scope } from '../access.ts'
 import type { Resync } from './feed.ts'
+import type { Counts } from './locks.ts'
+import type { WorkMeter } from './work.ts'
 
 export const TODO_EVENTS = [
   'todo.created',
@@ -17,17 +19,16 @@ export interface TodoEvent {
   share?: { userId: string; role: string }
 }
 
-export interface Counts {
-  todos: number
-  trash: number
-}
-
 /**
  * One transaction on one owner's todos and lists, and on who has them. Nothing else changes these until it ends.
  * An operation first checks its actor through access.ts, which also waits for the owner's lock.
  */
 export interface WriteContext extends Scope, Transaction {
   now: Date
+  /** `emit` and `resyncFor` count their own work. An operation counts any other that grows with the account. */
+  work: WorkMeter
+  /** What the owner had when the write began. */
+  counts(): Counts
   /**
    * Sends an event to the owner's webhooks, with the todos as they are now. Unless it is about a share, the todos
    * also go into the feed of everyone who has them.

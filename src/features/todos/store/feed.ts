@@ -6,6 +6,7 @@ import { CLOCK_MICROS } from '../../../platform/database/clock.ts'
 import { uuids } from '../../../platform/database/ids.ts'
 import type { Transaction } from '../../../platform/database/transaction.ts'
 import { HOLDERS, listsOf, rankOf } from '../access.ts'
+import { lockSharing } from './locks.ts'
 
 /** Each of these todos and lists concerns each of these users, whether or not they still have it. */
 export interface Resync {
@@ -68,26 +69,46 @@ const record = (concerned: RawBuilder<unknown>, now: Date, otherFeeds = sql``) =
     returning user_id, head
   ) ${insertChanges(sql`((select jsonb_object_agg(user_id, head) from feed) -> user_id)::bigint`, now)}`
 
-/** Call this once, at the end of a transaction, since the feeds stay locked until it commits. */
+/** How many rows of feeds a change to these todos makes. */
+export async function countHolders(trx: Transaction, todoIds: string[]): Promise<number> {
+  const [row] = await trx.send(
+    sql<{ count: number }>`select count(*) from (${forHolders('', todoIds)}) holders`,
+  )
+  return row?.count ?? 0
+}
+
+/**
+ * Call this once, at the end of a transaction, since the feeds stay locked until it commits. With `locksSharing`, it
+ * takes the owner's sharing lock, as late as it can.
+ */
 export async function recordChanges(
   trx: Transaction,
   ownerId: string,
   { todoIds, resyncs }: Changed,
   now: Date,
+  { locksSharing = false } = {},
 ): Promise<void> {
   const parts = [
     ...(todoIds.length > 0 ? [forHolders(ownerId, todoIds)] : []),
     ...(resyncs.length > 0 ? [forResyncs(resyncs)] : []),
   ]
-  if (todoIds.length >= MANY_TODOS) await recordMany(trx, ownerId, distinct(parts), now)
-  else if (parts.length > 0) void trx.send(record(distinct(parts), now))
+  const lock = () => void (locksSharing && lockSharing(trx, [ownerId]))
+  if (todoIds.length >= MANY_TODOS) return recordMany(trx, ownerId, distinct(parts), now, lock)
+  lock()
+  if (parts.length > 0) void trx.send(record(distinct(parts), now))
 }
 
 /**
  * Writes the owner's part of a large change before any feed is locked, with the numbers that come next in their feed.
  * If someone else has used those numbers by the time that the feeds are locked, that part is written again.
  */
-async function recordMany(trx: Transaction, ownerId: string, all: RawBuilder<unknown>, now: Date) {
+async function recordMany(
+  trx: Transaction,
+  ownerId: string,
+  all: RawBuilder<unknown>,
+  now: Date,
+  lock: () => void,
+) {
   const own = sql`select * from ${all} own where user_id = ${ownerId}`
   const others = sql`select * from ${all} others where user_id <> ${ownerId}`
   const [{ before, last } = { before: 0, last: 0 }] = await trx.send(sql<{ before: number; last: number }>`
@@ -96,6 +117,7 @@ async function recordMany(trx: Transaction, ownerId: string, all: RawBuilder<unk
       from greatest(${CLOCK}, (select head from feeds where user_id = ${ownerId})) before
     ), recorded as (${insertChanges(sql`(select last from range)`, now)})
     select * from range`)
+  lock()
   await trx.send(record(others, now, sql`union all select ${ownerId}, ${before}, ${before}`))
   const unmoved = await trx.send(
     sql`update feeds set head = ${last} where user_id = ${ownerId} and head = ${before} returning head`,

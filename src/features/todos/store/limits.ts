@@ -4,7 +4,8 @@ import { sql } from 'kysely'
 import { anyOf } from '../../../platform/database/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
 import { isOwner } from '../access.ts'
-import type { Counts, WriteContext } from './context.ts'
+import type { WriteContext } from './context.ts'
+import type { Counts } from './locks.ts'
 
 /** Beside the owner. */
 export const MAX_MEMBERS = 50
@@ -56,7 +57,7 @@ export async function assertListsFit(tx: WriteContext, grownIds: string[], todoC
   if (lists.some(({ todos }) => todos > MAX_TODOS_IN_SHARED_LIST)) {
     throw new Problem(
       'conflict',
-      `A list with members holds at most ${MAX_TODOS_IN_SHARED_LIST} todos. Delete completed ones, or use another list.`,
+      `A list with members holds at most ${MAX_TODOS_IN_SHARED_LIST} todos. Its owner or an editor can clear the completed ones.`,
     )
   }
   if (lists.reduce((sum, { members, todos }) => sum + members * todos, 0) > MAX_TODOS_FOR_MEMBERS) {

@@ -38,5 +38,9 @@ export const editTodos = ({ db, now }: WriteContext) =>
  * that purpose alone, for changes that leave the version as it is, such as a new share.
  */
 export function markEdited(tx: WriteContext, ids: string[]): void {
-  if (ids.length > 0) void tx.send(sql`update todos set is_copy = false where id = ${anyOf(ids)} and is_copy`)
+  if (ids.length === 0) return
+  // Only a revoking write can meet a locked row, which a bulk write is then editing or deleting anyway.
+  void tx.send(sql`
+    update todos set is_copy = false
+    where id = any(array(select id from todos where id = ${anyOf(ids)} and is_copy for no key update skip locked))`)
 }

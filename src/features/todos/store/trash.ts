@@ -1,9 +1,10 @@
 // The ways into and out of the trash. The operations that use these have checked their actor.
 
-import { sql } from 'kysely'
+import { type RawBuilder, sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
 import { anyOf, idsOf } from '../../../platform/database/ids.ts'
 import type { Database } from '../../../platform/database/tables.ts'
+import type { Transaction } from '../../../platform/database/transaction.ts'
 import { DAY_MS } from '../../../platform/time-zone.ts'
 import type { TodoSelection } from '../access.ts'
 import type { WriteContext } from './context.ts'
@@ -12,6 +13,7 @@ import { findRoom } from './tree.ts'
 
 export const TRASH_DAYS = 30
 const PURGE_OWNERS = 100
+const PURGE_TODOS = 1000
 
 /** Todos deleted before this have left the trash, whether or not they have been purged yet. */
 const trashHorizon = (nowMs: number) => new Date(nowMs - TRASH_DAYS * DAY_MS)
@@ -94,30 +96,57 @@ export async function restoreFromTrash(
   tx.emit({ type: 'todo.created', todoIds: idsOf(rows) })
 }
 
-/** Empties the expired trash of a batch of users, each under their lock, and says whether there may be more. */
+/**
+ * Deletes an owner's live or trashed todos for good, and returns their number. Those with shares go last, after
+ * `beforeShared`, so that a recipient who leaves meanwhile does not wait for the rest.
+ */
+export async function deleteAll(
+  { db }: Transaction,
+  ownerId: string,
+  states: ('live' | 'trash')[],
+  beforeShared?: () => Promise<unknown>,
+): Promise<number> {
+  let count = 0
+  async function deleteWhere(condition: RawBuilder<boolean>): Promise<void> {
+    // A statement for each state, so that it uses a partial index.
+    for (const state of states) {
+      const todos = db.deleteFrom('todos').where('owner_id', '=', ownerId).where(condition)
+      const { numDeletedRows } = await todos
+        .where('deleted_at', state === 'live' ? 'is' : 'is not', null)
+        .executeTakeFirstOrThrow()
+      count += Number(numDeletedRows)
+    }
+  }
+  await deleteWhere(sql`not exists (select from shares where todo_id = todos.id offset 0)`)
+  await beforeShared?.()
+  await deleteWhere(sql`true`)
+  return count
+}
+
+/** Deletes a batch of expired trash for each of some users, under their lock, and says whether there may be more. */
 export async function purgeTrash(db: Database, nowMs: number): Promise<boolean> {
   const horizon = trashHorizon(nowMs)
-  const owners = await db
-    .selectFrom('todos')
-    .select('owner_id')
-    .distinct()
-    .where('deleted_at', '<=', horizon)
-    .limit(PURGE_OWNERS)
-    .execute()
+  // The index is by owner and then by age, so this reads one entry for each user who has any trash.
+  const { rows: owners } = await sql<{ owner_id: string }>`
+    with recursive oldest as (
+      select '' collate "C" as owner_id, null::timestamptz as deleted_at
+      union all
+      select next.* from oldest, lateral (
+        select owner_id, deleted_at from todos where deleted_at is not null and owner_id > oldest.owner_id
+        order by owner_id, deleted_at limit 1) next
+    ) select owner_id from oldest where deleted_at <= ${horizon} limit ${PURGE_OWNERS}`.execute(db)
+
+  let hasMore = owners.length === PURGE_OWNERS
   for (const { owner_id } of owners) {
-    await db.transaction().execute(async (trx) => {
-      await trx.selectFrom('users').select('id').where('id', '=', owner_id).forNoKeyUpdate().execute()
-      const { numDeletedRows } = await trx
-        .deleteFrom('todos')
-        .where('owner_id', '=', owner_id)
-        .where('deleted_at', '<=', horizon)
-        .executeTakeFirstOrThrow()
-      await trx
-        .updateTable('users')
-        .set((eb) => ({ trash_count: eb('trash_count', '-', Number(numDeletedRows)) }))
-        .where('id', '=', owner_id)
-        .execute()
-    })
+    // A user whose lock is taken is left for the next purge.
+    const { rows } = await sql<{ count: number }>`
+      with owner as (select id from users where id = ${owner_id} for no key update skip locked), purged as (
+        delete from todos where deleted_at <= ${horizon} and id = any(array(
+          select id from todos where owner_id = (select id from owner) and deleted_at <= ${horizon}
+          order by deleted_at, id limit ${PURGE_TODOS})) returning 1
+      ) update users set trash_count = trash_count - (select count(*) from purged) where id = (select id from owner)
+      returning (select count(*) from purged)`.execute(db)
+    hasMore ||= rows[0]?.count === PURGE_TODOS
   }
-  return owners.length === PURGE_OWNERS
+  return hasMore
 }

@@ -2,9 +2,9 @@
 
 import { sql } from 'kysely'
 import { anyOf } from '../../../platform/database/ids.ts'
-import type { Database } from '../../../platform/database/tables.ts'
 import { Problem } from '../../../platform/errors.ts'
 import type { WriteContext } from './context.ts'
+import { BYTES_PER_ROW, TODO_WORK } from './work.ts'
 
 export const MAX_LEVELS = 5
 /** Under one top-level todo, at any depth. */
@@ -44,18 +44,24 @@ interface Node {
  * since a subtask in the trash sinks with its parent and may lie at any depth.
  */
 export async function walkDown(
-  db: Database,
+  tx: WriteContext,
   id: string,
   condition = sql`deleted_at is null`,
 ): Promise<Node[]> {
-  const { rows } = await sql<Node>`
+  const { rows } = await sql<Node & { visited: number; bytes: number }>`
     with recursive tree as (
-      select id, parent_id, deletion_id as top_deletion_id, 1 as level from todos where id = ${id}
+      select id, parent_id, deletion_id as top_deletion_id, 1 as level, octet_length(fields) as bytes, true as is_met
+      from todos where id = ${id}
       union all
-      select child.id, tree.id, top_deletion_id, level + 1
-      from tree, lateral (select id from (select * from todos where parent_id = tree.id offset 0) todos where ${condition}) child
-      where child.id <> ${id}
-    ) select id, parent_id as "parentId", level from tree order by level, id`.execute(db)
+      select child.id, tree.id, top_deletion_id, level + 1, child.bytes, child.is_met from tree, lateral (
+        select id, octet_length(fields) as bytes, ${condition} as is_met
+        from (select * from todos where parent_id = tree.id offset 0) todos) child
+      where tree.is_met and child.id <> ${id}
+    ) select id, parent_id as "parentId", level, bytes, (select count(*) from tree) as visited
+    from tree where is_met order by level, id`.execute(tx.db)
+  // Most walks are made in order to change the todos that they find.
+  tx.work.spend((rows[0]?.visited ?? 0) + rows.reduce((sum, { bytes }) => sum + bytes, 0) / BYTES_PER_ROW)
+  tx.work.expect(rows.length * TODO_WORK)
   return rows
 }
 
@@ -74,15 +80,18 @@ export async function placesOf({ db, ownerId }: WriteContext, ids: string[]): Pr
   return new Map(rows.map((place) => [place.id, place]))
 }
 
-async function countSubtasks(db: Database, rootIds: string[]) {
-  const { rows } = await sql<{ id: string; count: number }>`
+async function countSubtasks(tx: WriteContext, rootIds: string[]) {
+  const { rows } = await sql<{ id: string; count: number; visited: number }>`
     with recursive tree as (
-      select id as root_id, id, 1 as level from unnest(${rootIds}::uuid[]) id
+      select id as root_id, id, 1 as level, true as is_live from unnest(${rootIds}::uuid[]) id
       union all
-      select root_id, child.id, level + 1
+      select root_id, child.id, level + 1, deleted_at is null
       from tree, lateral (select id, deleted_at from todos where parent_id = tree.id offset 0) child
-      where deleted_at is null and level < ${MAX_LEVELS}
-    ) select root_id as id, count(*) - 1 as count from tree group by root_id`.execute(db)
+      where is_live and level < ${MAX_LEVELS}
+    ) select root_id as id, count(*) filter (where is_live) - 1 as count, count(*) as visited from tree group by root_id`.execute(
+    tx.db,
+  )
+  for (const { visited } of rows) tx.work.spend(visited)
   return rows
 }
 
@@ -102,7 +111,7 @@ export async function findRoom(
   )
   const uncounted = new Set([...places.values()].map(({ rootId }) => rootId).filter((id) => !sizes.has(id)))
   if (uncounted.size > 0)
-    for (const { id, count } of await countSubtasks(tx.db, [...uncounted])) sizes.set(id, count)
+    for (const { id, count } of await countSubtasks(tx, [...uncounted])) sizes.set(id, count)
 
   return branches.map(({ parentId, levels, size, rootId }) => {
     const parent = places.get(parentId)

@@ -1,20 +1,20 @@
 // The frame around every operation that writes: lock the owner, run the operation, record its changes, commit.
 
-import { sql } from 'kysely'
 import type { Principal } from '../../../auth/tokens/principal.ts'
-import { forbidden } from '../../../auth/users/ids.ts'
 import { ensureUser } from '../../../auth/users/queries.ts'
 import type { Clock } from '../../../platform/clock.ts'
 import { ignoreFailure } from '../../../platform/database/connection.ts'
 import { WAIT_FOR_LOCKS } from '../../../platform/database/locks.ts'
-import type { Pool } from '../../../platform/database/pool.ts'
+import type { Pool, WriteSize } from '../../../platform/database/pool.ts'
 import type { Transaction } from '../../../platform/database/transaction.ts'
 import { codeOf } from '../../../platform/errors.ts'
 import { createKeyedQueue } from '../../../platform/semaphore.ts'
-import type { Counts, TodoEvent, WriteContext } from './context.ts'
-import { type Changed, recordChanges } from './feed.ts'
+import type { TodoEvent, WriteContext } from './context.ts'
+import { type Changed, countHolders, recordChanges } from './feed.ts'
 import { findAnswer, type Idempotency, keepAnswer } from './idempotency.ts'
 import { assertListsFit, saveCounts, tooManyTodos } from './limits.ts'
+import { type Account, AccountErased, type Counts, lockOwner } from './locks.ts'
+import { createWorkMeter, Outgrown, TODO_WORK } from './work.ts'
 
 /** One owner's writes would wait for the same lock anyway. Waiting here instead, they hold no connection. */
 const QUEUE_LIMITS = {
@@ -25,6 +25,11 @@ const QUEUE_LIMITS = {
   // When the database is away, all who wait hear so at once, not one timeout after another.
   failsAll: (error: unknown) => codeOf(error) === 'database_unavailable',
 }
+
+/** So few todos cannot have enough holders to matter. */
+const MAX_UNCOUNTED_TODOS = 64
+
+const LOCKS = { small: 'both', large: 'both', bulk: 'row', revoking: 'sharing' } as const
 
 /** Hears of the writes of an owner who has webhooks, inside their transaction. */
 export interface WriteListener {
@@ -37,8 +42,10 @@ export interface WriteListener {
 export interface WriteOptions<Result> {
   /** Whose todos and lists it changes; the actor's own by default. */
   ownerId?: string
-  /** For a write that may touch a whole account. It has more time, and waits for the feeds' locks. */
-  isBulk?: boolean
+  /** For a write that may touch a whole account, and so has no bound on its work. */
+  isUnbounded?: boolean
+  /** For a write that changes no todo, and only takes access away. It does not wait for the owner's long writes. */
+  isRevoking?: boolean
   /** Runs every check, returns the result, and rolls back. */
   isDryRun?: boolean
   /** Locks the actor's account as well as the owner's. */
@@ -58,11 +65,6 @@ class Rollback<Result> {
   }
 }
 
-/** The actor's account was erased since this instance last saw it. */
-class AccountErased {}
-
-type Account = Counts & { id: string; provider: string; webhooks: number }
-
 export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listener: WriteListener) {
   const enqueue = createKeyedQueue(QUEUE_LIMITS)
 
@@ -71,17 +73,45 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     actor: Principal,
     operation: Operation<Result>,
     options: WriteOptions<Result>,
+    size: WriteSize,
   ): Promise<Result> {
-    const { ownerId = actor.id, idempotency } = options
+    const { ownerId = actor.id, locksActor, idempotency } = options
     const now = new Date(clock.now())
     const changed: Changed = { todoIds: [], resyncs: [] }
     const grownLists = new Set<string>()
     const growth: Counts = { todos: 0, trash: 0 }
     const checks: Promise<void>[] = []
+    const work = createWorkMeter(size, !!options.isUnbounded)
+    let uncounted: string[] = []
     let owner: Account | undefined
 
+    /** Locks the owner, and ends a retry that has been answered already. */
+    async function lock(): Promise<void> {
+      const locking = lockOwner(trx, {
+        actor,
+        ownerId,
+        locks: LOCKS[size],
+        locksActor,
+        key: idempotency?.key,
+      })
+      if (size === 'large' || size === 'bulk') void trx.send(WAIT_FOR_LOCKS)
+      const finding = idempotency && ignoreFailure(findAnswer(trx, actor.id, idempotency, now))
+      const [account, answer] = [await locking, await finding]
+      if (answer) throw new Rollback(answer)
+      owner = account
+    }
+
+    function noteChanged(todoIds: string[]): void {
+      for (const id of todoIds) changed.todoIds.push(id)
+      work.spend(todoIds.length * TODO_WORK)
+      if (size === 'bulk') return
+      uncounted = uncounted.concat(todoIds)
+      if (uncounted.length <= MAX_UNCOUNTED_TODOS) return
+      checks.push(ignoreFailure(countHolders(trx, uncounted.splice(0)).then(work.spend)))
+    }
+
     // The operation starts at once, so that its first read travels with the lock. PostgreSQL runs it after the lock.
-    const locked = ignoreFailure(lock(trx, actor, now, options).then((account) => (owner = account)))
+    const locked = ignoreFailure(lock())
     function lockedOwner(): Account {
       if (!owner) throw new Error('An operation must check its actor before it writes.')
       return owner
@@ -93,13 +123,19 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
       ownerId,
       now,
       locked,
+      work,
+      counts: lockedOwner,
       emit(event) {
-        if (!event.share) for (const id of event.todoIds) changed.todoIds.push(id)
+        // A completion comes with an update of the same todos.
+        if (!event.share && event.type !== 'todo.completed') noteChanged(event.todoIds)
+        work.spend(lockedOwner().webhooks * event.todoIds.length)
         if (lockedOwner().webhooks > 0 && event.todoIds.length > 0)
           checks.push(ignoreFailure(listener.onEvent(tx, event)))
       },
-      resyncFor: (userIds, subjects) =>
-        void (userIds.length > 0 && changed.resyncs.push({ userIds, ...subjects })),
+      resyncFor(userIds, subjects) {
+        work.spend(userIds.length * (subjects.todoIds?.length ?? 1))
+        if (userIds.length > 0) changed.resyncs.push({ userIds, ...subjects })
+      },
       checkListLimit: (listId) => void (listId && grownLists.add(listId)),
       count({ todos = 0, trash = 0 }) {
         if (todos > 0 && lockedOwner().todos + growth.todos + todos > maxTodos) throw tooManyTodos(maxTodos)
@@ -118,7 +154,7 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     ])
     if (webhooks > 0 && changed.todoIds.length > 0) listener.onChanged(tx, changed.todoIds)
     saveCounts(tx, { todos, trash }, growth, maxTodos)
-    await recordChanges(trx, ownerId, changed, now)
+    await recordChanges(trx, ownerId, changed, now, { locksSharing: size === 'bulk' })
     if (options.isDryRun) throw new Rollback(result)
     return result
   }
@@ -127,52 +163,26 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     actor: Principal,
     operation: Operation<Result>,
     options: WriteOptions<Result>,
+    size: WriteSize,
   ): Promise<Result> {
     try {
-      return await pool.transact(actor.id, (trx) => run(trx, actor, operation, options), options)
+      return await pool.transact(actor.id, (trx) => run(trx, actor, operation, options, size), { size })
     } catch (error) {
       if (error instanceof Rollback) return error.result
+      if (error instanceof Outgrown) return transact(actor, operation, options, error.size)
       if (!(error instanceof AccountErased)) throw error
       await ensureUser(pool.dbFor(actor.id), actor, new Date(clock.now()))
-      return transact(actor, operation, options)
+      return transact(actor, operation, options, size)
     }
   }
 
   function write<Result>(actor: Principal, operation: Operation<Result>, options: WriteOptions<Result> = {}) {
-    const { ownerId = actor.id } = options
+    const { ownerId = actor.id, isRevoking } = options
+    if (isRevoking) return enqueue(`\n${actor.id}`, () => transact(actor, operation, options, 'revoking'))
     // Editors queue under their own key, so that an editor waiting for a connection does not block the owner.
     const key = ownerId === actor.id ? ownerId : `${ownerId}\n${actor.id}`
-    return enqueue(key, () => transact(actor, operation, options))
+    return enqueue(key, () => transact(actor, operation, options, 'small'))
   }
 
   return Object.assign(write, { enqueue })
-}
-
-/** Locks the owner and returns their account, unless the request is a retry that has been answered already. */
-async function lock<Result>(
-  trx: Transaction,
-  actor: Principal,
-  now: Date,
-  { ownerId = actor.id, locksActor, isBulk, idempotency }: WriteOptions<Result>,
-): Promise<Account> {
-  const ids = locksActor ? [ownerId, actor.id] : [ownerId]
-  // A key has a lock of its own, since a member may send one key to two owners at once.
-  const locking = trx.send(sql<Account>`
-    select id, provider, todo_count as todos, trash_count as trash, webhook_count as webhooks,
-      pg_advisory_xact_lock(hashtext(${actor.id}), hashtext(${idempotency?.key ?? null}))
-    from users where id in (${sql.join(ids)}) order by id for no key update`)
-  if (isBulk) void trx.send(WAIT_FOR_LOCKS)
-  const finding = idempotency && ignoreFailure(findAnswer(trx, actor.id, idempotency, now))
-
-  const accounts = await locking
-  if (
-    ids.includes(actor.id) &&
-    !accounts.some(({ id, provider }) => id === actor.id && provider === actor.provider)
-  )
-    throw new AccountErased()
-  const owner = accounts.find(({ id }) => id === ownerId)
-  if (!owner) throw forbidden()
-  const answer = await finding
-  if (answer) throw new Rollback(answer)
-  return owner
 }

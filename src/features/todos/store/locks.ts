@@ -1,0 +1,55 @@
+// An account has two locks. Its row in `users` makes its writes take turns. Its sharing lock guards who has its todos:
+// a write that only takes access away needs that one alone, and a bulk write takes it last, so that leaving or blocking
+// never waits for an import.
+
+import { sql } from 'kysely'
+import type { Principal } from '../../../auth/tokens/principal.ts'
+import { forbidden } from '../../../auth/users/ids.ts'
+import type { Transaction } from '../../../platform/database/transaction.ts'
+
+export interface Counts {
+  todos: number
+  trash: number
+}
+
+export type Account = Counts & { id: string; provider: string; webhooks: number }
+
+/** The actor's account was erased since this instance last saw it. */
+export class AccountErased {}
+
+export const lockSharing = (trx: Transaction, ownerIds: string[]) =>
+  trx.send(sql`
+    select pg_advisory_xact_lock(hashtextextended(id, 0)) from (select unnest(${ownerIds}::text[]) as id order by 1) owners`)
+
+export interface LockRequest {
+  actor: Principal
+  ownerId: string
+  locks: 'both' | 'row' | 'sharing'
+  /** Locks the actor's row as well as the owner's. */
+  locksActor?: boolean
+  /** An idempotency key has a lock of its own, since a member may send one key to two owners at once. */
+  key?: string
+}
+
+/** Takes the locks, and returns the owner's account. */
+export async function lockOwner(
+  trx: Transaction,
+  { actor, ownerId, locks, locksActor, key }: LockRequest,
+): Promise<Account> {
+  const ids = locksActor ? [ownerId, actor.id] : [ownerId]
+  if (locks === 'sharing') void lockSharing(trx, [ownerId])
+  // "key share" only keeps the account from being erased or relinked.
+  const accounts = await trx.send(sql<Account>`
+    select *, pg_advisory_xact_lock(hashtextextended(${locks === 'both' ? ownerId : null}, 0)),
+      pg_advisory_xact_lock(hashtext(${actor.id}), hashtext(${key ?? null}))
+    from (
+      select id, provider, todo_count as todos, trash_count as trash, webhook_count as webhooks from users
+      where id in (${sql.join(ids)}) order by id for ${sql.raw(locks === 'sharing' ? 'key share' : 'no key update')}
+    ) users`)
+
+  const isActor = ({ id, provider }: Account) => id === actor.id && provider === actor.provider
+  if (ids.includes(actor.id) && !accounts.some(isActor)) throw new AccountErased()
+  const owner = accounts.find(({ id }) => id === ownerId)
+  if (!owner) throw forbidden()
+  return owner
+}

@@ -1,0 +1,52 @@
+// The one bound on what a request may do under an owner's lock. Work is counted in rows: one for each that is read or
+// goes into a feed, and more for what costs more. A write starts out as small, and starts over once it proves larger.
+
+import type { WriteSize } from '../../../platform/database/pool.ts'
+import { Problem } from '../../../platform/errors.ts'
+
+/** Writing a todo, with its indexes. */
+export const TODO_WORK = 20
+/** This much text costs as much as a row. */
+export const BYTES_PER_ROW = 2048
+
+const MAX_SMALL_WORK = 10_000
+/** Enough to complete a repeat with the most subtasks in a list with the most members. */
+const MAX_WORK = 160_000
+
+export const sizeOfWork = (rows: number): WriteSize =>
+  rows <= MAX_SMALL_WORK ? 'small' : rows <= MAX_WORK ? 'large' : 'bulk'
+
+/** Ends a transaction that has to run again at a larger size. */
+export class Outgrown {
+  readonly size: WriteSize
+  constructor(size: WriteSize) {
+    this.size = size
+  }
+}
+
+export interface WorkMeter {
+  /** Counts work. Past the bound it throws a 413, unless the write may change a whole account. */
+  spend(rows: number): void
+  /** Announces work that may follow, so that a write starts over before it does that work, and not after. */
+  expect(rows: number): void
+}
+
+export function createWorkMeter(size: WriteSize, isUnbounded: boolean): WorkMeter {
+  if (size === 'bulk' || size === 'revoking') return { spend() {}, expect() {} }
+  let spent = 0
+  function expect(rows: number): void {
+    const needed = sizeOfWork(isUnbounded ? spent + rows : Math.min(spent + rows, MAX_WORK))
+    if (needed !== 'small' && needed !== size) throw new Outgrown(needed)
+  }
+  return {
+    expect,
+    spend(rows) {
+      spent += rows
+      if (spent <= MAX_WORK || isUnbounded) return expect(0)
+      throw new Problem(
+        'too_large',
+        'One request cannot change this many todos for this many people, subtasks and next occurrences included. Change fewer at a time.',
+      )
+    },
+  }
+}
