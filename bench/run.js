@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
-import { bystander } from './bystander.js'
+import { bystander } from './bystander/index.js'
 import { tokenKinds } from './kinds.js'
 import { LOADS } from './loads.js'
 import { memoryOverTokens } from './memory.js'
@@ -18,6 +18,7 @@ const { values: flags } = parseArgs({
     runs: { type: 'string', default: '3' },
     rounds: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '1' },
+    only: { type: 'string' },
     against: { type: 'string' },
     loads: { type: 'string', default: Object.keys(LOADS).join() },
   },
@@ -53,7 +54,8 @@ try {
   await writeTokens(stage, 'readers', 'reader', USERS)
   const loads = Object.keys(LOADS).filter((name) => wanted.includes(name))
   if (loads.length > 0) console.log(await againstPeers(stage, loads, flags))
-  for (const name of wanted.filter((name) => name in OTHERS)) console.log(await OTHERS[name](stage, OURS))
+  for (const name of wanted.filter((name) => name in OTHERS))
+    console.log(await OTHERS[name](stage, OURS, flags))
 } finally {
   await stage.close()
 }

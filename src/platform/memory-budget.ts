@@ -19,7 +19,10 @@ const SHARES = [
 /** The bytes that one request holds. Asking for more throws a 429 past the user's full share, and a 503 if the budget is short. */
 export interface Reservation {
   add(bytes: number): void
-  /** Counts the answer in place of the last one, which belonged to an earlier attempt or has been sent. */
+  /**
+   * Counts the answer in place of the last one, which belonged to an earlier attempt or has been sent. It first uses the
+   * request's own bytes, so that a write is not undone because others have queued up behind it.
+   */
   setAnswer(bytes: number): void
   release(): void
 }
@@ -48,7 +51,7 @@ export function createMemoryBudget(budgetBytes: number) {
     held: () => total,
 
     open(userId: string): Reservation {
-      let [own, answer, isOpen] = [0, 0, true]
+      let [own, forAnswer, isOpen] = [0, 0, true]
       function add(bytes: number): void {
         if (!isOpen) return
         if (bytes > 0) assertRoom(userId, bytes)
@@ -61,8 +64,9 @@ export function createMemoryBudget(budgetBytes: number) {
       return {
         add,
         setAnswer(bytes) {
-          add(bytes - answer)
-          answer = bytes
+          const needed = Math.max(bytes - (own - forAnswer), 0)
+          add(needed - forAnswer)
+          forAnswer = needed
         },
         release() {
           add(-own)

@@ -1,38 +1,18 @@
-// What a bystander sees while one user does their worst within the limits, on a server with a 512 MB heap.
+// What one user can do within the limits.
 import assert from 'node:assert/strict'
-import { randomUUID } from 'node:crypto'
-import { once } from 'node:events'
 import { get } from 'node:http'
-import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Worker } from 'node:worker_threads'
-import { pathOf, withServer } from './stage.js'
+import { FILES } from './files.js'
+import { allOf, fileOf, headOf, probe, send, statusesOf, summaryOf, TODOS, times } from './support.js'
 
-const TODOS = '/users/me/todos'
-const PROBE_PAUSE_MS = 20
-const times = (count, make) => Array.from({ length: count }, (_, n) => make(n))
-const fileOf = (count, fields) => ({
-  format: 'sidetracked',
-  version: 1,
-  todos: times(count, (n) => ({ id: randomUUID(), title: `Todo ${n}`, ...fields })),
-})
-
-function loadsOn(stage, url, as) {
-  /** Sends the start of a request, and reads nothing. */
-  function stall({ token }, line, rest = '') {
-    const socket = connect(new URL(url).port, '127.0.0.1').pause()
-    socket
-      .on('error', () => {})
-      .write(`${line} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer ${token}\r\n${rest}\r\n`)
-    return socket
-  }
+export function oneUserLoads(stage, url, as) {
+  const stall = (user, line, rest) => send(url, headOf(user, line, rest))
   const share = (owner, todos, recipients) =>
     stage.db.query(
       `insert into shares select id, $2 || n, 'viewer' from (select id from todos where owner_id = $1 limit $3) t, generate_series(1, $4) n`,
       [owner, `${owner}-friend`, todos, recipients],
     )
 
-  // Each prepares, and returns the part that is watched. That part returns a remark.
   return {
     async 'Unread pages of control characters'() {
       const user = await as('unread')
@@ -99,6 +79,15 @@ function loadsOn(stage, url, as) {
         return `${status} in ${Math.round(ms)} ms; recipients: ${summaryOf((await Promise.all(writing)).flat())}`
       }
     },
+    ...Object.fromEntries(
+      Object.entries(FILES).map(([name, make], index) => [
+        name,
+        async () => {
+          const [user, { body, query }] = [await as(`importer${index}`), make()]
+          return () => allOf([user('POST', `/users/me/import?${query.replace(/^\?/, '')}`, body)])
+        },
+      ]),
+    ),
     async 'Idle uploads'() {
       const [other, ...idlers] = await Promise.all(['importer', 'idle1', 'idle2'].map((id) => as(id)))
       return async () => {
@@ -149,63 +138,5 @@ function listen(url, token) {
       )
       resolve({ request, news })
     }).on('error', reject)
-  })
-}
-
-async function probe(isDone, ask) {
-  const answers = []
-  for (; !isDone(); await sleep(PROBE_PAUSE_MS)) answers.push(await ask())
-  return answers
-}
-
-function statusesOf(answers) {
-  const statuses = answers.map(({ status }) => status)
-  return [...new Set(statuses)]
-    .map((status) => `${statuses.filter((one) => one === status).length} × ${status}`)
-    .join(', ')
-}
-
-const summaryOf = (answers) =>
-  `${answers.filter(({ status }) => status >= 400).length} of ${answers.length} failed, slowest ${Math.round(Math.max(...answers.map(({ ms }) => ms)))} ms`
-
-export function bystander(stage, { settings, ...ours }) {
-  const limited = { ...settings, NODE_OPTIONS: '--max-old-space-size=512' }
-  return withServer(stage, { ...ours, settings: limited }, async ({ url, peakMb }) => {
-    async function as(sub, claims) {
-      const token = await stage.sign(sub, { claims })
-      async function call(method, path, json) {
-        const startedAt = performance.now()
-        const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' }
-        const response = await fetch(url + path, {
-          method,
-          headers,
-          duplex: 'half',
-          body: json instanceof Blob ? json.stream() : typeof json === 'string' ? json : JSON.stringify(json),
-        })
-        const text = await response.text()
-        return {
-          status: response.status,
-          ms: performance.now() - startedAt,
-          get body() {
-            return JSON.parse(text)
-          },
-        }
-      }
-      return Object.assign(call, { token })
-    }
-
-    const lines = ['| One user | A bystander | Peak MB | Remark |', '|---|---|--:|---|']
-    for (const [index, [name, prepare]] of Object.entries(loadsOn(stage, url, as)).entries()) {
-      const [run, other] = [await prepare(), await as(`writer${index}`)]
-      const watcher = new Worker(pathOf('watcher.js'), {
-        workerData: { url, token: other.token, pauseMs: PROBE_PAUSE_MS },
-      })
-      await once(watcher, 'message')
-      const remark = await run().finally(() => watcher.postMessage('done'))
-      const [answers] = await once(watcher, 'message')
-      lines.push(`| ${name} | ${summaryOf(answers)} | ${Math.round(peakMb())} | ${remark} |`)
-      console.error(name)
-    }
-    return lines.join('\n')
   })
 }
