@@ -2,7 +2,7 @@ import { type Driver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQue
 import pg from 'pg'
 import { Problem, reasonOf } from '../errors.ts'
 import type { Logger } from '../logger.ts'
-import { createFairQueue, createSemaphores } from '../semaphore.ts'
+import { createFairQueue, createKeyedQueue, createSemaphores } from '../semaphore.ts'
 import { Connection, type ConnectionOptions, databaseUnavailable, ignoreFailure } from './connection.ts'
 import { createLockRetry } from './locks.ts'
 import { PreparedStatements, poolerKeepsStatements } from './prepared.ts'
@@ -78,6 +78,9 @@ export function openPool(
     detail: 'Too many of your requests are waiting.',
   })
 
+  /** A key has one place at a time in the pool's own queue, so that all keys are served in rotation. */
+  const inTurn = createKeyedQueue({ concurrency: 1, maxWaiting: shareSize, failsAll: () => true })
+
   const ordinary: Use = { timeoutMs, isPrepared: true }
   // The best plan for a bulk statement depends on how many rows it is given.
   const bulk: Use = {
@@ -134,7 +137,10 @@ export function openPool(
     await shares.acquire(key, use.timeoutMs)
     const onRelease = () => shares.release(key)
     try {
-      return await connect({ ...use, onRelease })
+      const hasIdle = pool.idleCount > pool.waitingCount
+      return await (hasIdle
+        ? connect({ ...use, onRelease })
+        : inTurn(key, () => connect({ ...use, onRelease })))
     } catch (error) {
       // When the database is away, all who wait hear so at once, not one timeout after another.
       shares.refuseWaiting(key, error)

@@ -1,6 +1,8 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { HonoRequest } from 'hono'
 import { Problem } from '../errors.ts'
 import { KIB, MIB } from '../memory-budget.ts'
+import { createQueue } from '../semaphore.ts'
 
 export const MAX_BODY_BYTES = MIB
 /** For a route with no user to count its body against. A token is at most half of this. */
@@ -16,6 +18,7 @@ const cutShort = () =>
   new Problem('bad_request', 'The connection ended before the whole body arrived. Send it again.')
 
 const SMALL_BODY_BYTES = 2 * KIB
+const QUICKLY_PARSED_BYTES = 16 * KIB
 const listeners = new WeakMap<Request, () => void>()
 
 /** Calls `listener` once, if a streamed body passes 2 KiB. It may throw a `Problem`. */
@@ -39,7 +42,17 @@ export async function* bodyChunks(request: HonoRequest, maxBytes: number): Async
   if (size > maxBytes) throw tooLarge(maxBytes)
 }
 
+/** The memory budget bounds how many wait here. */
+const enqueue = createQueue({ concurrency: 1, maxWaiting: Number.POSITIVE_INFINITY })
+
+/** Large bodies are handed over one in each turn of the event loop, so that parsing many holds up no small request. */
 export async function bodyBytes(request: HonoRequest, maxBytes = MAX_BODY_BYTES): Promise<Uint8Array> {
+  const bytes = await readWhole(request, maxBytes)
+  if (bytes.length > QUICKLY_PARSED_BYTES) await enqueue(nextTurn)
+  return bytes
+}
+
+async function readWhole(request: HonoRequest, maxBytes: number): Promise<Uint8Array> {
   // A body of a declared, allowed length can be read whole, which skips the cost of a web stream.
   if (Number(request.header('content-length') ?? Number.NaN) <= maxBytes) {
     const buffer = await request.raw.arrayBuffer().catch(() => Promise.reject(cutShort()))

@@ -19,12 +19,16 @@ export interface BatchResult {
   todo?: StoredTodo
 }
 
+/** Each step holds the connection for a round trip or more. */
+const STEP_WORK = 200
+
 /** Applies the steps in order. A refusal names its step, under `listName`. */
 export async function applyBatch(
   tx: WriteContext,
   steps: BatchStep[],
   listName = 'operations',
 ): Promise<BatchResult[]> {
+  tx.work.expect(steps.length * STEP_WORK)
   const results: BatchResult[] = []
   const firstVersions = await versionsOf(
     tx,

@@ -2,6 +2,7 @@ import { requireOrganizer } from '../access.ts'
 import { newTodo, rowOf, type StoredTodo, type TodoInput } from '../model.ts'
 import type { WriteContext } from '../store/context.ts'
 import { insertTodos } from '../store/rows.ts'
+import { workOfText } from '../store/work.ts'
 import { placeNew } from './placement.ts'
 import { assertRepeatable } from './repeat.ts'
 
@@ -9,6 +10,7 @@ export async function createTodo(tx: WriteContext, input: TodoInput): Promise<St
   const list = await requireOrganizer(tx, input.listId)
   tx.count({ todos: 1 })
   const todo = newTodo(tx.ownerId, input, tx.now)
+  tx.work.spend(workOfText(todo))
   assertRepeatable(todo, true)
   todo.listId = await placeNew(tx, input, list)
 

@@ -6,6 +6,7 @@ import type { WriteContext } from '../store/context.ts'
 import { membersOf } from '../store/members.ts'
 import { editTodos, markEdited, saveTodo } from '../store/rows.ts'
 import { walkDown } from '../store/tree.ts'
+import { workOfText } from '../store/work.ts'
 import { placeMoved } from './placement.ts'
 import { checkVersion, type Precondition } from './precondition.ts'
 import { assertRepeatable, createNext, planNext, restartsSeries, withdrawNext } from './repeat.ts'
@@ -26,6 +27,7 @@ export async function updateTodo(
   const changed = changedFields(before, todo)
   // No change makes no event, or two systems that sync both ways would echo each other's edits forever.
   if (changed.length === 0) return before
+  tx.work.spend(workOfText(todo))
 
   if (changed.includes('listId') || changed.includes('parentId'))
     todo.listId = await placeMoved(tx, before, patch)

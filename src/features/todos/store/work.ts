@@ -6,8 +6,11 @@ import { Problem } from '../../../platform/errors.ts'
 
 /** Writing a todo, with its indexes. */
 export const TODO_WORK = 20
-/** This much text costs as much as a row. */
+/** PostgreSQL copies this much stored text for the cost of a row. */
 export const BYTES_PER_ROW = 2048
+/** Text that a request writes costs far more, since this process folds it for search. */
+export const workOfText = ({ title, notes }: { title: string; notes: string }) =>
+  (title.length + notes.length) / 16
 
 const MAX_SMALL_WORK = 10_000
 /** Enough to complete a repeat with the most subtasks in a list with the most members. */
