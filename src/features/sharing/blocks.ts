@@ -34,7 +34,7 @@ export async function block(write: Writer, user: Principal, otherId: string): Pr
   await write(user, inOwnAccount, { isRevoking: true })
   await inAccountOf(write, user, otherId, async (tx) => {
     if (!(await hasBlocked(tx.db, user.id, otherId))) return
-    // The lock passes over a todo that is being deleted for good, which takes no sharing lock.
+    // Locking each todo waits for any deletion of it that is under way, which would otherwise fail the insert.
     void tx.send(sql`
       insert into blocked_shares (todo_id, owner_id, user_id, role)
       select todo_id, owner_id, user_id, role from shares, lateral (select from todos where id = todo_id for key share) todo

@@ -24,13 +24,24 @@ interface Column<Value> {
   /** An SQL expression for the field's value, in the form that the API gives it. */
   read: string
   write(value: Value): Row
+  /** Gives a client's value the form in which `read` will return it, since a write answers without reading back. */
+  normalize?(value: Value): Value
 }
 
-const plain = (name: keyof Row): Column<unknown> => ({ read: name, write: (value) => ({ [name]: value }) })
+const plain = <Value>(name: keyof Row): Column<Value> => ({
+  read: name,
+  write: (value) => ({ [name]: value }),
+})
 
 export const instantSql = (column: string) => `to_char(${column}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`
 
-const instant = (name: keyof Row) => ({ ...plain(name), read: instantSql(name) })
+const inUtc = <Value extends string | null>(time: Value) => (time && instantOf(time).toISOString()) as Value
+
+const instant = <Value extends string | null>(name: keyof Row): Column<Value> => ({
+  ...plain(name),
+  read: instantSql(name),
+  normalize: inUtc,
+})
 
 /** In the order in which the API lists the fields. A new one goes after `nextId`, as it does in stored-json.ts. */
 export const COLUMNS: { [Name in keyof StoredTodo]: Column<StoredTodo[Name]> } = {
@@ -43,9 +54,10 @@ export const COLUMNS: { [Name in keyof StoredTodo]: Column<StoredTodo[Name]> } =
   due: {
     read: `case when due_is_day then to_char(due_at, 'YYYY-MM-DD') else ${instantSql('due_at')} end`,
     write: (due) => ({ due_at: due && instantOf(due), due_is_day: due !== null && isDay(due) }),
+    normalize: (due) => (due && isDay(due) ? due : inUtc(due)),
   },
   priority: plain('priority'),
-  tags: { ...plain('tags'), read: 'to_json(tags)' },
+  tags: { ...plain('tags'), read: 'to_json(tags)', normalize: (tags) => [...new Set(tags)] },
   order: plain('sort_order'),
   version: plain('version'),
   createdAt: instant('created_at'),
@@ -101,9 +113,10 @@ export const rowOf = (todo: StoredTodo): Row => Object.assign(columnsOf(todo), s
 /** The todo with these fields set, in the form in which they will be stored. Anything else in the patch is ignored. */
 export function applyPatch(todo: StoredTodo, patch: TodoPatch, now: Date): StoredTodo {
   const next = { ...todo }
-  for (const name of USER_FIELDS) if (patch[name] !== undefined) Object.assign(next, { [name]: patch[name] })
-  next.tags = [...new Set(next.tags)]
-  if (next.due && !isDay(next.due)) next.due = instantOf(next.due).toISOString()
+  function set<Name extends keyof TodoFields>(name: Name, value?: StoredTodo[Name]): void {
+    if (value !== undefined) next[name] = COLUMNS[name].normalize?.(value) ?? value
+  }
+  for (const name of USER_FIELDS) set(name, patch[name])
   next.completedAt = next.completed ? (todo.completedAt ?? now.toISOString()) : null
   return next
 }

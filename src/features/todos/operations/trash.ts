@@ -15,7 +15,7 @@ import { checkVersion, type Precondition } from './precondition.ts'
 export async function trashTodo(tx: WriteContext, id: string, precondition?: Precondition): Promise<void> {
   const { todo } = await loadTodo(tx, id, 'organize')
   checkVersion(todo.version, precondition)
-  // The walk counts the work ahead.
+  // The result is not needed: the walk tells the work meter how many subtasks will go too.
   await walkDown(tx, id)
   await moveToTrash(tx, id)
 }

@@ -34,8 +34,8 @@ export const editTodos = ({ db, now }: WriteContext) =>
   db.updateTable('todos').set({ version: NEXT_VERSION, updated_at: now, is_copy: false })
 
 /**
- * Reopening a repeating todo removes its next occurrence, unless that has been edited. This counts as an edit for
- * that purpose alone, for changes that leave the version as it is, such as a new share.
+ * Reopening a repeating todo removes its next occurrence, unless that has been edited, which clears `is_copy`.
+ * This clears it for changes that leave the version as it is, such as a new share.
  */
 export function markEdited(tx: WriteContext, ids: string[]): void {
   if (ids.length === 0) return

@@ -28,9 +28,9 @@ export class Outgrown {
 }
 
 export interface WorkMeter {
-  /** Counts work. Past the bound it throws a 413, unless the write may change a whole account. */
+  /** Counts work, and restarts the transaction at a larger size if need be. Past the bound it throws a 413, unless the write may change a whole account. */
   spend(rows: number): void
-  /** Announces work that may follow, so that a write starts over before it does that work, and not after. */
+  /** Restarts the transaction now if this much more work would restart it later. It counts nothing. */
   expect(rows: number): void
 }
 
