@@ -10,10 +10,11 @@ const HEAD_BYTES = 128 * 1024
 
 export type Bytes = () => AsyncIterable<Buffer>
 
-export async function* chunksOf(file: TemporaryFile): AsyncGenerator<Buffer> {
+export async function* chunksOf(file: TemporaryFile, pause: () => Promise<void>): AsyncGenerator<Buffer> {
   for (let position = 0; ; position += CHUNK_BYTES) {
     const chunk = await file.read(position, CHUNK_BYTES)
     if (chunk.length === 0) return
+    await pause()
     yield chunk
   }
 }

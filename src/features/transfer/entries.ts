@@ -2,22 +2,23 @@
 
 import { clip, MAX_NOTES, MAX_TAG, MAX_TAGS, MAX_TITLE } from '../../common/limits.ts'
 import type { Recurrence } from '../../common/todo.ts'
-import { quote } from '../../platform/text.ts'
 import { neverOccursReason } from '../recurrence/next.ts'
 import { parseRule, ruleError, tidyRule, writeRule } from '../recurrence/rule.ts'
 import { MAX_RULE_LENGTH } from '../recurrence/schema.ts'
 import { dueOf } from '../todos/due.ts'
+import { excerpt, KeptMap, startOf } from './readers/bounds.ts'
 import { instantOfWhen } from './readers/dates.ts'
 import type { Entry } from './readers/format.ts'
-import { type Source, storable, type Task, type When } from './readers/task.ts'
+import type { Source, Task, When } from './readers/task.ts'
 
 /** Further distinct rules are accepted without checking that they ever occur. At worst, the todo does not repeat. */
 const MAX_RULES_TRIED = 200
+const MAX_LABEL = 100
 const [FIRST_MS, LAST_MS] = [Date.parse('0001-01-02'), Date.parse('9999-12-31T23:59:59Z')]
 
 export function createEntryMaker(source: Source) {
   const { warn, timeZone: fallbackZone = 'UTC' } = source
-  const verdicts = new Map<string, string | undefined>()
+  const verdicts = new KeptMap<string | undefined>(source)
 
   function textOfWhen(when: When | undefined, isInstant = false): string | undefined {
     if (!when) return undefined
@@ -27,7 +28,7 @@ export function createEntryMaker(source: Source) {
       : undefined
   }
 
-  async function recurrenceOf({ repeat, leftovers }: Task, due?: string): Promise<Recurrence | undefined> {
+  function recurrenceOf({ repeat, leftovers }: Task, due?: string): Recurrence | undefined {
     if (!repeat) return undefined
     const recurrence = {
       rule: tidyRule(repeat.rule),
@@ -50,50 +51,61 @@ export function createEntryMaker(source: Source) {
     return undefined
   }
 
-  function titleOf({ row, title, notes, leftovers }: Task): string {
-    const text = storable(title).trim()
+  function titleOf({ row, title, notes = '', leftovers }: Task): string {
+    const text = startOf(title.trim(), MAX_NOTES)
     if (!text) warn(row, 'A task has no title, and was given one.')
-    const short = clip(text || storable(notes).trim().split('\n', 1)[0] || 'Untitled', MAX_TITLE)
-    leftovers.unshift(['Title', short.length < text.length && text, `is longer than ${MAX_TITLE} characters`])
+    const short = clip(text || startOf(notes.trim(), MAX_TITLE).split('\n', 1)[0] || 'Untitled', MAX_TITLE)
+    leftovers.unshift([
+      'Title',
+      short.length < text.length && title,
+      `is longer than ${MAX_TITLE} characters`,
+    ])
     return short
   }
 
   function tagsOf({ tags = [], leftovers }: Task): string[] {
-    const all = [...new Set(tags.map((tag) => storable(tag).trim()))].filter(Boolean)
-    const kept = all.filter((tag) => clip(tag, MAX_TAG) === tag).slice(0, MAX_TAGS)
-    leftovers.push([
-      'Tags',
-      all.filter((tag) => !kept.includes(tag)).join(', '),
-      `passes ${MAX_TAGS} tags of ${MAX_TAG} characters`,
-    ])
-    return kept
+    const [kept, surplus] = [new Set<string>(), new Set<string>()]
+    for (const given of tags) {
+      const tag = startOf(given.trim(), MAX_NOTES)
+      if (!tag || kept.has(tag)) continue
+      if (kept.size < MAX_TAGS && clip(tag, MAX_TAG) === tag) kept.add(tag)
+      // These already overflow the notes, which gets a warning.
+      else if (surplus.add(tag).size > MAX_NOTES) break
+    }
+    leftovers.push(['Tags', [...surplus].join(', '), `passes ${MAX_TAGS} tags of ${MAX_TAG} characters`])
+    return [...kept]
   }
 
-  function notesOf({ row, notes, leftovers }: Task): string {
-    const lines = leftovers.flatMap(([label, value, why = 'has no field here']) => {
-      const text = value ? storable(value).trim() : ''
-      if (!text) return []
-      warn(row, `${clip(storable(label), 40)} ${quote(text, 60)} ${why}, and was kept in the notes.`)
-      return `${storable(label)}: ${text}`
-    })
-    const [own, added] = [storable(notes), lines.join('\n')]
+  function notesOf({ row, notes = '', leftovers }: Task): string {
+    let added = ''
+    for (const [given, value, why = 'has no field here'] of leftovers) {
+      const text = value && startOf(value.trim(), MAX_NOTES)
+      if (!text) continue
+      const label = clip(startOf(given, MAX_LABEL), MAX_LABEL)
+      if (label !== startOf(given, MAX_LABEL))
+        warn(row, `The name ${excerpt(label)} is longer than ${MAX_LABEL} characters, and was cut there.`)
+      warn(row, `${clip(label, 40)} ${excerpt(text)} ${why}, and was kept in the notes.`)
+      added += `${added && '\n'}${label}: ${text}`
+      if (added.length > 2 * MAX_NOTES) break
+    }
+    const own = startOf(notes, MAX_NOTES)
     const whole = [own, added].filter(Boolean).join('\n\n')
     if (clip(whole, MAX_NOTES) === whole) return whole
     warn(row, `The notes are longer than ${MAX_NOTES} characters, and were cut there.`)
     return clip([added, own].filter(Boolean).join('\n\n'), MAX_NOTES)
   }
 
-  return async function entryOf(task: Task, id: string): Promise<Entry> {
+  return function entryOf(task: Task, id: string): Entry {
     const due = textOfWhen(task.due)
     if (task.due && !due)
       task.leftovers.push(['Due', `${new Date(task.due.wall).toJSON()}`, 'lies outside the years 1 to 9999'])
     if (due && task.due?.guessedFrom)
-      warn(task.row, `The date ${quote(task.due.guessedFrom, 60)} had to be guessed, as "${due}".`)
+      warn(task.row, `The date ${excerpt(task.due.guessedFrom)} had to be guessed, as "${due}".`)
     return {
       id,
       title: titleOf(task),
       tags: tagsOf(task),
-      recurrence: await recurrenceOf(task, due),
+      recurrence: recurrenceOf(task, due),
       notes: notesOf(task),
       due,
       completed: task.completed,

@@ -3,9 +3,11 @@
 import { hash } from 'node:crypto'
 import { stringify as stringifyUuid } from 'uuid'
 import { isUuid } from '../../platform/database/ids.ts'
+import { MIB } from '../../platform/memory-budget.ts'
 import { MAX_LEVELS } from '../todos/store/tree.ts'
 import type { Outline } from './outline.ts'
-import { type Format, storable, type Task } from './readers/task.ts'
+import { createAllowance, KeptMap, keyOf, ownCopy } from './readers/bounds.ts'
+import { type Format, type Meter, storable, type Task } from './readers/task.ts'
 
 /** A deterministic UUID (version 8) from a hash of the parts. */
 export function idFrom(...parts: unknown[]): string {
@@ -14,9 +16,6 @@ export function idFrom(...parts: unknown[]): string {
   bytes.writeUInt8(0x80 | (bytes.readUInt8(8) & 0x3f), 8)
   return stringifyUuid(bytes)
 }
-
-/** V8 keeps a slice's whole parent string in memory, so the text is copied. */
-const ownCopy = (text: string) => Buffer.from(text).toString()
 
 /** The fields that identify a task with no id, in a form that does not depend on the day of the import. */
 function contentsOf({ list, title, notes, due, repeat, leftovers, ...task }: Task): unknown[] {
@@ -38,17 +37,25 @@ function contentsOf({ list, title, notes, due, repeat, leftovers, ...task }: Tas
 export const shortRef = (ref: string) => (isUuid(ref) ? ownCopy(ref.toLowerCase()) : idFrom(ref))
 
 const KEY_LENGTH = 28
-const keyOf = (text: string) => hash('sha1', text, 'base64')
+/** Two keys, as one string. */
+const INDEXED_BYTES = 112
+/** Only these name their tasks by a `ref` and may put a parent after its child. */
+const INDEXED_FORMATS: Format[] = ['csv', 'ticktick']
+/** A task's own text is hashed a few times at most. The rest is for the names that tasks share, which count in full. */
+const mostHashed = (fileBytes: number) => 4 * fileBytes + 256 * MIB
+
+type Limits = Meter & { maxTodos: number; fileBytes: number }
 
 /** Maps the hash of each task's ref to the hash of its contents, followed by the hash of its parent's ref. */
-async function indexTasks(tasks: AsyncIterable<Task>, most: number): Promise<Map<string, string>> {
-  const index = new Map<string, string>()
+async function indexTasks(tasks: AsyncIterable<Task>, { maxTodos, ...meter }: Limits) {
+  const index = new KeptMap<string>(meter, INDEXED_BYTES)
+  let count = 0
   for await (const task of tasks) {
     if (task.ref && !index.has(keyOf(task.ref))) {
       const parent = task.parentRef ? keyOf(task.parentRef) : ''
       index.set(keyOf(task.ref), ownCopy(keyOf(JSON.stringify(contentsOf(task))) + parent))
     }
-    if (index.size > most) break
+    if (++count > maxTodos) break
   }
   return index
 }
@@ -58,16 +65,18 @@ export function createIdMaker(
   format: Format,
   outline: Outline,
   reread: () => AsyncIterable<Task>,
-  maxTodos: number,
+  limits: Limits,
 ) {
-  const repeats = new Map<string, number>()
+  const repeats = new KeptMap<number>(limits)
+  const spend = createAllowance(mostHashed(limits.fileBytes))
   let index: Map<string, string> | undefined
 
   /** A subtask's id also depends on its ancestors. Their rows may come later, except in Todoist's files. */
   async function ancestryOf({ parentRef }: Task): Promise<unknown[]> {
     if (!parentRef) return []
     if (format === 'todoist') return [outline.find(shortRef(parentRef))]
-    index ??= await indexTasks(reread(), maxTodos)
+    if (!INDEXED_FORMATS.includes(format)) return []
+    index ??= await indexTasks(reread(), limits)
     const ancestors: string[] = []
     let found = index.get(keyOf(parentRef))
     for (; found && ancestors.length < MAX_LEVELS; found = index.get(found.slice(KEY_LENGTH)))
@@ -79,6 +88,7 @@ export function createIdMaker(
   return async function idOf(task: Task): Promise<string> {
     const { id } = task
     const given = id && (isUuid(id) ? shortRef(id) : idFrom(format, id))
+    if (!given) spend(task.leftovers.reduce((sum, [, value]) => sum + (value || '').length, 0))
     const first = given || idFrom(format, ...contentsOf(task), ...(await ancestryOf(task)))
     if (!outline.has(first)) return first
     repeats.set(first, (repeats.get(first) ?? 0) + 1)

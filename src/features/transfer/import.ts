@@ -1,7 +1,6 @@
 import { sql } from 'kysely'
 import { NIL, v7 as uuidv7 } from 'uuid'
 import { anyOf, idsOf } from '../../platform/database/ids.ts'
-import { quote } from '../../platform/text.ts'
 import { createList } from '../lists/operations.ts'
 import { requireOwner } from '../todos/access.ts'
 import { instantOf } from '../todos/due.ts'
@@ -12,6 +11,7 @@ import { restoreFromTrash } from '../todos/store/trash.ts'
 import { findRoom, MAX_LEVELS, MAX_SUBTASKS, type Room } from '../todos/store/tree.ts'
 import { TODO_WORK } from '../todos/store/work.ts'
 import type { Outline } from './outline.ts'
+import { excerpt } from './readers/bounds.ts'
 import type { Entry, ListEntry } from './readers/format.ts'
 import type { Warn } from './readers/warnings.ts'
 
@@ -118,9 +118,9 @@ export async function importTodos(
       const parent = room?.obstacle ? undefined : room?.parent
       const listId = parent ? parent.listId : (lists.get(entry.listId ?? '')?.id ?? null)
       const warning = placementWarning(entry, outline, room)
-      if (warning) warn(entry.row, `${quote(entry.title, 60)} ${warning}.`)
+      if (warning) warn(entry.row, `${excerpt(entry.title)} ${warning}.`)
       if (entry.listId && !lists.has(entry.listId))
-        warn(entry.row, `${quote(entry.title, 60)} names a list that is not in the file.`)
+        warn(entry.row, `${excerpt(entry.title)} names a list that is not in the file.`)
       const todo = todoOf(tx, { ...entry, listId, parentId: parent?.id ?? null })
       if (entry.nextId && outline.has(entry.nextId)) nextLinks.push({ id: todo.id, source: entry.nextId })
       tx.checkListLimit(listId)
@@ -141,7 +141,7 @@ export async function importTodos(
   }
   await linkOccurrences(tx, nextLinks)
   for (const { name } of await withMembers(tx, [...grownLists]))
-    warn(undefined, `The list ${quote(name, 60)} has members, who see the todos that were added to it.`)
+    warn(undefined, `The list ${excerpt(name)} has members, who see the todos that were added to it.`)
   return { ...counts, skipped: outline.size() - counts.imported - counts.restored }
 }
 
@@ -154,6 +154,8 @@ const withMembers = ({ db }: WriteContext, listIds: string[]) =>
     .groupBy('lists.id')
     .execute()
 
+const MAX_PENDING_CHARACTERS = 64 * 1024
+
 /** Filters the items, and regroups them into batches of about the original size. */
 async function* filterBatches<Item>(
   batches: AsyncIterable<Item[]>,
@@ -162,7 +164,7 @@ async function* filterBatches<Item>(
   let pending: Item[] = []
   for await (const batch of batches) {
     pending.push(...batch.filter(passes))
-    if (pending.length < batch.length) continue
+    if (pending.length < batch.length && JSON.stringify(pending).length < MAX_PENDING_CHARACTERS) continue
     yield pending
     pending = []
   }

@@ -2,9 +2,11 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises'
 import { MAX_LEVELS } from '../todos/store/tree.ts'
 
 const STEPS_AT_A_TIME = 10_000
+/** An id in a map that has just grown. */
+const ID_BYTES = 120
 
 /** How a file's entries nest. A child may come before its parent, and a parent may be missing or its own descendant. */
-export function createOutline() {
+export function createOutline(keep: (bytes: number) => void = () => {}) {
   const parents = new Map<string, string | null>()
   /** Maps a file's own references to ids, where they differ. */
   const aliases = new Map<string, string>()
@@ -34,8 +36,15 @@ export function createOutline() {
   return {
     has: (id: string) => parents.has(id),
     size: () => parents.size,
-    add: (id: string, parentId: string | null) => void parents.set(id, parentId),
-    alias: (ref: string, id: string) => void (aliases.has(ref) || aliases.set(ref, id)),
+    add(id: string, parentId: string | null): void {
+      keep(parentId ? 2 * ID_BYTES : ID_BYTES)
+      parents.set(id, parentId)
+    },
+    alias(ref: string, id: string): void {
+      if (aliases.has(ref)) return
+      keep(ID_BYTES)
+      aliases.set(ref, id)
+    },
     /** The id of the entry that a file means by this name, if it has one. */
     find: (ref: string) => aliases.get(ref) ?? (parents.has(ref) ? ref : undefined),
     /** Repairs missing parents, cycles and too much nesting, and returns the deepest level. */

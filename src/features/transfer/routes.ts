@@ -14,6 +14,7 @@ import { type Answer, respond } from '../todos/http/responses.ts'
 import type { TodoServices } from '../todos/http/services.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
 import type { WriteContext } from '../todos/store/context.ts'
+import { createCapacity, MAX_IMPORTS, type Share } from './capacity.ts'
 import { importLists, importTodos } from './import.ts'
 import { exportSchema } from './readers/format.ts'
 import { FORMATS } from './readers/task.ts'
@@ -24,8 +25,6 @@ import { exportTodos } from './writers/export.ts'
 import { jsonLayout } from './writers/json.ts'
 import { todoTxtLayout } from './writers/todotxt.ts'
 
-/** This can be high, because an import uses no database connection while its file is uploading. */
-const MAX_IMPORTS = 32
 /** One page, as rows and as text. */
 const EXPORT_RESERVED_BYTES = 3 * 1024 * 1024
 const MAX_IMPORTS_PER_USER = 2
@@ -82,26 +81,42 @@ type Services = TodoServices & { config: { maxImportMib: number } }
 
 export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Services) {
   const importers: string[] = []
+  const withShare = createCapacity()
 
   async function runImport(
     c: ApiContext,
     query: z.infer<typeof importQuery>,
     file: TemporaryFile,
     spoolFile: TemporaryFile,
+    { keep, pause, inTurn, uncount }: Share,
   ): Promise<Response> {
     // The media type is not checked: people send a file however their tool labels it.
     const { charset } = contentTypeOf(c.req)
-    for await (const chunk of bodyChunks(c.req, config.maxImportMib * 1024 * 1024)) await file.append(chunk)
+    let fileBytes = 0
+    for await (const chunk of bodyChunks(c.req, config.maxImportMib * 1024 * 1024)) {
+      fileBytes += chunk.length
+      await file.append(chunk)
+    }
 
     const { readUpload } = await import('./upload.ts')
     const { warn, fork } = createWarnings()
-    const options = { ...query, charset, warn, maxTodos: config.maxTodos, nowMs: clock.now() }
-    const { format, upload, content } = await readUpload(file, spoolFile, options)
+    const options = {
+      ...query,
+      charset,
+      fileBytes,
+      warn,
+      keep,
+      pause,
+      maxTodos: config.maxTodos,
+      nowMs: clock.now(),
+    }
+    const { format, upload, content } = await inTurn(fileBytes, () => readUpload(file, spoolFile, options))
 
     // A lock conflict retries the transaction, so each attempt collects its warnings in a new copy.
     async function work(tx: WriteContext): Promise<Answer> {
       const warnings = fork()
       const counts = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
+      uncount()
       return { status: 200, body: JSON.stringify({ format, ...counts, warnings: warnings.list() }) }
     }
     return query.dryRun
@@ -164,7 +179,11 @@ export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Se
         }
         importers.push(id)
         return withTemporaryFile((file) =>
-          withTemporaryFile((spoolFile) => runImport(c, c.req.valid('query'), file, spoolFile)),
+          withTemporaryFile((spoolFile) =>
+            withShare(id, c.var.memory, (share) =>
+              runImport(c, c.req.valid('query'), file, spoolFile, share),
+            ),
+          ),
         ).finally(() => importers.splice(importers.indexOf(id), 1))
       },
     )

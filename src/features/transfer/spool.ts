@@ -5,8 +5,8 @@ import type { TemporaryFile } from './temporary-file.ts'
 const BATCH_ITEMS = 100
 const BATCH_CHARACTERS = 64 * 1024
 
-/** Stores batches of items in a file, to keep them out of memory. */
-export function createSpool<Item, Position>(file: TemporaryFile) {
+/** Stores batches of items in a file, to keep them out of memory. `spend` hears of each item's bytes first. */
+export function createSpool<Item, Position>(file: TemporaryFile, spend: (bytes: number) => void) {
   const sizes: number[] = []
   const hash = createHash('sha256')
   let pending: string[] = []
@@ -27,6 +27,7 @@ export function createSpool<Item, Position>(file: TemporaryFile) {
       const content = JSON.stringify(item)
       hash.update(content)
       const json = `${content.slice(0, -1)},${JSON.stringify(position).slice(1)}`
+      spend(Buffer.byteLength(json) + 2)
       pending.push(json)
       pendingLength += json.length
       if (pending.length >= BATCH_ITEMS || pendingLength >= BATCH_CHARACTERS) await flush()

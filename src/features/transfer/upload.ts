@@ -1,5 +1,6 @@
 import { clip } from '../../common/limits.ts'
 import { strictDecoder } from '../../platform/http/charset.ts'
+import { MIB } from '../../platform/memory-budget.ts'
 import { detectEncoding } from '../../platform/text.ts'
 import { MAX_LISTS, tooManyLists } from '../lists/operations.ts'
 import { MAX_LIST_NAME } from '../lists/schema.ts'
@@ -9,13 +10,14 @@ import { createEntryMaker } from './entries.ts'
 import { createIdMaker, idFrom, shortRef } from './identity.ts'
 import type { NumberedEntry, Upload } from './import.ts'
 import { createOutline } from './outline.ts'
+import { createAllowance, KeptMap, ownCopy, startOf } from './readers/bounds.ts'
 import { readCsv } from './readers/csv.ts'
 import { detectFormat } from './readers/detect.ts'
 import type { Entry } from './readers/format.ts'
 import { readGoogleTasks } from './readers/google-tasks.ts'
 import { readIcal } from './readers/ical.ts'
 import { readExport } from './readers/sidetracked.ts'
-import { type Format, type Reader, type Source, storable } from './readers/task.ts'
+import type { Format, Meter, Reader, Source } from './readers/task.ts'
 import { readTaskwarrior } from './readers/taskwarrior.ts'
 import { readTickTick } from './readers/ticktick.ts'
 import { readTodoist } from './readers/todoist.ts'
@@ -35,39 +37,53 @@ const READERS: Record<Exclude<Format, 'sidetracked'>, Reader> = {
   csv: readCsv,
 }
 
-export interface UploadOptions extends Pick<Source, 'timeZone' | 'dateOrder' | 'nowMs' | 'warn'> {
+/** The spool may hold twice the file, and this much more, in all and for each todo. */
+const SPOOL_SPARE_BYTES = 16 * MIB
+const SPOOL_TODO_BYTES = 512
+/** The writer holds each new todo's id until it commits. */
+const WRITTEN_ID_BYTES = 72
+
+export interface UploadOptions extends Meter, Pick<Source, 'timeZone' | 'dateOrder' | 'nowMs' | 'warn'> {
   format?: Format
   list?: string
   charset: string
   maxTodos: number
+  fileBytes: number
 }
 
-async function openText(file: TemporaryFile, { format: given, charset: declared, warn }: UploadOptions) {
+async function openText(
+  file: TemporaryFile,
+  { format: given, charset: declared, warn, pause }: UploadOptions,
+) {
   const head = await headOf(file, declared)
   const format = detectFormat(head, given)
   // Many clients declare UTF-8 for any file, so it is trusted only with a byte-order mark or for our own export.
   const mustGuess = declared === 'utf-8' && !detectEncoding(head.bytes) && format !== 'sidetracked'
-  const repaired = () => (format === 'ical' && mustGuess ? repairFolds(chunksOf(file)) : chunksOf(file))
+  const chunks = () => chunksOf(file, pause)
+  const repaired = () => (format === 'ical' && mustGuess ? repairFolds(chunks()) : chunks())
   const charset = mustGuess ? await guessCharset(repaired, (message) => warn(undefined, message)) : declared
   return {
     format,
     head: charset === declared ? head.text : strictDecoder(charset)(head.bytes),
-    text: () => decode(charset === 'utf-8' ? repaired() : chunksOf(file), charset, head.bytes),
+    text: () => decode(charset === 'utf-8' ? repaired() : chunks(), charset, head.bytes),
   }
 }
 
 /** Reads `file` into entries, which it stores in `spoolFile`. `content` is a hash of what was read. */
 export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, options: UploadOptions) {
   const { format, head, text } = await openText(file, options)
-  const spool = createSpool<Entry, Pick<NumberedEntry, 'index' | 'row'>>(spoolFile)
-  const outline = createOutline()
-  const named = new Map<string, Upload['lists'][number]>()
+  const spool = createSpool<Entry, Pick<NumberedEntry, 'index' | 'row'>>(
+    spoolFile,
+    createAllowance(2 * options.fileBytes + SPOOL_SPARE_BYTES, SPOOL_TODO_BYTES),
+  )
+  const outline = createOutline(options.keep)
+  const named = new KeptMap<Upload['lists'][number]>(options, 4 * MAX_LIST_NAME)
 
-  function addList(given?: string): string | undefined {
-    const name = clip(storable(given).trim(), MAX_LIST_NAME).trim()
+  function addList(given = ''): string | undefined {
+    const name = clip(startOf(given.trim(), MAX_LIST_NAME), MAX_LIST_NAME).trim()
     if (!name) return undefined
     if (!named.has(name))
-      named.set(name, { id: idFrom('list', name), name, order: named.size, isNamedOnly: true })
+      named.set(name, { id: idFrom('list', name), name: ownCopy(name), order: named.size, isNamedOnly: true })
     if (named.size > MAX_LISTS) throw tooManyLists()
     return named.get(name)?.id
   }
@@ -78,6 +94,8 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
     outline.add(entry.id, entry.parentId ?? null)
     const listed = entry.listId || !options.list ? entry : { ...entry, listId: addList(options.list) }
     await spool.add(listed, { index, row })
+    options.keep(WRITTEN_ID_BYTES * (entry.nextId ? 3 : 1))
+    await options.pause()
   }
 
   const source: Source = { ...options, head, text, addList }
@@ -85,7 +103,7 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
   if (format !== 'sidetracked') {
     const entryOf = createEntryMaker(source)
     const reread = () => READERS[format]({ ...source, warn: () => {} })
-    const idOf = createIdMaker(format, outline, reread, options.maxTodos)
+    const idOf = createIdMaker(format, outline, reread, options)
     for await (const task of READERS[format](source)) {
       task.list = task.list?.trim() || options.list
       task.leftovers.push([
@@ -93,13 +111,14 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
         task.list !== clip(task.list ?? '', MAX_LIST_NAME) && task.list,
         `is longer than ${MAX_LIST_NAME} characters`,
       ])
-      const entry = await entryOf(task, await idOf(task))
+      const entry = entryOf(task, await idOf(task))
       const ref = task.ref || task.id
       if (ref && ref.toLowerCase() !== entry.id) outline.alias(shortRef(ref), entry.id)
       const parentId = task.parentRef ? shortRef(task.parentRef) : undefined
       await add({ ...entry, listId: addList(task.list), parentId }, task.row)
     }
   }
+  options.keep(2 * JSON.stringify(lists).length)
   lists.push(...named.values())
   const content = await spool.finish()
   const upload: Upload = { lists, outline, levels: await outline.settle(), batches: spool.batches }

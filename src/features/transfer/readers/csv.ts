@@ -1,6 +1,6 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { isUuid } from '../../../platform/database/ids.ts'
-import { quote } from '../../../platform/text.ts'
+import { boundedRule, excerpt } from './bounds.ts'
 import { zoneIfKnown } from './dates.ts'
 import { splitTags, unescapeFormula } from './escapes.ts'
 import { createProseReader } from './prose.ts'
@@ -75,13 +75,13 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
   )
   const readProse = createProseReader(source)
   const warnAbove = (row: number, cells: string[]) =>
-    source.warn(row, `${quote(cells.join(' '), 60)} stands above the header, and was left out.`)
+    source.warn(row, `${excerpt(cells.join(' '))} stands above the header, and was left out.`)
 
   for await (const { row, cells, others } of rowsOf(source, header, warnAbove)) {
     const raw = (column: Column) => unescapeFormula(cells[places.get(column) ?? -1] ?? '')
     const cell = (column: Column) => raw(column).trim()
     const date = await dateOf(cell('due'))
-    const { due, repeat } = date ? { due: date } : await readProse(cell('due'))
+    const { due, repeat } = date ? { due: date } : readProse(cell('due'))
     const [doneAt, completedAt, createdAt] = [
       await dateOf(cell('done')),
       await dateOf(cell('completedAt')),
@@ -91,7 +91,7 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
     const isFull = FULL.test(cell('progress'))
     const isDone = state ? isTrue(state) || DONE.test(state) || !!doneAt : !!completedAt || isFull
     if (cell('title').includes('\n') && cell('title').includes(header.delimiter))
-      source.warn(row, `${quote(cell('title'), 60)} may be several rows that a stray quotation mark joins.`)
+      source.warn(row, `${excerpt(cell('title'))} may be several rows that a stray quotation mark joins.`)
     const priority = PRIORITIES.find(([pattern]) => pattern.test(cell('priority')))?.[1]
     const from = cell('repeatFrom') === 'completion' ? 'completion' : 'due'
     yield {
@@ -105,7 +105,7 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
       notes: raw('notes'),
       due,
       repeat: cell('repeat')
-        ? (repeatOfWords(cell('repeat')) ?? {
+        ? (repeatOfWords(boundedRule(cell('repeat'), row)) ?? {
             rule: cell('repeat'),
             timeZone: zoneIfKnown(cell('repeatZone')),
             from,

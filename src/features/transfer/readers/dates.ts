@@ -2,6 +2,7 @@ import { monthOf } from '../../../common/repeat-words.ts'
 import { DAY_MS, dayOf, instantAt, isTimeZone, wallTimeAt } from '../../../platform/time-zone.ts'
 import { type Due, nextOccurrence } from '../../recurrence/next.ts'
 import { ruleError } from '../../recurrence/rule.ts'
+import { ownCopy } from './bounds.ts'
 import type { Source, When } from './task.ts'
 
 // Dates as programs and spreadsheets write them.
@@ -57,13 +58,15 @@ function offsetOf(zone?: string): number | undefined {
 
 /** A full date, with or without a time. */
 export function readDate(given: string | undefined, order?: DateOrder): When | undefined {
-  const text = given?.trim().replace(/[\u00a0\u202f]/g, ' ') ?? ''
+  const text = given?.trim() ?? ''
   if (!text || text.length > MAX_LENGTH) return undefined
-  const spelt = text.replace(
-    COMPACT,
-    (_, y, m, d, hour, minute, second, zone = '') =>
-      `${y}-${m}-${d}${hour ? `T${hour}:${minute}:${second}${zone}` : ''}`,
-  )
+  const spelt = text
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(
+      COMPACT,
+      (_, y, m, d, hour, minute, second, zone = '') =>
+        `${y}-${m}-${d}${hour ? `T${hour}:${minute}:${second}${zone}` : ''}`,
+    )
   const [, date = '', hours, minutes = 0, seconds = 0, fraction = '', half, zone] = TIME.exec(spelt) ?? []
   const day = readDay(date, order)
   if (Number.isNaN(day)) return undefined
@@ -104,12 +107,13 @@ export const dueOfWhen = (when: When, timeZone?: string): Due => ({
 })
 
 /** The first occurrence after a due date, even if it is in the past. */
-export async function occurrenceAfter(when: When, rule: string, timeZone = 'UTC') {
+export function occurrenceAfter(when: When, rule: string, timeZone = 'UTC') {
   if (ruleError(rule)) return undefined
   const due = dueOfWhen(when, timeZone)
   const next = nextOccurrence({ due, recurrence: { rule, timeZone, from: 'due' } }, due.ms)
   return next && { due: { wall: next.due.ms, isDay: due.isDay, offset: 0 }, rule: next.recurrence.rule }
 }
 
+/** The name is copied, since the process caches zones by their names. */
 export const zoneIfKnown = (name?: string) =>
-  name && name.length <= 64 && isTimeZone(name) ? name : undefined
+  name && name.length <= 64 && isTimeZone(ownCopy(name)) ? name : undefined

@@ -1,5 +1,6 @@
 import { invalidField } from '../../../platform/http/validate.ts'
 import { quote } from '../../../platform/text.ts'
+import { excerpt } from './bounds.ts'
 import { csvHeader } from './csv.ts'
 import { type Format, unreadable } from './task.ts'
 import { ticktickHeader } from './ticktick.ts'
@@ -44,7 +45,7 @@ function guessKind(text: string): string {
   if (/^[[{]/.test(line)) return 'looks like JSON, but of no app that we know'
   if (/^BEGIN:/i.test(line)) return `looks like ${quote(line.slice(6), 20)}, which is no calendar`
   if (/[,;\t]/.test(line) && !/^(x |\([A-Z]\) )|\s[+@]\w/.test(line))
-    return `looks like CSV, but no header names a title: it starts ${quote(line, 60)}`
+    return `looks like CSV, but no header names a title: it starts ${excerpt(line)}`
   return 'looks like plain text; if it is todo.txt, or one task a line, add format=todotxt'
 }
 

@@ -1,5 +1,7 @@
 // Escaping for our CSV and todo.txt exports, so that a user's text is not read as a formula or markup, and its reverse.
 
+import { isUtf8 } from 'node:buffer'
+
 const JOINER = '\u2060'
 const FORMULA = /^['\s]*[=+\-@＝＋－＠]|^'*[\t\r\n]/
 
@@ -29,10 +31,10 @@ export const escapeTodoTxt = (text: string) =>
 export const unescapeTodoTxtWord = (word: string) => (word.startsWith(JOINER) ? word.slice(1) : word)
 
 export const asOneWord = (name: string) => name.replace(/[\s\p{Cc}]|%(?=[\dA-F]{2})/gu, encodeURIComponent)
-export function fromOneWord(word: string): string {
-  try {
-    return word.replace(/(%[\dA-F]{2})+/g, decodeURIComponent)
-  } catch {
-    return word
-  }
-}
+
+const ENCODED = /(?:%[\dA-F]{2})+/g
+/** Tests before it decodes, since an exception for each word of a long line would take seconds. */
+export const fromOneWord = (word: string) =>
+  word.match(ENCODED)?.every((run) => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex')))
+    ? word.replace(ENCODED, decodeURIComponent)
+    : word

@@ -1,5 +1,6 @@
-import { isJsonObject, quote } from '../../../platform/text.ts'
+import { isJsonObject } from '../../../platform/text.ts'
 import { writeRule } from '../../recurrence/rule.ts'
+import { excerpt, KeptMap, keyOf } from './bounds.ts'
 import { asDayIfMidnight, readDate } from './dates.ts'
 import { itemsOf, objectsOf, type Path, textOf } from './split.ts'
 import { ifUnparsed, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
@@ -10,6 +11,8 @@ const isTasks = (path: Path) => path.length === 3 && path[0] === 'items' && path
 
 const membersIn = (value: unknown) => (isJsonObject(value) ? value : {})
 
+/** A row and a date, and the object that holds them. */
+const SERIES_BYTES = 64
 const FREQUENCIES = ['daily', 'weekly', 'monthly', 'yearly']
 
 /** Google's schedule format is undocumented. One with unknown parts is returned as JSON, and ends up in the notes. */
@@ -40,7 +43,7 @@ function dueTextOf(item: Item): string {
 /** A first pass, since a list's title and recurrence rules may come after its tasks. */
 async function firstPass(source: Source) {
   let lists: Item[] = []
-  const latestOpen = new Map<string, { row: number; due: number }>()
+  const latestOpen = new KeptMap<{ row: number; due: number }>(source, SERIES_BYTES)
   for await (const { row, item } of objectsOf(source, isTasks, (outline) => {
     if (membersIn(outline).kind !== 'tasks#taskLists')
       throw unreadable(`lacks the "kind" of Google's Tasks.json`)
@@ -49,28 +52,30 @@ async function firstPass(source: Source) {
     const series = textOf(item.task_recurrence_id).slice(0, 200)
     if (!series || item.status === 'completed' || item.deleted === true) continue
     const due = readDate(dueTextOf(item))?.wall ?? 0
-    if (due >= (latestOpen.get(series)?.due ?? due)) latestOpen.set(series, { row, due })
+    const key = keyOf(series)
+    if (due >= (latestOpen.get(key)?.due ?? due)) latestOpen.set(key, { row, due })
     if (latestOpen.size > MAX_SERIES) throw unreadable(`has more than ${MAX_SERIES} repeating tasks`)
   }
   const rules = new Map<number, string>()
   const settled = new Set<string>()
   for (const { id, schedule, stopped } of lists.flatMap((list) => itemsOf(list.recurrences).map(membersIn))) {
-    const latest = latestOpen.get(textOf(id))
+    await source.pause()
+    const latest = latestOpen.get(keyOf(textOf(id)))
     if (stopped !== true && !(latest && schedule)) continue
     settled.add(textOf(id))
     if (latest && stopped !== true) rules.set(latest.row, ruleOf(membersIn(schedule)))
   }
-  return { titles: lists.map((list) => textOf(list.title)), rules, settled }
+  return { titles: lists.map((list) => textOf(list.title).trim()), rules, settled }
 }
 
 export async function* readGoogleTasks(source: Source): AsyncGenerator<Task> {
   const { titles, rules, settled } = await firstPass(source)
-  for (const title of titles) source.addList(title)
+  for (const title of new Set(titles)) source.addList(title)
 
   for await (const { row, item, path } of objectsOf(source, isTasks)) {
     const title = textOf(item.title)
     if (item.deleted === true) {
-      source.warn(row, `${quote(title, 60)} was deleted, and was left out.`)
+      source.warn(row, `${excerpt(title)} was deleted, and was left out.`)
       continue
     }
     const [dueText, series, rule] = [dueTextOf(item), textOf(item.task_recurrence_id), rules.get(row)]

@@ -1,5 +1,6 @@
 import { DAY_MS, dayOf } from '../../../platform/time-zone.ts'
 import { parseRule, tidyRule, untilOf } from '../../recurrence/rule.ts'
+import { ownCopy } from './bounds.ts'
 import { readDate, zoneIfKnown } from './dates.ts'
 import { type Component, propertyOf } from './ical-components.ts'
 
@@ -24,7 +25,7 @@ export function observancesOf({ children }: Component): Observance[] {
   return children.slice(-MAX_OBSERVANCES).flatMap((part) => {
     const start = readDate(propertyOf(part, 'DTSTART'))?.wall
     const offset = readDate(`2000-01-01T00:00${propertyOf(part, 'TZOFFSETTO')}`)?.offset
-    const rule = tidyRule(propertyOf(part, 'RRULE').slice(0, 200))
+    const rule = ownCopy(tidyRule(propertyOf(part, 'RRULE').slice(0, 200)))
     return start === undefined || offset === undefined ? [] : { start, offset, rule }
   })
 }

@@ -1,23 +1,15 @@
-import { hash } from 'node:crypto'
 import { dayOf } from '../../../platform/time-zone.ts'
 import { tidyRule } from '../../recurrence/rule.ts'
+import { boundedRule } from './bounds.ts'
 import { dueOfWhen, occurrenceAfter, readDate, zoneIfKnown } from './dates.ts'
-import { type Component, componentsOf, type Property, propertiesOf, propertyOf } from './ical-components.ts'
+import { type Component, componentsOf, propertiesOf, propertyOf } from './ical-components.ts'
+import type { Property } from './ical-property.ts'
 import { after, withLaterEnd } from './ical-start.ts'
-import { ianaZoneOf, type Observance, observancesOf, offsetBy } from './ical-zones.ts'
+import { hashOf, isDone, statusOf, survey, uidOf } from './ical-survey.ts'
+import { ianaZoneOf, offsetBy } from './ical-zones.ts'
 import { textOf } from './split.ts'
-import {
-  ifUnparsed,
-  type Leftover,
-  MAX_SERIES,
-  type Source,
-  type Task,
-  unreadable,
-  type When,
-} from './task.ts'
+import { ifUnparsed, type Leftover, type Source, type Task, type When } from './task.ts'
 
-const MAX_ZONES = 1000
-const MAX_DONE_OCCURRENCES = 10_000
 const KEPT = {
   LOCATION: 'Location',
   URL: 'URL',
@@ -32,49 +24,13 @@ const KEPT = {
   RDATE: 'Also on',
 }
 
-const statusOf = (todo: Component) => propertyOf(todo, 'STATUS').trim().toUpperCase()
-const uidOf = (todo: Component) => hash('sha1', propertyOf(todo, 'UID'), 'base64')
-const hashOf = (todo: Component) =>
-  hash('sha1', JSON.stringify([propertyOf(todo, 'SUMMARY'), propertyOf(todo, 'DESCRIPTION')]), 'base64')
-
-const isDone = (todo: Component) =>
-  statusOf(todo)
-    ? ['COMPLETED', 'CANCELLED'].includes(statusOf(todo))
-    : todo.lines.has('COMPLETED') || propertyOf(todo, 'PERCENT-COMPLETE') === '100'
-
-/** A first pass, for what may come after the task that needs it: the zones, and each series' completed occurrences. */
-async function firstPass(source: Source) {
-  const zones = new Map<string, Observance[]>()
-  /** A hash of each series' summary and description, by its UID. */
-  const series = new Map<string, string>()
-  const done = new Map<string, Property[]>()
-  let [todos, others, occurrences] = [0, 0, 0]
-  for await (const part of componentsOf(source)) {
-    if (part.name === 'VTODO') todos++
-    if (part.name === 'VTIMEZONE') {
-      if (zones.size < MAX_ZONES) zones.set(propertyOf(part, 'TZID').slice(0, 200), observancesOf(part))
-    } else if (part.name !== 'VTODO') others++
-    else if (part.lines.has('RECURRENCE-ID') && isDone(part)) {
-      if (++occurrences > MAX_DONE_OCCURRENCES)
-        throw unreadable(`has more than ${MAX_DONE_OCCURRENCES} completed occurrences`)
-      const times = done.get(uidOf(part)) ?? []
-      times.push(...propertiesOf(part, 'RECURRENCE-ID').slice(0, 1))
-      done.set(uidOf(part), times)
-    } else if (part.lines.has('RRULE') && series.size < MAX_SERIES) series.set(uidOf(part), hashOf(part))
-  }
-  if (others > 0 && todos === 0) throw unreadable('is a calendar of events, with no task (VTODO) in it')
-  if (others > 0)
-    source.warn(undefined, `${others} events or journal entries are no tasks, and were left out.`)
-  return { zones, series, done }
-}
-
 function priorityOf(value: number): Task['priority'] {
   if (!(value >= 1 && value <= 9)) return undefined
   return value < 5 ? 'high' : value === 5 ? 'medium' : 'low'
 }
 
 export async function* readIcal(source: Source): AsyncGenerator<Task> {
-  const { zones, series, done } = await firstPass(source)
+  const { zones, series, done } = await survey(source)
 
   function timeOf(property?: Property): When | undefined {
     const [text = '', tzid] = [property?.values[0], textOf(property?.parameters.tzid)]
@@ -93,14 +49,19 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
 
   /** Thunderbird leaves a series at its first date, and writes each completed occurrence apart. */
   async function skipDone(todo: Component, task: Task, start?: When): Promise<void> {
-    const times = new Set(done.get(uidOf(todo))?.map((property) => msOf(timeOf(property))))
+    const times = new Set<number | undefined>()
+    for (const property of done.get(uidOf(todo)) ?? []) {
+      await source.pause()
+      times.add(msOf(timeOf(property)))
+    }
     // Deleted, so that another series with the same UID does not repeat this work.
     done.delete(uidOf(todo))
     if (times.size === 0 || !task.repeat || !task.due) return
     task.leftovers.push(['Completed before', `${times.size} of its occurrences`])
     const lead = (msOf(task.due) ?? 0) - (msOf(start ?? task.due) ?? 0)
     while (!task.completed && times.delete((msOf(task.due) ?? 0) - lead)) {
-      const next: Awaited<ReturnType<typeof occurrenceAfter>> = await occurrenceAfter(
+      await source.pause()
+      const next: ReturnType<typeof occurrenceAfter> = occurrenceAfter(
         task.due,
         tidyRule(task.repeat.rule),
         task.repeat.timeZone ?? source.timeZone,
@@ -108,6 +69,17 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
       if (next) [task.due, task.repeat.rule] = [next.due, next.rule]
       else task.completed = true
     }
+  }
+
+  /** The alarms that say more than the due time does. */
+  async function alarmsOf({ children }: Component, due?: When): Promise<string> {
+    const alarms: string[] = []
+    for (const trigger of children.flatMap((alarm) => propertiesOf(alarm, 'TRIGGER'))) {
+      await source.pause()
+      const text = trigger.values.join()
+      if (!(due && (/^-?PT?0[SMHD]$/.test(text) || msOf(timeOf(trigger)) === msOf(due)))) alarms.push(text)
+    }
+    return alarms.join(', ')
   }
 
   for await (const todo of componentsOf(source)) {
@@ -119,7 +91,8 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     const seriesHash = occurrence && isDone(todo) && series.get(uidOf(todo))
     if (seriesHash && (seriesHash === hashOf(todo) || !(text('SUMMARY') || text('DESCRIPTION')))) continue
 
-    const due = todo.lines.has('DUE')
+    if (rule) boundedRule(rule, todo.row)
+    const due = todo.properties.has('DUE')
       ? time('DUE')
       : (after(start, text('DURATION')) ?? (rule ? start : undefined))
     const relations = propertiesOf(todo, 'RELATED-TO')
@@ -127,9 +100,6 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     const isOnOtherDays =
       /BY(MONTH)?DAY/i.test(rule ?? '') && start && due && dayOf(start.wall) !== dayOf(due.wall)
     const progress = text('PERCENT-COMPLETE')
-    const alarms = todo.children.flatMap((alarm) => propertiesOf(alarm, 'TRIGGER'))
-    const isAtDue = (trigger: Property) =>
-      due && (/^-?PT?0[SMHD]$/.test(`${trigger.values}`) || msOf(timeOf(trigger)) === msOf(due))
     const task: Task = {
       row: todo.row,
       id: text('UID') && `${text('UID')}${occurrence}`,
@@ -142,7 +112,7 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
       completed: isDone(todo),
       completedAt: time('COMPLETED'),
       createdAt: time('CREATED'),
-      order: todo.lines.has('X-APPLE-SORT-ORDER') ? Number(text('X-APPLE-SORT-ORDER')) : undefined,
+      order: todo.properties.has('X-APPLE-SORT-ORDER') ? Number(text('X-APPLE-SORT-ORDER')) : undefined,
       due,
       repeat: rule
         ? {
@@ -178,20 +148,14 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
         ],
         ['Occurrence of', occurrence, 'was changed apart from its series'],
         ['Status', statusOf(todo) === 'CANCELLED' && 'cancelled', 'counts as completed'],
-        [
-          'Alarm',
-          alarms
-            .filter((trigger) => !isAtDue(trigger))
-            .map(({ values }) => values)
-            .join(', '),
-        ],
+        ['Alarm', await alarmsOf(todo, due)],
         [
           'Attachment',
           propertiesOf(todo, 'ATTACH')
             .map(({ parameters, values }) => (parameters.encoding ? 'an embedded file' : values))
             .join(', '),
         ],
-        ['Stray lines', todo.lines.get('')?.join('\n'), 'could not be read'],
+        ['Stray lines', all('').join('\n'), 'could not be read'],
         ...Object.entries(KEPT).map(([name, label]): Leftover => [label, all(name).join(', ')]),
       ],
     }

@@ -6,6 +6,7 @@ import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { dayOf, wallTimeAt } from '../../../platform/time-zone.ts'
 import { daysOf } from '../../recurrence/days.ts'
 import { parseRule, ruleError } from '../../recurrence/rule.ts'
+import { ownCopy } from './bounds.ts'
 import { dayAt, ordersOf, readDate } from './dates.ts'
 import type { Source, Task, When } from './task.ts'
 
@@ -45,7 +46,7 @@ function dateOfWords(text: string, wallNow: number): When | undefined {
   }
 }
 
-async function repeatOfText(text: string, wallNow: number): Promise<Schedule | undefined> {
+function repeatOfText(text: string, wallNow: number): Schedule | undefined {
   const [, clock, hour] = CLOCK.exec(text) ?? []
   const [phrase = '', ...limits] = text.replace(CLOCK, '').split(/ (?=(?:starting|from|until|ending) )/i)
   const repeat = repeatOfWords(phrase)
@@ -72,13 +73,13 @@ async function repeatOfText(text: string, wallNow: number): Promise<Schedule | u
 /** Makes a reader for one file. It caches results, since a file repeats the same phrases. */
 export function createProseReader({ nowMs, timeZone: fallback = 'UTC' }: Source) {
   const known = new LRUCache<string, Schedule>({ max: 1000 })
-  return async function readProse(text: string, timeZone = fallback): Promise<Schedule> {
-    if (!text || text.length > MAX_LENGTH) return {}
-    const key = `${timeZone} ${text}`
+  return function readProse(given: string, timeZone = fallback): Schedule {
+    if (!given || given.length > MAX_LENGTH) return {}
+    const text = ownCopy(given)
+    const key = ownCopy(`${timeZone} ${text}`)
     const wallNow = wallTimeAt(timeZone, nowMs)
     const words = text.replace(' @ ', ' at ')
-    const schedule = known.get(key) ??
-      (await repeatOfText(words, wallNow)) ?? { due: dateOfWords(words, wallNow) }
+    const schedule = known.get(key) ?? repeatOfText(words, wallNow) ?? { due: dateOfWords(words, wallNow) }
     known.set(key, schedule)
     return {
       due: schedule.due && { ...schedule.due, timeZone },

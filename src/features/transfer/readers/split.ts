@@ -129,7 +129,10 @@ export async function* objectsOf(
   })
   for await (const text of source.text()) {
     splitter.write(text)
-    yield* found.splice(0)
+    for (const one of found.splice(0)) {
+      await source.pause()
+      yield one
+    }
   }
   const outline = splitter.end()
   onEnd?.(outline)

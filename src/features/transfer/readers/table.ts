@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream'
 import { CsvError, parse } from 'csv-parse'
 import { parse as parseAll } from 'csv-parse/sync'
 import { invalidField } from '../../../platform/http/validate.ts'
-import { quote } from '../../../platform/text.ts'
+import { excerpt } from './bounds.ts'
 import { type DateOrder, ordersOf, readCellDate, readDate } from './dates.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
 import { type Leftover, type Source, unreadable, type When } from './task.ts'
@@ -12,6 +12,8 @@ import { type Leftover, type Source, unreadable, type When } from './task.ts'
 const DELIMITERS = [',', ';', '\t']
 const ROWS_TO_SEARCH = 30
 const MAX_ROWS = 5_000_000
+/** The parser makes an error for each row of another width, so it gets little at a time. */
+const FEED_BYTES = 1024
 const OPTIONS = { relax_column_count: true, relax_quotes: true, record_delimiter: ['\r\n', '\n', '\r'] }
 
 export interface Header {
@@ -85,7 +87,8 @@ async function* recordsOf(source: Source, { delimiter }: Header): AsyncGenerator
       if (length > MAX_PIECE_CHARACTERS)
         throw fault('has more than 1 MiB, or a quotation mark that is never closed,')
       if (records > MAX_ROWS) throw unreadable(`has more than ${MAX_ROWS} rows`)
-      yield text
+      const bytes = Buffer.from(text)
+      for (let at = 0; at < bytes.length; at += FEED_BYTES) yield bytes.subarray(at, at + FEED_BYTES)
     }
   }
   try {
@@ -105,6 +108,7 @@ export async function* rowsOf(
 ): AsyncGenerator<Row> {
   const columns = new Map(header.names.map((name, index) => [name, index] as const).reverse())
   const width = filled(header.labels)
+  const labels = header.labels.map((label, index) => label.trim() || `Column ${index + 1}`)
   // The header repeats where one file was appended to another.
   const isHeaderAgain = (cells: string[]) =>
     width > 1 &&
@@ -115,7 +119,7 @@ export async function* rowsOf(
     const unread = cells.slice(0, header.names.length).flatMap((cell, index): Leftover[] => {
       const name = header.names[index] ?? ''
       if (!cell || (read.has(name) && columns.get(name) === index)) return []
-      return [[header.labels[index]?.trim() || `Column ${index + 1}`, cell]]
+      return [[labels[index] ?? '', cell]]
     })
     const surplus = cells.slice(header.names.length).filter((cell) => cell.trim())
     return [...unread, ['More cells', surplus.join(', '), 'stands under no header']]
@@ -123,6 +127,7 @@ export async function* rowsOf(
 
   let [row, hasTitle] = [0, false]
   for await (const cells of recordsOf(source, header)) {
+    await source.pause()
     if (++row === header.row || filled(cells) === 0 || isHeaderAgain(cells)) continue
     const get = (name: string) => cells[columns.get(name) ?? -1]?.trim() ?? ''
     const code = (name: string) => get(name).replace(/^(-?\d+)[.,]0+$/, '$1')
@@ -146,7 +151,7 @@ export function createDateReader(source: Source, header: Header, columns: string
         const [only, other] = ordersOf(text)
         if (other && !/^\d+\./.test(text)) undotted ||= text
         if (only && !other && !proofs.has(only) && readDate(text, only))
-          proofs.set(only, `${quote(text)} in row ${row}`)
+          proofs.set(only, `${excerpt(text)} in row ${row}`)
       }
     }
     const [only] = proofs.keys()
@@ -155,7 +160,7 @@ export function createDateReader(source: Source, header: Header, columns: string
     if (!only && !undotted) return 'dmy'
     const why = only
       ? `the file has both ${[...proofs.values()].join(' and ')}`
-      : `dates such as ${quote(undotted)} can be read either way`
+      : `dates such as ${excerpt(undotted)} can be read either way`
     throw invalidField('dateOrder', `must be dmy (day first) or mdy (month first), since ${why}`)
   }
 

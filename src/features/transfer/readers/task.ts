@@ -20,7 +20,15 @@ export type Format = (typeof FORMATS)[number]
 /** How many repeating tasks a reader remembers between its passes. */
 export const MAX_SERIES = 100_000
 
-export interface Source {
+/** An import's account of its memory and its time. */
+export interface Meter {
+  /** Counts bytes that stay in memory beyond the present row. */
+  keep(bytes: number): void
+  /** Lets other requests run if it is their turn, and waits for room for what was kept. Call it in any long loop. */
+  pause(): Promise<void>
+}
+
+export interface Source extends Meter {
   /** The file's start. */
   head: string
   /** Streams the whole file. It can be called again for another pass. */

@@ -1,12 +1,16 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
-import { isJsonObject, quote } from '../../../platform/text.ts'
+import { isJsonObject } from '../../../platform/text.ts'
 import { ruleError } from '../../recurrence/rule.ts'
+import { boundedRule, excerpt, KeptMap, ownCopy } from './bounds.ts'
 import { asDayIfMidnight, occurrenceAfter, readDate } from './dates.ts'
 import { linesOf } from './lines.ts'
 import { itemsOf, objectsOf, textOf } from './split.ts'
 import { ifUnparsed, type Leftover, MAX_SERIES, type Source, type Task, unreadable } from './task.ts'
 
 type Item = Record<string, unknown>
+
+/** Two dates, and the object that holds them. */
+const SERIES_BYTES = 256
 
 const PRIORITIES = new Map<unknown, Task['priority']>([
   ['H', 'high'],
@@ -31,13 +35,14 @@ const PERIODS: [RegExp, string][] = [
 ]
 
 /** An unknown period is returned unchanged, and ends up in the notes. */
-function ruleOf({ recur, until }: Item): string {
-  const [, count, name = ''] = /^p?(\d*) ?([a-z]+)$/.exec(textOf(recur).toLowerCase()) ?? []
+function ruleOf(item: Item, row: number): string {
+  const [recur, until] = [boundedRule(textOf(item.recur), row), item.until]
+  const [, count, name = ''] = /^p?(\d*) ?([a-z]+)$/.exec(recur.toLowerCase()) ?? []
   const [times, unit] = PERIODS.find(([pattern]) => pattern.test(name))?.[1].split(' ') ?? []
   const rule = repeatOfWords(
     unit ? `every ${Number(count || 1) * Number(times)} ${unit}` : name === 'weekdays' ? 'every weekday' : '',
   )?.rule
-  return rule ? rule + (until ? `;UNTIL=${textOf(until)}` : '') : textOf(recur)
+  return rule ? rule + (until ? `;UNTIL=${boundedRule(textOf(until), row)}` : '') : recur
 }
 
 /** An array, or one task a line. */
@@ -67,19 +72,20 @@ const later = (...dates: string[]) => dates.sort()[1] ?? ''
 
 /** A series is a template and its occurrences. For each template, the latest due date, and the latest that is open. */
 async function seriesIn(source: Source) {
-  const series = new Map<string, { last: string; lastOpen: string }>()
-  const deleted = new Set<string>()
+  const series = new KeptMap<{ last: string; lastOpen: string }>(source, SERIES_BYTES)
+  const deleted = new KeptMap<true>(source)
   for await (const { item } of itemsIn(source)) {
     if (series.size + deleted.size > MAX_SERIES)
       throw unreadable(`has more than ${MAX_SERIES} repeating tasks`)
-    const [due, parent] = [textOf(item.due).slice(0, 30), textOf(item.parent).slice(0, 40)]
-    if (item.status === 'deleted' && item.mask !== undefined) deleted.add(textOf(item.uuid).slice(0, 40))
+    const [due, parent] = [ownCopy(textOf(item.due).slice(0, 30)), textOf(item.parent).slice(0, 40)]
+    if (item.status === 'deleted' && item.mask !== undefined)
+      deleted.set(textOf(item.uuid).slice(0, 40), true)
     if (!parent) continue
     const { last = '', lastOpen = '' } = series.get(parent) ?? {}
     const isOpen = item.status === 'pending' || item.status === 'waiting'
     series.set(parent, { last: later(last, due), lastOpen: isOpen ? later(lastOpen, due) : lastOpen })
   }
-  for (const ended of deleted) series.delete(ended)
+  for (const ended of deleted.keys()) series.delete(ended)
   return series
 }
 
@@ -94,7 +100,7 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
   for await (const { row, item } of itemsIn(source)) {
     const title = textOf(item.description)
     if (item.status === 'deleted') {
-      source.warn(row, `${quote(title, 60)} was deleted, and was left out.`)
+      source.warn(row, `${excerpt(title)} was deleted, and was left out.`)
       continue
     }
     // The latest open occurrence gets the rule. If none is open, the template is imported as the next occurrence.
@@ -102,8 +108,8 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
     if (own?.lastOpen) continue
     const repeats = item.recur && (!item.parent || series.get(textOf(item.parent))?.lastOpen === item.due)
     const last = own && dueOf(own.last)
-    const next = last && (await occurrenceAfter(last, ruleOf(item), source.timeZone))
-    const hasRunOut = last && !next && !ruleError(ruleOf(item))
+    const next = last && occurrenceAfter(last, ruleOf(item, row), source.timeZone)
+    const hasRunOut = last && !next && !ruleError(ruleOf(item, row))
     if (hasRunOut) continue
     const due = next?.due ?? dueOf(textOf(item.due))
     if (due?.isDay === false && !isWarned) {
@@ -128,7 +134,7 @@ export async function* readTaskwarrior(source: Source): AsyncGenerator<Task> {
       completedAt: readDate(textOf(item.end)),
       createdAt: readDate(textOf(item.entry)),
       due,
-      repeat: repeats ? { rule: ruleOf(item) } : undefined,
+      repeat: repeats ? { rule: ruleOf(item, row) } : undefined,
       leftovers: [
         ifUnparsed('Due', textOf(item.due), due),
         ifUnparsed('Priority', textOf(item.priority), PRIORITIES.has(item.priority)),

@@ -1,5 +1,5 @@
-import { quote } from '../../../platform/text.ts'
 import { DAY_MS, dayOf } from '../../../platform/time-zone.ts'
+import { excerpt } from './bounds.ts'
 import { asDayIfMidnight, dayIn, zoneIfKnown } from './dates.ts'
 import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
 import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
@@ -40,7 +40,7 @@ export async function* readTickTick(source: Source): AsyncGenerator<Task> {
     const day = isItsZone && timeZone ? dayIn(date, timeZone) : nearest
     const due = isTrue(get('isallday')) ? day : date && { ...date, timeZone }
     if (get('foldername') && !hasFolder)
-      source.warn(row, `Folders, such as ${quote(get('foldername'), 60)}, do not carry over; their lists do.`)
+      source.warn(row, `Folders, such as ${excerpt(get('foldername'))}, do not carry over; their lists do.`)
     hasFolder ||= !!get('foldername')
 
     const [completedAt, createdAt] = [await dateOf(get('completedtime')), await dateOf(get('createdtime'))]

@@ -1,4 +1,4 @@
-import { quote } from '../../../platform/text.ts'
+import { excerpt, ownCopy } from './bounds.ts'
 import { zoneIfKnown } from './dates.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
 import { createProseReader } from './prose.ts'
@@ -16,7 +16,7 @@ const KNOWN = new Set(
     ' ',
   ),
 )
-const LABEL = /(?<=^|\s)@(\S+)\s?/g
+const LABEL = /(?<=^|\s)@\S+\s?/g
 
 export const todoistHeader = (head: string) =>
   findHeader(head, (names) =>
@@ -59,7 +59,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
   let emptySectionRow: number | undefined
   function endSection(): void {
     if (emptySectionRow && section)
-      source.warn(emptySectionRow, `The section ${quote(section, 60)} has no tasks, and was left out.`)
+      source.warn(emptySectionRow, `The section ${excerpt(section)} has no tasks, and was left out.`)
   }
 
   for await (const line of rowsOf(source, header)) {
@@ -71,8 +71,8 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       above = []
       emptySectionRow = row
     } else if (type === 'note' && task)
-      task.notes += `${task.notes && '\n\n'}${withAttachment(content).trim()}`
-    else if (type !== 'task' && type !== 'meta' && content) strays += `\n${content}`
+      task.notes += `${task.notes && '\n\n'}${ownCopy(withAttachment(content).trim())}`
+    else if (type !== 'task' && type !== 'meta' && content) strays += `\n${ownCopy(content)}`
     if (strays.length + (task?.notes.length ?? 0) > MAX_PIECE_CHARACTERS)
       throw unreadable(`has more than 1 MiB of comments by row ${row}`)
     if (type !== 'task') continue
@@ -88,7 +88,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       parentRef: above.at(-1)?.ref,
       title: content.replace(LABEL, '').trim() || content,
       notes: get('description'),
-      tags: [...content.matchAll(LABEL)].map(([, label = '']) => label),
+      tags: content.match(LABEL)?.map((label) => label.slice(1).trimEnd()) ?? [],
       priority: PRIORITIES.get(code('priority')),
       ...schedule,
       leftovers: [
@@ -108,7 +108,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
   }
   endSection()
   if (strays && !task)
-    source.warn(undefined, `${quote(strays.trim(), 60)} belongs to no task, and was left out.`)
+    source.warn(undefined, `${excerpt(strays.trim())} belongs to no task, and was left out.`)
   if (task)
     yield { ...task, leftovers: [...task.leftovers, ['From the rows below', strays, 'belongs to no task']] }
 }

@@ -41,7 +41,8 @@ function taskOf({ row, text }: Line): Task {
   const [, letter, completedOn, createdOn, rest = ''] = DONE.exec(line) ?? OPEN.exec(line) ?? []
   const keys = new Map<string, string>()
   const words = rest.split(/[ \t]+/).filter((word) => {
-    const [key = '', value] = word.split(/:(.*)/s)
+    const colon = word.indexOf(':')
+    const [key, value] = colon === -1 ? ['', ''] : [word.slice(0, colon), word.slice(colon + 1)]
     return !(value && !keys.has(key) && isKeyValue(key, value) && keys.set(key, value))
   })
   const named = (mark: string) =>
@@ -85,5 +86,6 @@ function taskOf({ row, text }: Line): Task {
 }
 
 export async function* readTodoTxt(source: Source): AsyncGenerator<Task> {
-  for await (const lines of linesOf(source)) yield* lines.filter(({ text }) => text.trim()).map(taskOf)
+  for await (const lines of linesOf(source))
+    for (const line of lines) if (line.text.trim()) yield taskOf(line)
 }
