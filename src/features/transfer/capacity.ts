@@ -7,7 +7,8 @@ import type { Meter } from './readers/task.ts'
 
 /** This can be high, because an import uses no database connection while its file is uploading. */
 export const MAX_IMPORTS = 32
-const WAITING = { maxWaiting: MAX_IMPORTS, maxWaitMs: 120_000, detail: 'Too many imports are running.' }
+/** Short enough that a refusal arrives before the server closes a silent connection. */
+const WAITING = { maxWaiting: MAX_IMPORTS, maxWaitMs: 30_000, detail: 'Too many imports are running.' }
 const SMALL_FILE_BYTES = 64 * KIB
 
 const STEP_BYTES = 64 * KIB
