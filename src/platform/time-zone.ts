@@ -2,15 +2,16 @@ import { LRUCache } from 'lru-cache'
 
 export const DAY_MS = 86_400_000
 
+/** Has room for every zone, since each new format holds memory outside the heap until it is collected. */
 const formats = new LRUCache<string, Intl.DateTimeFormat>({
-  max: 100,
+  max: 700,
   memoMethod: (timeZone) => new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' }),
 })
 
 export function isTimeZone(name: string): boolean {
   try {
     // Offsets such as +01:00 are refused, since only newer versions of Node.js accept them as zones.
-    return /^[a-z]/i.test(name) && !!formats.memo(name)
+    return /^[a-z]/i.test(name) && !!formats.memo(name.toLowerCase())
   } catch {
     return false
   }
@@ -23,7 +24,7 @@ export function offsetIn(text: string): number {
 }
 
 /** How far a zone's clocks are ahead of UTC at an instant. */
-export const offsetAt = (timeZone: string, ms: number) => offsetIn(formats.memo(timeZone).format(ms))
+export const offsetAt = (timeZone: string, ms: number) => offsetIn(formats.memo(timeZone.toLowerCase()).format(ms))
 
 /** What a zone's clocks show at an instant, written as if it were UTC. */
 export const wallTimeAt = (timeZone: string, ms: number) => ms + offsetAt(timeZone, ms)
