@@ -24,7 +24,8 @@ export function offsetIn(text: string): number {
 }
 
 /** How far a zone's clocks are ahead of UTC at an instant. */
-export const offsetAt = (timeZone: string, ms: number) => offsetIn(formats.memo(timeZone.toLowerCase()).format(ms))
+export const offsetAt = (timeZone: string, ms: number) =>
+  offsetIn(formats.memo(timeZone.toLowerCase()).format(ms))
 
 /** What a zone's clocks show at an instant, written as if it were UTC. */
 export const wallTimeAt = (timeZone: string, ms: number) => ms + offsetAt(timeZone, ms)

@@ -1,3 +1,4 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises'
 import { anyOf, isUuid } from '../../../platform/database/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
 import { todosFor } from '../access.ts'
@@ -21,6 +22,7 @@ export interface BatchResult {
 
 /** Each step holds the connection for a round trip or more. */
 const STEP_WORK = 200
+const TURN_MS = 10
 
 /** Applies the steps in order. A refusal names its step, under `listName`. */
 export async function applyBatch(
@@ -34,7 +36,11 @@ export async function applyBatch(
     tx,
     steps.flatMap((step) => (step.op === 'create' ? [] : step.id)),
   )
+  let turnStart = performance.now()
   for (const [index, step] of steps.entries()) {
+    // A create need not wait for the database, so a run of them would keep the event loop to itself.
+    if (performance.now() - turnStart > TURN_MS)
+      turnStart = await yieldToOthers().then(() => performance.now())
     const id = step.op === 'create' ? '' : step.id.toLowerCase()
     const result = apply(tx, step, firstVersions.get(id))
     results.push(await result.catch((error) => blame(error, `${listName}.${index}`, step.op)))
