@@ -47,7 +47,7 @@ export function memoryLoads(_stage, url, as) {
       const body = new Blob([BATCH])
       return () => allOf(users.flatMap((user) => times(30, () => user('POST', `${TODOS}/batch`, body))))
     },
-    async '9 users leave 32 pages of 1 MB unread each'() {
+    async '9 users leave 48 pages of 1 MB unread each'() {
       const users = await crowd('idler', 9)
       for (const user of users) await user('POST', `${TODOS}/batch`, BATCH)
       // Several on a connection, or the system's buffers would take them all.

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Problem } from './errors.ts'
 
 export interface QueueLimits {
@@ -97,4 +98,13 @@ export function createQueue(limits: QueueLimits) {
 export function createFairQueue(limits: QueueLimits) {
   const [inOwnQueue, inCommonQueue] = [createKeyedQueue({ ...limits, concurrency: 1 }), createQueue(limits)]
   return <T>(key: string, task: () => Promise<T>) => inOwnQueue(key, () => inCommonQueue(task))
+}
+
+/**
+ * The returned function lets one caller go on in each turn of the event loop. A small request needs several turns, and a
+ * new connection one more for each that is ahead of it, so turns have to stay short. The caller must bound who waits.
+ */
+export function createPacer(): () => Promise<unknown> {
+  const enqueue = createQueue({ concurrency: 1, maxWaiting: Number.POSITIVE_INFINITY })
+  return () => enqueue(nextTurn)
 }

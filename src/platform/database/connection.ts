@@ -1,6 +1,8 @@
+import type { Socket } from 'node:net'
 import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely'
 import pg from 'pg'
 import { codeOf, Problem, reasonOf } from '../errors.ts'
+import { createPacer } from '../semaphore.ts'
 import { LockBusy } from './locks.ts'
 import type { PreparedStatements } from './prepared.ts'
 import { SET_POOL_LOCAL } from './session.ts'
@@ -11,6 +13,10 @@ const TEMPORARY_FAULT = /^(08|40|53|57|58|25006|25P03)/
 const STALE_STATEMENT = /^(26000|42P05|0A000)$/
 const LOCK_FAULT = /^(55P03|40P01)$/
 const READ_ONLY = '25006'
+
+/** A result this large takes a while to turn into an answer. It keeps its connection while it waits for its turn. */
+const LARGE_RESULT_BYTES = 128 * 1024
+const pace = createPacer()
 
 export function databaseUnavailable(cause: unknown): Problem {
   const state = codeOf(cause) === READ_ONLY ? 'is read-only, as a standby is' : 'is not answering'
@@ -70,7 +76,9 @@ export class Connection implements DatabaseConnection {
     const query = { name, text: sql, values: parameters.map(asParameter), query_timeout: timeoutMs }
     try {
       this.#bufferWrites()
+      const bytesBefore = this.#socket.bytesRead
       const { rows, rowCount } = await this.#client.query(query)
+      if (this.#socket.bytesRead - bytesBefore > LARGE_RESULT_BYTES) await pace()
       if (!transaction.failure) return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
     } catch (error) {
       const failure = this.#classify(error)
@@ -81,9 +89,13 @@ export class Connection implements DatabaseConnection {
 
   #run = (sql: string) => this.send({ sql, parameters: [] })
 
+  get #socket(): Socket {
+    return this.#client.connection.stream as Socket
+  }
+
   /** Makes the statements that are sent in this tick leave in one packet. */
   #bufferWrites(): void {
-    const { stream } = this.#client.connection
+    const stream = this.#socket
     if (stream.writableCorked) return
     stream.cork()
     process.nextTick(() => stream.uncork())

@@ -1,8 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { HonoRequest } from 'hono'
 import { Problem } from '../errors.ts'
 import { KIB, MIB } from '../memory-budget.ts'
-import { createQueue } from '../semaphore.ts'
+import { createPacer } from '../semaphore.ts'
 
 export const MAX_BODY_BYTES = MIB
 /** For a route with no user to count its body against. A token is at most half of this. */
@@ -43,12 +42,12 @@ export async function* bodyChunks(request: HonoRequest, maxBytes: number): Async
 }
 
 /** The memory budget bounds how many wait here. */
-const enqueue = createQueue({ concurrency: 1, maxWaiting: Number.POSITIVE_INFINITY })
+const pace = createPacer()
 
 /** Large bodies are handed over one in each turn of the event loop, so that parsing many holds up no small request. */
 export async function bodyBytes(request: HonoRequest, maxBytes = MAX_BODY_BYTES): Promise<Uint8Array> {
   const bytes = await readWhole(request, maxBytes)
-  if (bytes.length > QUICKLY_PARSED_BYTES) await enqueue(nextTurn)
+  if (bytes.length > QUICKLY_PARSED_BYTES) await pace()
   return bytes
 }
 
