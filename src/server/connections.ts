@@ -36,12 +36,16 @@ export function watchConnections(budgetBytes: number) {
     else if (size > 0 && !socket.destroyed) holding.set(socket, true, { size })
   }
 
-  function onData(socket: Socket, connection: Connection, bytes: number): void {
-    connection.unparsed += bytes
-    // A chunked body has no length to subtract, and of all its bytes only its trailers are kept by the parser.
-    if (connection.latest?.complete === false)
-      connection.unparsed = Math.min(connection.unparsed, MAX_HEADER_BYTES)
-    else [connection.unparsed, connection.latest] = [Math.max(connection.unparsed, 0), undefined]
+  function onData(socket: Socket, connection: Connection, chunk: Buffer): void {
+    const { latest, unparsed } = connection
+    // A chunked body has no length to subtract, but the parser keeps no more than its trailers, or the next headers.
+    connection.unparsed = Math.min(unparsed + chunk.length, MAX_HEADER_BYTES)
+    if (latest?.complete !== false) {
+      // Unfinished headers cannot end in an empty line.
+      const isFinished = chunk.toString('latin1', Math.max(chunk.length - 4, 0)) === '\r\n\r\n'
+      connection.unparsed = isFinished ? 0 : Math.max(connection.unparsed, 0)
+      connection.latest = undefined
+    }
     update(socket, connection)
   }
 
@@ -59,7 +63,7 @@ export function watchConnections(budgetBytes: number) {
       })
       if (!isHttp1) return
       idle.add(socket)
-      socket.on('data', (chunk) => onData(socket, connection, chunk.length))
+      socket.on('data', (chunk) => onData(socket, connection, chunk))
     },
 
     /** Counts a request against its connection, until its response has been sent or a user's budget takes it over. */

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { createMemoryBudget, KIB, MIB } from '../../src/platform/memory-budget.ts'
 import { outcome } from '../support/client.ts'
 import { holdLock } from '../support/locks.ts'
+import { MCP_HEADERS, toolCall } from '../support/mcp.ts'
 import { startServer } from '../support/server.ts'
 
 const TODOS = '/users/me/todos'
@@ -12,8 +13,8 @@ const WITH_METRICS = { SIDETRACKED_METRICS_PORT: '0' }
 const SMALL_BUDGET = { ...WITH_METRICS, SIDETRACKED_MEMORY_BUDGET_MIB: '16' }
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n))
 
-const reserved = async ({ app }) =>
-  (await app.metrics.getSingleMetric('sidetracked_reserved_bytes').get()).values[0].value
+const gauge = async ({ app }, name) => (await app.metrics.getSingleMetric(name).get()).values[0].value
+const reserved = (server) => gauge(server, 'sidetracked_reserved_bytes')
 
 /** Sends text on a new connection, and reads nothing. */
 async function send({ url }, text) {
@@ -140,4 +141,38 @@ test('a body with no user to count against is at most 64 KiB', async () => {
     .client()
     .post('/auth/backchannel-logout', { logout_token: 'a'.repeat(65 * KIB) })
   expect(body).toMatchObject({ code: 'too_large', detail: expect.stringContaining('64 KiB') })
+})
+
+test('small JSON values count for what they hold once parsed', async () => {
+  const server = await startServer(WITH_METRICS)
+  const user = await server.user()
+  await user.addTodo()
+  const release = await holdLock(server, 'select from users for no key update')
+  const call = toolCall('add_todos', { todos: [{ title: 'A' }] })
+  call.params._meta = { x: times(19_000, () => ({})) }
+  const answer = user.post('/mcp', call, MCP_HEADERS)
+  await expect.poll(() => reserved(server)).toBeGreaterThan(MIB)
+  await release()
+  await answer
+})
+
+test('chunked bodies count for their size, and leave nothing on their connection', async () => {
+  const server = await startServer(SMALL_BUDGET)
+  const user = await server.user()
+  const body = '{"title":"A"}'.padEnd(0x8000)
+  const request = `${head(`POST ${TODOS}`, user, 'Transfer-Encoding: chunked\r\n')}8000\r\n${body}\r\n0\r\n\r\n`
+  const sockets = await Promise.all(times(20, () => send(server, '')))
+  for (let round = 0; round < 10; round++) {
+    const answers = sockets.map((socket) => once(socket, 'data'))
+    for (const socket of sockets) socket.write(request)
+    for (const [answer] of await Promise.all(answers)) expect(`${answer}`).toMatch(/^HTTP\/1.1 201/)
+  }
+})
+
+test('event streams that wait behind another end with their connection', async () => {
+  const server = await startServer(WITH_METRICS)
+  const socket = await send(server, head('GET /users/me/events', await server.user()).repeat(3))
+  await expect.poll(() => gauge(server, 'sidetracked_event_streams')).toBe(3)
+  socket.destroy()
+  await expect.poll(() => gauge(server, 'sidetracked_event_streams')).toBe(0)
 })

@@ -186,7 +186,7 @@ export function listRoutes({ dbFor, write, requireUser, requireOwner }: TodoServ
           await changeMember(tx, list.id, userId, c.req.valid('json').role)
           return listMembers(tx, list.id)
         }
-        const members = await write(principal, change, { isRevoking: true })
+        const members = await write(principal, change, { isRevoking: c.req.valid('json').role === 'viewer' })
         return c.json(members.find((member) => member.userId === userId))
       },
     )

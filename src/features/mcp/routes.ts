@@ -49,7 +49,7 @@ const readMessage = createMiddleware<McpEnv>(async (c, next) => {
   if (mediaType !== JSON_TYPE)
     throw new Problem('unsupported_media_type', `Send a body with "Content-Type: ${JSON_TYPE}".`)
   const bytes = await bodyBytes(c.req)
-  const message = parseJson(strictDecoder(charset, bytes)(bytes))
+  const message = parseJson(strictDecoder(charset, bytes)(bytes), c.var.memory)
   // Batches are refused, because all their calls would share one scope check and count once in the rate limit.
   if (!isJsonObject(message))
     throw new Problem('bad_request', 'Send one JSON-RPC message, as an object, in each request.')

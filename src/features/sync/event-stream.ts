@@ -19,6 +19,8 @@ export interface StreamOptions {
   read(cursor: string, hasChanges: boolean): Promise<Changes | undefined>
   /** Throws if the caller's token has expired or been revoked. It runs after every poll, so it must be cheap. */
   assertAllowed(): void
+  /** Is given the way to end the stream, for when its connection closes before anything has read from it. */
+  onHangUp(cancel: () => void): void
 }
 
 /** Streams changes as server-sent events. A page is read only once the last is consumed, to bound memory. */
@@ -31,6 +33,7 @@ export function eventStream({
   first,
   read,
   assertAllowed,
+  onHangUp,
 }: StreamOptions): ReadableStream<Uint8Array> {
   let { cursor, head, more: hasChanges } = first
   let sentAt = clock.now()
@@ -114,5 +117,6 @@ export function eventStream({
     { highWaterMark: 0 },
   )
   send(`retry: ${RECONNECT_MS}\n${firstEvent}`)
+  onHangUp(cancel)
   return stream
 }

@@ -5,6 +5,7 @@ import type { ApiEnv } from '../../auth/tokens/principal.ts'
 import { Problem } from '../../platform/errors.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { readJson } from '../../platform/http/json.ts'
+import { afterResponse } from '../../platform/http/memory.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { listSchema } from '../lists/schema.ts'
 import { role, todoSchema } from '../todos/schema.ts'
@@ -109,6 +110,7 @@ export function syncRoutes({
             throw new Problem('token_expired', 'The token expired. Connect again with a new one.')
           revocations.assertLive(principal)
         }
+        const onHangUp = (cancel: () => void) => afterResponse(c.env ?? {}, cancel)
         const events = eventStream({
           hub,
           clock,
@@ -118,6 +120,7 @@ export function syncRoutes({
           first,
           read,
           assertAllowed,
+          onHangUp,
         })
         return c.body(events, 200, EVENT_HEADERS)
       },

@@ -9,7 +9,7 @@ import type { WriteContext } from '../todos/store/context.ts'
 import { insertTodos } from '../todos/store/rows.ts'
 import { restoreFromTrash } from '../todos/store/trash.ts'
 import { findRoom, MAX_LEVELS, MAX_SUBTASKS, type Room } from '../todos/store/tree.ts'
-import { TODO_WORK } from '../todos/store/work.ts'
+import { TODO_WORK, workOfText } from '../todos/store/work.ts'
 import type { Outline } from './outline.ts'
 import { excerpt } from './readers/bounds.ts'
 import type { Entry, ListEntry } from './readers/format.ts'
@@ -112,6 +112,7 @@ export async function importTodos(
   async function add(entries: NumberedEntry[]): Promise<void> {
     if (entries.length === 0) return
     tx.count({ todos: entries.length })
+    for (const { title, notes = '' } of entries) tx.work.spend(workOfText({ title, notes }))
     const rooms = await parentsOf(entries)
     const rows = entries.map((entry, index) => {
       const room = rooms[index]

@@ -16,29 +16,33 @@ const tooLarge = (maxBytes: number) =>
 const cutShort = () =>
   new Problem('bad_request', 'The connection ended before the whole body arrived. Send it again.')
 
-const SMALL_BODY_BYTES = 2 * KIB
 const QUICKLY_PARSED_BYTES = 16 * KIB
-const listeners = new WeakMap<Request, () => void>()
+const meters = new WeakMap<Request, (bytes: number) => void>()
 
-/** Calls `listener` once, if a streamed body passes 2 KiB. It may throw a `Problem`. */
-export const onLargeBody = (request: HonoRequest, listener: () => void) =>
-  void listeners.set(request.raw, listener)
+/**
+ * Calls `meter` with the size to count for a body of undeclared length. While it arrives that is eight times what has
+ * come, so that few bodies are refused halfway, and at the end its real size. `meter` may throw a `Problem`.
+ */
+export const meterBody = (request: HonoRequest, meter: (bytes: number) => void) =>
+  void meters.set(request.raw, meter)
 
 /** Yields the body piece by piece, and stops at the limit whether or not a length was declared. */
 export async function* bodyChunks(request: HonoRequest, maxBytes: number): AsyncGenerator<Uint8Array> {
   if (Number(request.header('content-length')) > maxBytes) throw tooLarge(maxBytes)
+  const meter = meters.get(request.raw)
   let size = 0
   try {
     for await (const chunk of request.raw.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length
       if (size > maxBytes) break
-      if (size > SMALL_BODY_BYTES && size - chunk.length <= SMALL_BODY_BYTES) listeners.get(request.raw)?.()
+      meter?.(8 * size)
       yield chunk
     }
   } catch (error) {
     throw error instanceof Problem ? error : cutShort()
   }
   if (size > maxBytes) throw tooLarge(maxBytes)
+  meter?.(size)
 }
 
 /** The memory budget bounds how many wait here. */

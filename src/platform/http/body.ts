@@ -1,8 +1,9 @@
 import type { HonoRequest } from 'hono'
 import type { z } from 'zod'
 import { Problem } from '../errors.ts'
+import type { Reservation } from '../memory-budget.ts'
 import { isJsonObject, unescapeBytes } from '../text.ts'
-import { bodyBytes } from './body-bytes.ts'
+import { bodyBytes, MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES } from './body-bytes.ts'
 import { contentTypeOf, strictDecoder } from './charset.ts'
 import { parseFields } from './form.ts'
 import { validate } from './validate.ts'
@@ -13,6 +14,10 @@ export const FORM_TYPE = 'application/x-www-form-urlencoded'
 
 const MAX_JSON_DEPTH = 16
 const MAX_JSON_VALUES = 20_000
+/** Two characters of JSON can become an object of this size. */
+const BYTES_PER_VALUE = 64
+/** So few are part of what any request counts. */
+const FEW_VALUES = 64
 
 export interface BodySpec<Body> {
   schema: z.ZodType<Body>
@@ -23,7 +28,7 @@ export interface BodySpec<Body> {
 export async function readBody<Body>(
   request: HonoRequest,
   { schema, defaults }: BodySpec<Body>,
-  maxBytes: number,
+  memory: Reservation | undefined,
 ): Promise<Body> {
   const { mediaType, charset } = contentTypeOf(request)
   if (mediaType !== JSON_TYPE && mediaType !== MERGE_PATCH_TYPE && mediaType !== FORM_TYPE) {
@@ -32,11 +37,11 @@ export async function readBody<Body>(
       `Send a body with "Content-Type: ${JSON_TYPE}" or "${FORM_TYPE}".`,
     )
   }
-  const bytes = await bodyBytes(request, maxBytes)
+  const bytes = await bodyBytes(request, memory ? MAX_BODY_BYTES : MAX_ANONYMOUS_BODY_BYTES)
   const text = strictDecoder(charset, bytes)(bytes)
   if (mediaType === FORM_TYPE) return validate(schema, parseForm(text, charset, schema))
 
-  const value = parseJson(text)
+  const value = parseJson(text, memory)
   if (mediaType === MERGE_PATCH_TYPE && isJsonObject(value)) {
     for (const [name, fallback] of Object.entries(defaults ?? {}))
       if (value[name] === null) value[name] = fallback
@@ -44,7 +49,7 @@ export async function readBody<Body>(
   return validate(schema, value)
 }
 
-export function parseJson(text: string): unknown {
+export function parseJson(text: string, memory?: Reservation): unknown {
   let value: unknown
   try {
     value = JSON.parse(text)
@@ -54,12 +59,13 @@ export function parseJson(text: string): unknown {
     const fault = text ? 'not valid JSON' : 'empty'
     throw new Problem('bad_request', `The body is ${fault}${position}. Send a JSON object.`)
   }
-  assertJsonLimits(value)
+  const values = assertJsonLimits(value)
+  if (values > FEW_VALUES) memory?.add(values * BYTES_PER_VALUE)
   return value
 }
 
-/** Limits the depth and the number of values, to bound the cost of validation. */
-export function assertJsonLimits(root: unknown): void {
+/** Limits the depth and the number of values, to bound the cost of validation. Returns that number. */
+export function assertJsonLimits(root: unknown): number {
   let values = 0
   function visit(value: unknown, depth: number): void {
     if (++values > MAX_JSON_VALUES)
@@ -70,6 +76,7 @@ export function assertJsonLimits(root: unknown): void {
       for (const child of Object.values(value)) visit(child, depth + 1)
   }
   visit(root, 0)
+  return values
 }
 
 function parseForm(text: string, charset: string, schema: z.ZodType): unknown {

@@ -4,7 +4,6 @@
 import type { MiddlewareHandler } from 'hono'
 import type { z } from 'zod'
 import { type BodySpec, readBody } from './body.ts'
-import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES } from './body-bytes.ts'
 import { withMeta } from './describe.ts'
 import type { HttpEnv } from './env.ts'
 import { parseFields, queryOf } from './form.ts'
@@ -34,8 +33,7 @@ export function validBody<Body extends object>(
   const body = { schema, defaults }
   return withMeta<Validator<'json', Body>>(
     async (c, next) => {
-      const maxBytes = c.get('memory') ? MAX_BODY_BYTES : MAX_ANONYMOUS_BODY_BYTES
-      c.req.addValidatedData('json', await readBody(c.req, body, maxBytes))
+      c.req.addValidatedData('json', await readBody(c.req, body, c.get('memory')))
       await next()
     },
     { body },

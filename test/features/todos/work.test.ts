@@ -100,6 +100,7 @@ const LONG_WRITES = {
       user,
       times(8100, (n) => ({ title: n ? 'More' : 'Pause' })),
     ),
+  'imports a few todos': (user) => importTodos(user, [{ title: 'Pause' }]),
   'deletes all todos': (user) => bodyOf(user.delete(`${TODOS}?search=Pause`)),
   'erases their account': (user) => bodyOf(user.delete('/users/me')),
 }
@@ -148,6 +149,26 @@ test('a block waits for a completion that is under way, and takes its next occur
   await release()
   await Promise.all([completion, block].map(bodyOf))
   expect((await user.get('/users/me/shared')).body).toEqual([])
+})
+
+test('a move that is under way fails if its editor is removed meanwhile', async () => {
+  const server = await startServer()
+  const [owner, editor] = [await server.user(), await server.user()]
+  const list = await addList(owner)
+  const [first, second] = [
+    await owner.addTodo({ listId: list.id, title: 'Pause' }),
+    await owner.addTodo({ listId: list.id }),
+  ]
+  await admit(owner, list, editor)
+  const release = await pauseAt(server, 'Pause')
+  const move = editor.post(`${first.url}/move`, { afterId: second.id })
+  await expect.poll(() => lockWaiters(server)).toHaveLength(1)
+  await bodyOf(owner.delete(`${list.url}/members/${editor.id}`))
+  await release()
+  expect([outcome(await move), (await owner.get(first.url)).body.order]).toEqual([
+    '403 forbidden',
+    first.order,
+  ])
 })
 
 test('an account can be erased that more people share with than can be locked at once', async () => {

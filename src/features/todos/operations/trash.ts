@@ -38,7 +38,7 @@ export async function trashCompleted(tx: WriteContext, listId: string): Promise<
   )
   tx.work.expect(ids.size * TODO_WORK)
   await moveToTrash(tx, inList.where('id', '=', anyOf([...ids])))
-  // A bulk write does not hold the sharing lock yet, so the actor may have been removed meanwhile.
+  // This write does not hold the sharing lock yet, so the actor may have been removed meanwhile.
   void lockSharing(tx, [tx.ownerId])
   await loadList(tx, listId, 'organize')
 }

@@ -1,6 +1,6 @@
 // An account has two locks. Its row in `users` makes its writes take turns. Its sharing lock guards who has its todos:
-// a write that only takes access away needs that one alone, and a bulk write takes it last, so that leaving or blocking
-// never waits for an import.
+// a write that only takes access away needs that one alone, and one with no bound on its work takes it last, so that
+// leaving or blocking never waits for an import.
 
 import { sql } from 'kysely'
 import type { Principal } from '../../../auth/tokens/principal.ts'

@@ -29,8 +29,6 @@ const QUEUE_LIMITS = {
 /** So few todos cannot have enough holders to matter. */
 const MAX_UNCOUNTED_TODOS = 64
 
-const LOCKS = { small: 'both', large: 'both', bulk: 'row', revoking: 'sharing' } as const
-
 /** Hears of the writes of an owner who has webhooks, inside their transaction. */
 export interface WriteListener {
   /** Must send its first statement at once, since a later one may change the todos again. */
@@ -42,7 +40,7 @@ export interface WriteListener {
 export interface WriteOptions<Result> {
   /** Whose todos and lists it changes; the actor's own by default. */
   ownerId?: string
-  /** For a write that may touch a whole account, and so has no bound on its work. */
+  /** For a write that may touch a whole account, and so has no bound on its work. It takes the sharing lock last. */
   isUnbounded?: boolean
   /** For a write that changes no todo, and only takes access away. It does not wait for the owner's long writes. */
   isRevoking?: boolean
@@ -75,13 +73,14 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     options: WriteOptions<Result>,
     size: WriteSize,
   ): Promise<Result> {
-    const { ownerId = actor.id, locksActor, idempotency } = options
+    const { ownerId = actor.id, locksActor, isUnbounded = false, idempotency } = options
+    const locks = size === 'revoking' ? 'sharing' : isUnbounded ? 'row' : 'both'
     const now = new Date(clock.now())
     const changed: Changed = { todoIds: [], resyncs: [] }
     const grownLists = new Set<string>()
     const growth: Counts = { todos: 0, trash: 0 }
     const checks: Promise<void>[] = []
-    const work = createWorkMeter(size, !!options.isUnbounded)
+    const work = createWorkMeter(size, isUnbounded)
     let uncounted: string[] = []
     let owner: Account | undefined
 
@@ -90,7 +89,7 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
       const locking = lockOwner(trx, {
         actor,
         ownerId,
-        locks: LOCKS[size],
+        locks,
         locksActor,
         key: idempotency?.key,
       })
@@ -154,7 +153,7 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     ])
     if (webhooks > 0 && changed.todoIds.length > 0) listener.onChanged(tx, changed.todoIds)
     saveCounts(tx, { todos, trash }, growth, maxTodos)
-    await recordChanges(trx, ownerId, changed, now, { locksSharing: size === 'bulk' })
+    await recordChanges(trx, ownerId, changed, now, { locksSharing: isUnbounded })
     if (options.isDryRun) throw new Rollback(result)
     return result
   }
