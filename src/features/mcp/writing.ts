@@ -6,7 +6,7 @@ import { selectLists } from '../lists/queries.ts'
 import { visibleTodos } from '../todos/access.ts'
 import type { StoredTodo } from '../todos/model.ts'
 import { applyBatch, type BatchResult, type BatchStep } from '../todos/operations/batch.ts'
-import { anId, todoFields, todoSchema } from '../todos/schema.ts'
+import { anId, seriesChoice, todoFields, todoSchema } from '../todos/schema.ts'
 import { TRASH_DAYS } from '../todos/store/trash.ts'
 import { repeatInput, withRecurrenceDefaults } from './repeats.ts'
 import { type Caller, defineTool, scopeOf, todosThatFit } from './tool.ts'
@@ -138,6 +138,7 @@ export const updateTodos = defineTool({
         id: anId,
         version: described(z.int(), 'Refuses the change if the todo is no longer at this version.'),
         ...fields,
+        series: seriesChoice,
       }),
     ),
   }),
@@ -146,7 +147,7 @@ export const updateTodos = defineTool({
   async run({ todos }, caller) {
     const find = await locate(caller, idsOf(todos))
     const ownerOfList = await locateLists(caller, todos)
-    const steps = todos.map(({ id, version, ...given }, index) => {
+    const steps = todos.map(({ id, version, series, ...given }, index) => {
       const { owner, listId } = find(id, `todos.${index}.id`)
       const todo = (current: StoredTodo) => withRecurrenceDefaults(given, caller, `todos.${index}`, current)
       const field = `todos.${index}.listId`
@@ -155,7 +156,7 @@ export const updateTodos = defineTool({
           field,
           "is another owner's list, and a todo keeps its owner; make a copy there with add_todos",
         )
-      return { owner, operation: { op: 'update', id, version, todo } as const }
+      return { owner, operation: { op: 'update', id, version, series, todo } as const }
     })
     return toolOutput(await apply(caller, 'todos', steps), caller)
   },

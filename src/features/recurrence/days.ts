@@ -42,6 +42,13 @@ function periodsOf({ FREQ, WKST = 'MO' }: Rule) {
   }
 }
 
+/** The day, week, month or year that holds a day, in milliseconds. */
+export function periodAround(rule: Rule, dayMs: number): Span {
+  const { numberOf, spanAt } = periodsOf(rule)
+  const { first, end } = spanAt(numberOf(dayMs / DAY_MS))
+  return { first: first * DAY_MS, end: end * DAY_MS }
+}
+
 /** A rule that names no day takes it from the start of its series. */
 function withDays(rule: Rule, start: number): Rule {
   if (rule.FREQ === 'DAILY' || rule.BYDAY || rule.BYMONTHDAY) return rule

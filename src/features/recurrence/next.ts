@@ -1,7 +1,7 @@
 import type { Recurrence } from '../../common/todo.ts'
 import { DAY_MS, dayOf, instantAt, wallTimeAt } from '../../platform/time-zone.ts'
-import { daysOf, LAST_DAY } from './days.ts'
-import { parseRule, untilOf, writeRule } from './rule.ts'
+import { daysOf, LAST_DAY, periodAround } from './days.ts'
+import { parseRule, type Rule, untilOf, writeRule } from './rule.ts'
 
 /** An instant, or a calendar day as its first instant in UTC. */
 export interface Due {
@@ -16,7 +16,7 @@ export interface Occurrence {
   seriesStart?: number
 }
 
-const wallTimeOf = ({ ms, isDay }: Due, timeZone: string) => (isDay ? ms : wallTimeAt(timeZone, ms))
+export const wallTimeOf = ({ ms, isDay }: Due, timeZone: string) => (isDay ? ms : wallTimeAt(timeZone, ms))
 
 const isStorable = (ms: number) => new Date(ms).getUTCFullYear() >= 1 && dayOf(ms) <= LAST_DAY
 
@@ -24,10 +24,24 @@ function isAfterEnd(until: string | undefined, wall: number, timeZone: string): 
   return !!until && (until.endsWith('Z') ? instantAt(timeZone, wall) : wall) > untilOf(until)
 }
 
-/** The next occurrence, if any, when this one is completed now. Its COUNT is what is left of the series. */
+/**
+ * With an INTERVAL, a completion stands for its whole week, month or year. The rule's later days in that period count
+ * only if this occurrence was on one of them, as Monday's is followed by Thursday's.
+ */
+function firstDayAfterCompletion(rule: Rule, today: number, dueDay: number): number {
+  const { first, end } = periodAround(rule, today)
+  const goesOn = dueDay >= first && dueDay < end && daysOf(rule, dueDay, dueDay).next().value === dueDay
+  return Number(rule.INTERVAL ?? 1) === 1 || goesOn ? today + DAY_MS : end
+}
+
+/**
+ * The next occurrence, if any, when this one is completed now. Its COUNT is what is left of the series.
+ * `movedTo` is this one's due date, if it has been moved from `due` for this time only.
+ */
 export function nextOccurrence(
   { due, recurrence, seriesStart }: Occurrence,
   nowMs: number,
+  movedTo?: Due,
 ): Required<Occurrence> | undefined {
   const { timeZone, from } = recurrence
   const rule = parseRule(recurrence.rule)
@@ -37,16 +51,20 @@ export function nextOccurrence(
   const time = start - dayOf(start)
   // The time is subtracted first, since a daylight saving gap may have pushed it past midnight.
   const dueDay = dayOf(wallTimeOf(due, timeZone) - time)
-  const [startDay, oldDay] = from === 'completion' ? [today, today] : [dayOf(start), dueDay]
+  const earliest = Math.max(today, movedTo ? dayOf(wallTimeOf(movedTo, timeZone)) + DAY_MS : today)
+  const [startDay, firstDay] =
+    from === 'completion'
+      ? [today, firstDayAfterCompletion(rule, today, dueDay)]
+      : [dayOf(start), dueDay + DAY_MS]
   // Past days need to be visited only if they use up a COUNT.
-  const fromDay = rule.COUNT ? oldDay + DAY_MS : Math.max(oldDay + DAY_MS, today)
+  const fromDay = rule.COUNT ? firstDay : Math.max(firstDay, earliest)
 
   let left = Number(rule.COUNT ?? Number.POSITIVE_INFINITY)
   for (const day of daysOf(rule, startDay, fromDay)) {
     // A todo completed early must not recur on its own due day, nor on an earlier one once the series has repeated.
     if (day === dueDay || (day < dueDay && seriesStart !== undefined)) continue
     if (--left === 0) break
-    if (day < today) continue
+    if (day < earliest) continue
     const wall = day + time
     const ms = due.isDay ? day : instantAt(timeZone, wall)
     if (isAfterEnd(rule.UNTIL, wall, timeZone) || !isStorable(ms)) break

@@ -15,6 +15,8 @@ export interface StoredTodo extends Omit<Todo, 'deletedAt'> {
   deletedAt: string | null
   /** When its series was first due, by the wall clock and written as UTC. Null if the series starts with this todo. */
   seriesStart: string | null
+  /** The `due` that its series gave it, if it has been moved for this time only. */
+  scheduledDue: string | null
 }
 
 /** The values of some columns, as JSON. */
@@ -68,6 +70,7 @@ export const COLUMNS: { [Name in keyof StoredTodo]: Column<StoredTodo[Name]> } =
   nextId: plain('next_id'),
   deletedAt: instant('deleted_at'),
   seriesStart: instant('series_start'),
+  scheduledDue: plain('scheduled_due'),
 }
 
 /** A new todo, before its own values are set. */
@@ -83,13 +86,16 @@ export const BLANK_TODO: StoredTodo = {
   updatedAt: '',
   deletedAt: null,
   seriesStart: null,
+  scheduledDue: null,
 }
 
 const ALL_FIELDS = Object.keys(COLUMNS) as (keyof StoredTodo)[]
 const USER_FIELDS = ['title', ...Object.keys(DEFAULTS)] as (keyof TodoFields)[]
 
 /** The fields that the API gives for every todo. */
-export const PUBLIC_FIELDS = ALL_FIELDS.filter((name) => name !== 'deletedAt' && name !== 'seriesStart')
+export const PUBLIC_FIELDS = ALL_FIELDS.filter(
+  (name) => !['deletedAt', 'seriesStart', 'scheduledDue'].includes(name),
+)
 
 /** What to select from `todos` to get a `StoredTodo`. */
 export const TODO_SELECTION = sql.raw(

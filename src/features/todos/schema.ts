@@ -63,3 +63,8 @@ export const todoPatch: z.ZodType<TodoPatch> = z
 export const todoInput: z.ZodType<TodoInput> = z
   .strictObject({ ...todoFields.partial().shape, title: todoFields.shape.title, ...readOnlyFields })
   .meta({ id: 'TodoInput' })
+
+export const seriesChoice = z.enum(['keep', 'restart']).optional().meta({
+  description:
+    "For a repeat's new `due`: `keep` moves this occurrence alone, and `restart` the series. By default a rule keeps the days that it names, and otherwise restarts.",
+})

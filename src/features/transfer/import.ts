@@ -220,4 +220,5 @@ const todoOf = ({ ownerId, now }: WriteContext, entry: NumberedEntry) => ({
   version: entry.version ?? 1,
   updatedAt: instantOr(now, entry.updatedAt).toISOString(),
   seriesStart: entry.seriesStart ?? null,
+  scheduledDue: entry.scheduledDue ?? null,
 })

@@ -50,6 +50,8 @@ export interface Tables {
     deletion_id: string | null
     recurrence: string | null
     series_start: Date | null
+    scheduled_due: string | null
+    detached_ids: string[] | null
     next_id: string | null
     is_copy: Generated<boolean>
     copied_from: string | null

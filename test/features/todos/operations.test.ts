@@ -138,7 +138,9 @@ const READS = [getTodo, listTodos, listShares]
 const NOT_OPERATIONS = {
   checkVersion: 'It compares numbers.',
   assertRepeatable: 'It checks a rule.',
-  restartsSeries: 'It compares two schedules.',
+  seriesAfter: 'It compares two schedules.',
+  reopenParents: 'It is a step of updateTodo.',
+  shiftSubtasks: 'It is a step of updateTodo.',
   placeNew: 'It is a step of createTodo and updateTodo.',
   placeMoved: 'It is a step of updateTodo.',
   planNext: 'It is a step of updateTodo.',

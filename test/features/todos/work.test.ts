@@ -192,8 +192,10 @@ test('an editor clears what is done in a full list, so that its repeat can go on
   const list = await addList(owner)
   const repeat = await addRepeat(owner, 0, list)
   const step = await owner.addTodo({ title: 'Step', parentId: repeat.id, completed: true })
-  const parent = await owner.addTodo({ title: 'Parent', listId: list.id, completed: true })
+  const parent = await owner.addTodo({ title: 'Parent', listId: list.id })
   await owner.addTodo({ title: 'Open', parentId: parent.id })
+  // Only an import, or an earlier release, leaves an open subtask under a completed todo.
+  await server.database.query('update todos set completed_at = now() where id = $1', [parent.id])
   await owner.addTodo({ title: 'Elsewhere', completed: true })
   await importTodos(
     owner,

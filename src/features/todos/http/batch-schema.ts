@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { todoInput, todoPatch, todoSchema } from '../schema.ts'
+import { seriesChoice, todoInput, todoPatch, todoSchema } from '../schema.ts'
 
 const target = {
   id: z.string(),
@@ -14,7 +14,7 @@ const operation = z
     'op',
     [
       z.strictObject({ op: z.literal('create'), todo: todoInput }),
-      z.strictObject({ op: z.literal('update'), ...target, todo: todoPatch }),
+      z.strictObject({ op: z.literal('update'), ...target, series: seriesChoice, todo: todoPatch }),
       z.strictObject({ op: z.literal('delete'), ...target }),
     ],
     {

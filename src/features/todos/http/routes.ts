@@ -11,10 +11,11 @@ import { applyBatch } from '../operations/batch.ts'
 import { createTodo } from '../operations/create.ts'
 import { moveTodo } from '../operations/move.ts'
 import { getTodo } from '../operations/read.ts'
+import type { SeriesChoice } from '../operations/series.ts'
 import { trashTodo, trashTodos } from '../operations/trash.ts'
 import { updateTodo } from '../operations/update.ts'
 import { todoResource } from '../resource.ts'
-import { anId, RESET, todoInput, todoPatch } from '../schema.ts'
+import { anId, RESET, seriesChoice, todoInput, todoPatch } from '../schema.ts'
 import type { WriteContext } from '../store/context.ts'
 import { strictFilterQuery } from '../store/filters.ts'
 import { ORDERINGS } from '../store/orderings.ts'
@@ -35,15 +36,16 @@ import type { TodoServices } from './services.ts'
 import { IDEMPOTENCY_KEY, writeOnce } from './write-once.ts'
 
 const describe = describeUnder('Todos')
+const validSeries = validQuery(z.object({ series: seriesChoice }))
 const TRASHED = { 204: { description: 'In the trash.' } }
 
 export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, requireOwner }: TodoServices) {
   const firstPage = createFirstPages(pool)
   const fastInsert = createFastInsert(pool, config.maxTodos)
 
-  async function update(c: Context<ApiEnv>, patch: TodoPatch): Promise<Response> {
+  async function update(c: Context<ApiEnv>, patch: TodoPatch, series?: SeriesChoice): Promise<Response> {
     const edit = async (tx: WriteContext) =>
-      reserved(c, todoAnswer(c, await updateTodo(tx, todoIdOf(c.req), patch, preconditionOf(c.req))))
+      reserved(c, todoAnswer(c, await updateTodo(tx, todoIdOf(c.req), patch, preconditionOf(c.req), series)))
     return respond(c, await write(c.get('principal'), edit, { ownerId: ownerOf(c) }))
   }
 
@@ -138,8 +140,9 @@ export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, req
       }),
       requireUser,
       mayOnTodo('edit', dbFor),
+      validSeries,
       validBody(todoInput),
-      (c) => update(c, { ...RESET, ...c.req.valid('json') }),
+      (c) => update(c, { ...RESET, ...c.req.valid('json') }, c.req.valid('query').series),
     )
     .patch(
       '/:todoId',
@@ -151,8 +154,9 @@ export function todoRoutes({ config, pool, dbFor, clock, write, requireUser, req
       }),
       requireUser,
       mayOnTodo('edit', dbFor),
+      validSeries,
       validBody(todoPatch, DEFAULTS),
-      (c) => update(c, c.req.valid('json')),
+      (c) => update(c, c.req.valid('json'), c.req.valid('query').series),
     )
     .delete(
       '/:todoId',

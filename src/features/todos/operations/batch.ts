@@ -6,12 +6,13 @@ import type { StoredTodo, TodoInput } from '../model.ts'
 import type { WriteContext } from '../store/context.ts'
 import { createTodo } from './create.ts'
 import { checkVersion } from './precondition.ts'
+import type { SeriesChoice } from './series.ts'
 import { trashTodo } from './trash.ts'
 import { type TodoEdit, updateTodo } from './update.ts'
 
 export type BatchStep =
   | { op: 'create'; todo: TodoInput }
-  | { op: 'update'; id: string; version?: number; todo: TodoEdit }
+  | { op: 'update'; id: string; version?: number; series?: SeriesChoice; todo: TodoEdit }
   | { op: 'delete'; id: string; version?: number }
 
 export interface BatchResult {
@@ -67,7 +68,7 @@ async function apply(tx: WriteContext, step: BatchStep, firstVersion?: number): 
   }
   const precondition = (version: number) => [version, firstVersion].includes(step.version ?? version)
   if (step.op === 'update') {
-    const todo = await updateTodo(tx, step.id, step.todo, precondition)
+    const todo = await updateTodo(tx, step.id, step.todo, precondition, step.series)
     return { op: step.op, id: todo.id, todo }
   }
   const wentWithParent = firstVersion && (await versionsOf(tx, [step.id])).size === 0

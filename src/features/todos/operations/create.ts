@@ -4,7 +4,8 @@ import type { WriteContext } from '../store/context.ts'
 import { insertTodos } from '../store/rows.ts'
 import { workOfText } from '../store/work.ts'
 import { placeNew } from './placement.ts'
-import { assertRepeatable } from './repeat.ts'
+import { reopenParents } from './reopen.ts'
+import { assertRepeatable } from './series.ts'
 
 export async function createTodo(tx: WriteContext, input: TodoInput): Promise<StoredTodo> {
   const list = await requireOrganizer(tx, input.listId)
@@ -17,5 +18,6 @@ export async function createTodo(tx: WriteContext, input: TodoInput): Promise<St
   void insertTodos(tx, [rowOf(todo)])
   tx.checkListLimit(todo.listId)
   tx.emit({ type: 'todo.created', todoIds: [todo.id] })
+  await reopenParents(tx, todo)
   return todo
 }

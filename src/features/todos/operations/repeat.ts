@@ -2,19 +2,11 @@
 
 import { sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
-import type { TodoFields } from '../../../common/todo.ts'
 import { anyOf, idsOf } from '../../../platform/database/ids.ts'
-import { invalid } from '../../../platform/http/validate.ts'
 import { DAY_MS } from '../../../platform/time-zone.ts'
-import {
-  type Due,
-  neverOccursReason,
-  nextOccurrence,
-  type Occurrence,
-  shiftByDaysBetween,
-} from '../../recurrence/next.ts'
+import { type Due, nextOccurrence, type Occurrence } from '../../recurrence/next.ts'
 import { todosFor } from '../access.ts'
-import { dueOf, isDay } from '../due.ts'
+import { dueOf } from '../due.ts'
 import { columnsOf, type StoredTodo } from '../model.ts'
 import type { WriteContext } from '../store/context.ts'
 import { assertSharesFit } from '../store/limits.ts'
@@ -22,27 +14,10 @@ import { membersOf } from '../store/members.ts'
 import { insertTodos } from '../store/rows.ts'
 import { moveToTrash } from '../store/trash.ts'
 import { extentOf, findRoom, tooManySubtasks, walkDown } from '../store/tree.ts'
-
-type Schedule = Pick<TodoFields, 'due' | 'recurrence'>
+import { shiftSubtasks } from './subtask-dates.ts'
 
 /** Searching this much of the calendar costs as much as a row. */
 const SEARCHED_MS_PER_ROW = 50 * DAY_MS
-
-export const NEEDS_DUE = 'needs a "due" to repeat from; set one, or set "recurrence" to null'
-
-/** Only a new rule has to occur at all, so that the last todo of a series can still be put off past its end. */
-export function assertRepeatable({ due, recurrence }: Schedule, isNewRule: boolean): void {
-  if (!recurrence) return
-  if (!due) throw invalid([{ field: 'recurrence', message: NEEDS_DUE }])
-  const message = isNewRule && neverOccursReason({ due: dueOf(due), recurrence })
-  if (message) throw invalid([{ field: 'recurrence.rule', message }])
-}
-
-/** Whether an edit makes a series start from this todo. The zone does not matter to a todo that is due on a day. */
-export const restartsSeries = (before: Schedule, { due, recurrence }: Schedule) =>
-  before.due !== due ||
-  before.recurrence?.rule !== recurrence?.rule ||
-  (before.recurrence?.timeZone !== recurrence?.timeZone && !isDay(due ?? ''))
 
 interface NextOccurrence extends Required<Occurrence> {
   id: string
@@ -56,17 +31,19 @@ async function isLive({ db }: WriteContext, id: string): Promise<boolean> {
 
 /** The occurrence that completing a todo now makes: none if the series is over, or if an earlier completion's is still there. */
 export async function planNext(tx: WriteContext, todo: StoredTodo): Promise<NextOccurrence | undefined> {
-  const { due, recurrence, seriesStart, nextId } = todo
+  const { due, recurrence, seriesStart, scheduledDue, nextId } = todo
   if (!due || !recurrence || (nextId && (await isLive(tx, nextId)))) return undefined
   // The invitations come back from a deleted occurrence, so that they can pass to the new one.
   if (nextId) moveInvitations(tx, nextId, todo.id)
   // A series with a COUNT is followed through all the days that it has missed.
-  tx.work.spend(Math.max(tx.now.getTime() - dueOf(due).ms, 0) / SEARCHED_MS_PER_ROW)
+  const [scheduled, actual] = [dueOf(scheduledDue ?? due), dueOf(due)]
+  tx.work.spend(Math.max(Math.max(tx.now.getTime(), actual.ms) - scheduled.ms, 0) / SEARCHED_MS_PER_ROW)
   const next = nextOccurrence(
-    { due: dueOf(due), recurrence, seriesStart: seriesStart ? Date.parse(seriesStart) : undefined },
+    { due: scheduled, recurrence, seriesStart: seriesStart ? Date.parse(seriesStart) : undefined },
     tx.now.getTime(),
+    scheduledDue ? actual : undefined,
   )
-  return next && { ...next, id: uuidv7(), previousDue: dueOf(due) }
+  return next && { ...next, id: uuidv7(), previousDue: scheduled }
 }
 
 /** A subtask that itself repeats is copied only in its latest occurrence. */
@@ -90,9 +67,10 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
     .execute()
   const createdAt = tx.now.toISOString()
   const fresh = columnsOf({ completedAt: null, nextId: null, version: 1, createdAt, updatedAt: createdAt })
-  const shifted = (due: Due) =>
-    new Date(shiftByDaysBetween(due, next.previousDue, next.due, next.recurrence.timeZone).ms)
-  const copies = originals.map(({ id, parent_id, due_at, due_is_day, copied_from }) => ({
+  const places = new Map(nodes.map(({ id }, index) => [id, index]))
+  originals.sort((a, b) => (places.get(a.id) ?? 0) - (places.get(b.id) ?? 0))
+  const dues = await shiftSubtasks(tx, originals, [next.previousDue, next.due], next.recurrence.timeZone)
+  const copies = originals.map(({ id, parent_id, copied_from }) => ({
     ...fresh,
     original: id,
     id: newIds.get(id),
@@ -103,12 +81,14 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
     ...(id === todo.id
       ? {
           due_at: new Date(next.due.ms),
+          due_is_day: next.due.isDay,
+          scheduled_due: null,
           ...columnsOf({
             recurrence: next.recurrence,
             seriesStart: new Date(next.seriesStart).toISOString(),
           }),
         }
-      : { due_at: due_at && shifted({ ms: due_at.getTime(), isDay: due_is_day }), series_start: null }),
+      : dues.has(id) && { due_at: dues.get(id), series_start: null, scheduled_due: null }),
   }))
   void insertTodos(tx, copies)
 
@@ -133,7 +113,10 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
  * Deletes a reopened todo's next occurrence, if no one has edited it and the actor may. Returns true if that
  * occurrence is now gone, which it also is if someone deleted it before.
  */
-export async function withdrawNext(tx: WriteContext, { id, nextId }: StoredTodo): Promise<boolean> {
+export async function withdrawNext(
+  tx: WriteContext,
+  { id, nextId }: Pick<StoredTodo, 'id' | 'nextId'>,
+): Promise<boolean> {
   if (!nextId) return false
   if (!(await isLive(tx, nextId))) {
     moveInvitations(tx, nextId, id)

@@ -11,6 +11,7 @@ import { deleteAll, moveToTrash, restoreFromTrash, TRASH_DAYS, trashedTodos } fr
 import { extentOf, walkDown } from '../store/tree.ts'
 import { TODO_WORK } from '../store/work.ts'
 import { checkVersion, type Precondition } from './precondition.ts'
+import { reopenParents } from './reopen.ts'
 
 export async function trashTodo(tx: WriteContext, id: string, precondition?: Precondition): Promise<void> {
   const { todo } = await loadTodo(tx, id, 'organize')
@@ -59,7 +60,9 @@ export async function restoreTodo(tx: WriteContext, id: string): Promise<StoredT
     )
   const nodes = await walkDown(tx, id, sql`deleted_at is not null and deletion_id = top_deletion_id`)
   await restoreFromTrash(tx, [{ ids: idsOf(nodes), levels: extentOf(nodes).levels, parentId }])
-  return (await loadTodo(tx, id, 'read')).todo
+  const { todo } = await loadTodo(tx, id, 'read')
+  await reopenParents(tx, todo)
+  return todo
 }
 
 export async function emptyTrash(tx: WriteContext): Promise<void> {

@@ -9,7 +9,9 @@ import { walkDown } from '../store/tree.ts'
 import { workOfText } from '../store/work.ts'
 import { placeMoved } from './placement.ts'
 import { checkVersion, type Precondition } from './precondition.ts'
-import { assertRepeatable, createNext, planNext, restartsSeries, withdrawNext } from './repeat.ts'
+import { reopenParents } from './reopen.ts'
+import { createNext, planNext, withdrawNext } from './repeat.ts'
+import { assertRepeatable, type SeriesChoice, seriesAfter } from './series.ts'
 
 /** A patch, or a function that makes one from the todo as it is under the lock. */
 export type TodoEdit = TodoPatch | ((current: StoredTodo) => TodoPatch)
@@ -19,14 +21,17 @@ export async function updateTodo(
   id: string,
   edit: TodoEdit,
   precondition?: Precondition,
+  series?: SeriesChoice,
 ): Promise<StoredTodo> {
   const { todo: before, nextVersion } = await loadTodo(tx, id, 'edit')
   checkVersion(before.version, precondition)
   const patch = typeof edit === 'function' ? edit(before) : edit
   const todo = { ...applyPatch(before, patch, tx.now), version: nextVersion, updatedAt: tx.now.toISOString() }
   const changed = changedFields(before, todo)
+  const { seriesStart, scheduledDue } = seriesAfter(before, todo, series)
+  Object.assign(todo, { seriesStart, scheduledDue })
   // No change makes no event, or two systems that sync both ways would echo each other's edits forever.
-  if (changed.length === 0) return before
+  if (changed.length === 0 && scheduledDue === before.scheduledDue) return before
   tx.work.spend(workOfText(todo))
 
   if (changed.includes('listId') || changed.includes('parentId'))
@@ -35,7 +40,6 @@ export async function updateTodo(
   // Each occurrence copies the subtasks, which a share of the todo alone does not cover.
   if (todo.recurrence && changed.includes('recurrence') && (await walkDown(tx, id)).length > 1)
     await requireOrganizer(tx, before.listId)
-  if (restartsSeries(before, todo)) todo.seriesStart = null
 
   const isCompleted = todo.completed && !before.completed
   const next = isCompleted ? await planNext(tx, todo) : undefined
@@ -48,6 +52,7 @@ export async function updateTodo(
   if (todo.listId !== before.listId) await moveSubtasks(tx, todo, before.listId)
   if (isCompleted) await completeSubtasks(tx, todo.id)
   if (next) await createNext(tx, todo, next)
+  if (changed.includes('completed') || changed.includes('parentId')) await reopenParents(tx, todo)
   return todo
 }
 

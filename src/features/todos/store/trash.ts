@@ -9,7 +9,7 @@ import { DAY_MS } from '../../../platform/time-zone.ts'
 import type { TodoSelection } from '../access.ts'
 import type { WriteContext } from './context.ts'
 import { editTodos, markEdited } from './rows.ts'
-import { findRoom } from './tree.ts'
+import { extentOf, findRoom, MAX_SUBTASKS, placesOf, walkDown } from './tree.ts'
 
 export const TRASH_DAYS = 30
 const PURGE_OWNERS = 100
@@ -58,7 +58,10 @@ export interface RestoreGroup {
   parentId: string | null
 }
 
-/** Each group goes to the list that its parent is in by now, and to the top of it if the parent is gone or has no room. */
+/**
+ * Each group goes to the list that its parent is in by now, and to the top of it if the parent is gone or has no room.
+ * A parent that is still in the trash remembers the group, so that the order of restoring does not matter.
+ */
 export async function restoreFromTrash(
   tx: WriteContext,
   groups: RestoreGroup[],
@@ -77,6 +80,15 @@ export async function restoreFromTrash(
       is_top: !!obstacle && id === ids[0],
     }))
   })
+  const detached = nested.filter((_, index) => rooms[index]?.obstacle === 'no parent')
+  if (detached.length > 0) {
+    const pairs = detached.map(({ ids: [id], parentId }) => ({ id, parent_id: parentId }))
+    void tx.send(sql`
+      update todos set detached_ids = (ids || detached_ids)[:${MAX_SUBTASKS}] from (
+        select parent_id as parent, array_agg(id) as ids
+        from json_to_recordset(${JSON.stringify(pairs)}) as pair (id uuid, parent_id uuid) group by parent_id) given
+      where id = parent and id = ${anyOf(detached.map(({ parentId }) => parentId))}`)
+  }
   if (moves.length > 0) {
     await tx.send(sql`
       update todos set list_id = case when has_parent then move.list_id else todos.list_id end,
@@ -88,12 +100,34 @@ export async function restoreFromTrash(
   const rows = await editTodos(tx)
     .set({ deleted_at: null, deletion_id: null })
     .where('id', '=', anyOf(groups.flatMap(({ ids }) => ids)))
-    .returning(['id', 'list_id'])
+    .returning(['id', 'list_id', 'detached_ids'])
     .execute()
   tx.count({ todos: rows.length, trash: -rows.length })
   for (const row of rows) tx.checkListLimit(row.list_id)
   // A webhook's receiver was told that the todo was deleted, so to them it is new.
   tx.emit({ type: 'todo.created', todoIds: idsOf(rows) })
+  for (const { id, list_id, detached_ids } of rows)
+    if (detached_ids) await reattach(tx, id, list_id, detached_ids)
+}
+
+/** Puts subtasks back under a restored todo, unless they have been moved since or no longer fit. */
+async function reattach(
+  tx: WriteContext,
+  parentId: string,
+  listId: string | null,
+  ids: string[],
+): Promise<void> {
+  void tx.send(sql`update todos set detached_ids = null where id = ${parentId}`)
+  const branches = []
+  for (const { id, level, listId: ownListId } of (await placesOf(tx, ids)).values())
+    if (level === 1 && ownListId === listId)
+      branches.push({ id, parentId, ...extentOf(await walkDown(tx, id)) })
+  const rooms = await findRoom(tx, branches)
+  const fits = ({ id }: { id: string }, index: number) =>
+    !rooms[index]?.obstacle && rooms[index]?.parent?.rootId !== id
+  const todoIds = idsOf(branches.filter(fits))
+  void tx.send(editTodos(tx).set({ parent_id: parentId }).where('id', '=', anyOf(todoIds)))
+  tx.emit({ type: 'todo.updated', todoIds })
 }
 
 /**

@@ -65,6 +65,19 @@ export async function walkDown(
   return rows
 }
 
+/** Those that are completed among a todo and its ancestors. */
+export async function completedAncestors({ db }: WriteContext, id: string) {
+  const { rows } = await sql<{ id: string; nextId: string | null }>`
+    with recursive path as (
+      select id, parent_id, next_id, completed_at, 1 as level from todos where id = ${id}
+      union all
+      select above.*, level + 1 from path,
+        lateral (select id, parent_id, next_id, completed_at from todos where id = path.parent_id offset 0) above
+      where level < ${MAX_LEVELS}
+    ) select id, next_id as "nextId" from path where completed_at is not null order by level`.execute(db)
+  return rows
+}
+
 /** The places of those of the ids that are the owner's, and outside the trash. */
 export async function placesOf({ db, ownerId }: WriteContext, ids: string[]): Promise<Map<string, Place>> {
   const { rows } = await sql<Place>`

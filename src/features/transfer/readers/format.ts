@@ -39,6 +39,9 @@ export const entrySchema = z.strictObject({
     .refine((text) => !text.startsWith('0000'), 'must lie in the years 1 to 9999')
     .optional()
     .meta({ description: "When a repeating todo's series was first due, in its zone." }),
+  scheduledDue: dayOrInstant
+    .optional()
+    .meta({ description: 'When a repeat was due before it was moved for this time only.' }),
   url: z.string().optional(),
   owner: z.string().optional(),
 })

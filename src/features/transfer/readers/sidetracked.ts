@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { assertJsonLimits } from '../../../platform/http/body.ts'
 import { invalidField, validate } from '../../../platform/http/validate.ts'
-import { NEEDS_DUE } from '../../todos/operations/repeat.ts'
+import { NEEDS_DUE } from '../../todos/operations/series.ts'
 import { type Entry, entrySchema, headerSchema, type ListEntry } from './format.ts'
 import { createSplitter } from './split.ts'
 import { type Source, unreadable } from './task.ts'

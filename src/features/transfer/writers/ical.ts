@@ -2,8 +2,10 @@ import ICAL from 'ical.js'
 import type { Recurrence } from '../../../common/todo.ts'
 import { DAY_MS, dayOf, instantAt, offsetAt, wallTimeAt } from '../../../platform/time-zone.ts'
 import { LAST_DAY } from '../../recurrence/days.ts'
+import { wallTimeOf } from '../../recurrence/next.ts'
+import { portableRule } from '../../recurrence/portable.ts'
 import { untilOf } from '../../recurrence/rule.ts'
-import { isDay } from '../../todos/due.ts'
+import { dueOf, isDay } from '../../todos/due.ts'
 import { type Account, type ExportedTodo, eachTodo, type Layout } from './export.ts'
 
 const PRIORITIES = { high: 1, medium: 5, low: 9, none: 0 }
@@ -24,8 +26,10 @@ const escaped = (text: string) =>
     .replace(/[^\P{Cc}\t]/gu, ' ')
 
 /** RFC 5545 requires UNTIL to be a date if DTSTART is one, and a UTC time otherwise. Some readers enforce this. */
-function ruleOf({ rule, timeZone }: Recurrence, isForDays: boolean): string {
-  return rule.replace(/(?<=UNTIL=)\w+/, (until) => {
+function ruleOf({ due, scheduledDue, seriesStart }: ExportedTodo, { rule, timeZone }: Recurrence): string {
+  const isForDays = isDay(due ?? '')
+  const start = new Date(seriesStart ?? wallTimeOf(dueOf(scheduledDue ?? due ?? ''), timeZone))
+  return portableRule(rule, start).replace(/(?<=UNTIL=)\w+/, (until) => {
     const [ms, isUtc] = [untilOf(until), until.endsWith('Z')]
     const end = isForDays === isUtc ? (isUtc ? wallTimeAt(timeZone, ms) : instantAt(timeZone, ms)) : ms
     return compact(Math.min(end, LAST_DAY + DAY_MS - 1)).slice(0, isForDays ? 8 : undefined)
@@ -104,7 +108,7 @@ export function icalLayout(account: Account): Layout {
       ...(recurrence
         ? [
             `DTSTART${due}`,
-            `RRULE:${ruleOf(recurrence, isDay(todo.due ?? ''))}`,
+            `RRULE:${ruleOf(todo, recurrence)}`,
             `X-SIDETRACKED-ZONE:${recurrence.timeZone}`,
             `X-SIDETRACKED-FROM:${recurrence.from}`,
           ]

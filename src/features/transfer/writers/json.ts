@@ -32,6 +32,7 @@ export async function jsonLayout({ scope, now, lists: own }: Account): Promise<L
   function line(todo: StoredTodo): string {
     const entry = Object.fromEntries(fields.map((name) => [name, todo[name]]))
     if (version === 2 && todo.seriesStart) entry.seriesStart = todo.seriesStart.replace('Z', '')
+    if (version === 2 && todo.scheduledDue) entry.scheduledDue = todo.scheduledDue
     return `\n${JSON.stringify(entry)}`
   }
   return {

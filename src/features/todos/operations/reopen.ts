@@ -1,0 +1,17 @@
+import { idsOf } from '../../../platform/database/ids.ts'
+import type { StoredTodo } from '../model.ts'
+import type { WriteContext } from '../store/context.ts'
+import { editTodos } from '../store/rows.ts'
+import { completedAncestors } from '../store/tree.ts'
+import { withdrawNext } from './repeat.ts'
+
+/** Reopens the completed todos above an open one, so that it is not hidden or deleted with what is done. */
+export async function reopenParents(tx: WriteContext, { parentId, completed }: StoredTodo): Promise<void> {
+  const parents = parentId && !completed ? await completedAncestors(tx, parentId) : []
+  if (parents.length === 0) return
+  for (const parent of parents) {
+    const next = (await withdrawNext(tx, parent)) ? null : parent.nextId
+    void tx.send(editTodos(tx).set({ completed_at: null, next_id: next }).where('id', '=', parent.id))
+  }
+  tx.emit({ type: 'todo.updated', todoIds: idsOf(parents) })
+}
