@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { expectAccessible } from '../support/browser.ts'
+import { ACCEPT, addList, invite } from '../support/lists.ts'
 import { sharedServer } from '../support/server.ts'
 import { addTodos, controlsOf, expectTodos, runningClock, sharedBrowser } from './support/page.ts'
 
@@ -13,6 +14,16 @@ async function cutOff({ context }) {
   await context.route(API, (route) => route.abort())
   return () => context.unrouteAll()
 }
+
+test('an invitation that a member has used leads them to the list', async () => {
+  const [owner, guest] = [await server.user({ name: 'user1' }), await server.user()]
+  const { code, url } = await invite(owner, await addList(owner))
+  await guest.post(ACCEPT, { code })
+  const { page, shows } = await open(server, guest)
+  await page.goto(url)
+  await shows('user1 shares this list with you')
+  expect(await page.getByRole('dialog').count()).toBe(0)
+})
 
 test('two people share a todo by a link, know each other by name, and both their edits stand', async () => {
   const [owner, guest] = [await server.user({ name: 'user1' }), await server.user({ name: 'user2' })]

@@ -37,6 +37,7 @@ const offerSchema = z
     list: z.object({ id: z.uuid(), url: z.url(), name: z.string() }).optional(),
     todo: z.object({ id: z.uuid(), url: z.url(), title: z.string() }).optional(),
     expiresAt: z.iso.datetime(),
+    isAccepted: z.literal(true).optional().meta({ description: 'The caller has accepted this code before.' }),
   })
   .meta({ id: 'Offer' })
 
@@ -53,7 +54,7 @@ const validCode = validBody(z.strictObject({ code: z.string().max(1024) }))
 
 function offerJson(
   base: string,
-  { owner, ownerName, role, listId, name, todoId, title, expiresAt }: Invitation,
+  { id, owner, ownerName, role, listId, name, todoId, title, expiresAt }: Invitation,
 ) {
   return {
     owner: { id: owner, name: ownerName },
@@ -61,6 +62,7 @@ function offerJson(
     ...(listId && { list: { id: listId, url: listUrl(base, { id: listId, owner }), name } }),
     ...(todoId && { todo: { id: todoId, url: todoUrl(base, { id: todoId, owner }), title } }),
     expiresAt,
+    ...(!id && { isAccepted: true }),
   }
 }
 

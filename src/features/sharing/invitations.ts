@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto'
+import { sql } from 'kysely'
 import { v7 as uuidv7 } from 'uuid'
 import type { Principal } from '../../auth/tokens/principal.ts'
 import type { Role } from '../../common/todo.ts'
@@ -17,6 +18,7 @@ import { addInvitedShare } from './shares.ts'
 
 const LIFE_DAYS = 7
 const MAX_OPEN = 100
+const REMEMBERED_CODES = 10
 
 const hashOf = (code: string) => hash('sha256', code.trim(), 'base64url')
 
@@ -73,27 +75,44 @@ export async function withdrawInvitation(tx: WriteContext, id: string): Promise<
     throw new Problem('not_found', 'You have no open invitation with this id.')
 }
 
-export type Invitation = Awaited<ReturnType<typeof findInvitation>>
+export interface Invitation {
+  /** Null once the caller has accepted it. */
+  id: string | null
+  role: Role
+  expiresAt: Date
+  owner: string
+  ownerName: string | null
+  listId: string | null
+  name: string | null
+  todoId: string | null
+  title: string | null
+}
 
-/** Looks up an invitation by its code. A user whom the owner has blocked gets the same error as for a used code. */
-export async function findInvitation(db: Database, userId: string, code: string, now: Date) {
-  const found = await db
-    .selectFrom('invitations')
-    .innerJoin('users', 'users.id', 'invitations.owner_id')
-    .leftJoin('lists', 'lists.id', 'invitations.list_id')
-    .leftJoin('todos', 'todos.id', 'invitations.todo_id')
-    .select([
-      'invitations.id',
-      'role',
-      'expires_at as expiresAt',
-      'users.id as owner',
-      'users.name as ownerName',
-    ])
-    .select(['lists.id as listId', 'lists.name', 'todos.id as todoId', 'todos.title'])
-    .where('code_hash', '=', hashOf(code))
-    .where('expires_at', '>', now)
-    .where('todos.deleted_at', 'is', null)
-    .executeTakeFirstOrThrow(noSuchCode)
+/**
+ * Looks up an invitation that is open, or that this user has accepted and still has the use of. A user whom the owner
+ * has blocked gets the same error as for someone else's used code.
+ */
+export async function findInvitation(
+  db: Database,
+  userId: string,
+  code: string,
+  now: Date,
+): Promise<Invitation> {
+  const isAccepted = sql`user_id = ${userId} and ${hashOf(code)} = any(invitation_hashes)`
+  const {
+    rows: [found],
+  } = await sql<Invitation>`
+    select given.id, role, expires_at as "expiresAt", users.id as owner, users.name as "ownerName",
+      lists.id as "listId", lists.name, todos.id as "todoId", title
+    from ((
+      select id, role, expires_at, owner_id, list_id, todo_id from invitations
+      where code_hash = ${hashOf(code)} and expires_at > ${now}
+      union all select null, role, ${now}, owner_id, list_id, null from members where ${isAccepted}
+      union all select null, role, ${now}, owner_id, null, todo_id from shares where ${isAccepted}
+    ) limit 1) given join users on users.id = given.owner_id
+      left join lists on lists.id = given.list_id left join todos on todos.id = todo_id
+    where todos.deleted_at is null`.execute(db)
+  if (!found) throw noSuchCode()
   if (await hasBlocked(db, found.owner, userId)) throw noSuchCode()
   if (await hasBlocked(db, userId, found.owner))
     throw new Problem(
@@ -117,11 +136,16 @@ export async function acceptInvitation(
     const invitation = await findInvitation(tx.db, user.id, code, tx.now)
     if (invitation.owner !== ownerId) throw noSuchCode()
     const { id, listId, todoId, role } = invitation
+    if (!id) return invitation
     void tx.send(tx.db.deleteFrom('invitations').where('id', '=', id))
-    return {
-      ...invitation,
-      role: await (listId ? addInvitedMember(tx, listId, role) : addInvitedShare(tx, `${todoId}`, role)),
-    }
+    const given = await (listId ? addInvitedMember(tx, listId, role) : addInvitedShare(tx, `${todoId}`, role))
+    const [table, subject] = listId
+      ? ['members', sql`list_id = ${listId}`]
+      : ['shares', sql`todo_id = ${todoId}`]
+    void tx.send(sql`
+      update ${sql.table(table)} set invitation_hashes = (${hashOf(code)}::text || invitation_hashes)[:${REMEMBERED_CODES}]
+      where ${subject} and user_id = ${user.id}`)
+    return { ...invitation, role: given }
   }
   // The user is locked too, so that they cannot be erased during the write.
   // "forbidden" here means that the owner's account has been erased.

@@ -11,6 +11,7 @@ interface Offer {
   role: Role
   list?: { id: string; name: string }
   todo?: { id: string; title: string }
+  isAccepted?: true
 }
 
 /**
@@ -35,7 +36,13 @@ export function Invitation() {
       throw error
     })
   useEffect(() => setCode(storeInvitation()), [route])
-  useEffect(() => void (code && run(() => ask('preview').then(setOffer))), [code])
+  useEffect(
+    () =>
+      void (
+        code && run(() => ask('preview').then((found) => (found.isAccepted ? enter(found) : setOffer(found))))
+      ),
+    [code],
+  )
 
   function close(): void {
     if (offer) storage.remove(INVITATION)
@@ -43,8 +50,8 @@ export function Invitation() {
     setOffer(undefined)
   }
 
-  async function accept(): Promise<void> {
-    const { list, todo } = await ask('accept')
+  async function enter({ list, todo }: Offer): Promise<void> {
+    storage.remove(INVITATION)
     close()
     await store.pull()
     go(list ? { kind: 'list', of: list.id } : { kind: 'shared', of: '', todoId: todo?.id })
@@ -68,7 +75,12 @@ export function Invitation() {
       <ErrorMessage text={failure} />
       {offer && !isOwn && (
         <div class="actions">
-          <button type="button" class="primary" disabled={isBusy} onClick={() => run(accept)}>
+          <button
+            type="button"
+            class="primary"
+            disabled={isBusy}
+            onClick={() => run(() => ask('accept').then(enter))}
+          >
             Accept
           </button>
           <button type="button" onClick={close}>

@@ -56,10 +56,25 @@ test('a code shows once, in a fragment, and reaches no log or table', async () =
   })
   expect(outcome(await owner.post(ACCEPT, { code }))).toBe('409 conflict')
   expect(await bodyOf(guest.post(ACCEPT, { code }))).toEqual(offer)
-  await expectUnknown(guest, { code })
+  await expectUnknown(await server.user(), { code })
   expect(await owner.all(INVITATIONS)).toEqual([])
   expect(JSON.stringify(server.logs)).toContain('invitations')
   expect(JSON.stringify(server.logs)).not.toContain(code)
+})
+
+test.for(['list', 'todo'])('a used code leads its user to the %s again, until they leave', async (kind) => {
+  const { owner, guest, [kind]: target } = await createScene()
+  const invitations = [await invite(owner, target, 'viewer'), await invite(owner, target, 'editor')]
+  for (const { code } of invitations) await bodyOf(guest.post(ACCEPT, { code }))
+  for (const { code } of invitations)
+    for (const path of [PREVIEW, ACCEPT])
+      expect((await guest.post(path, { code })).body).toMatchObject({
+        isAccepted: true,
+        role: 'editor',
+        [kind]: { id: target.id },
+      })
+  await bodyOf(guest.delete(`${target.url}/${kind === 'list' ? 'members' : 'shares'}/me`))
+  await expectUnknown(guest, invitations[0])
 })
 
 test('a code lasts seven days, and is then purged', async () => {
