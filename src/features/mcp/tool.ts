@@ -6,6 +6,7 @@ import { ownScope } from '../todos/access.ts'
 import type { TodoServices } from '../todos/http/services.ts'
 import type { StoredTodo } from '../todos/model.ts'
 import { type TodoResource, todoResource } from '../todos/resource.ts'
+import type { Blank } from './arguments.ts'
 
 export interface Caller extends TodoServices {
   principal: Principal
@@ -19,7 +20,7 @@ export interface Tool<Input extends z.ZodType = z.ZodType> {
   inputSchema: Input
   outputSchema: z.ZodObject
   annotations: ToolAnnotations
-  run(input: z.output<Input>, caller: Caller): Promise<Record<string, unknown>>
+  run(input: z.output<Input>, caller: Caller, blanks: Blank[]): Promise<Record<string, unknown>>
 }
 
 export const defineTool = <Input extends z.ZodType>(tool: Tool<Input>): Tool => ({

@@ -8,6 +8,7 @@ import type { StoredTodo } from '../todos/model.ts'
 import { applyBatch, type BatchResult, type BatchStep } from '../todos/operations/batch.ts'
 import { anId, seriesChoice, todoFields, todoSchema } from '../todos/schema.ts'
 import { TRASH_DAYS } from '../todos/store/trash.ts'
+import { unambiguousEdit } from './blanks.ts'
 import { repeatInput, withRecurrenceDefaults } from './repeats.ts'
 import { type Caller, defineTool, scopeOf, todosThatFit } from './tool.ts'
 
@@ -144,12 +145,14 @@ export const updateTodos = defineTool({
   }),
   outputSchema,
   annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
-  async run({ todos }, caller) {
+  async run({ todos }, caller, blanks) {
     const find = await locate(caller, idsOf(todos))
     const ownerOfList = await locateLists(caller, todos)
     const steps = todos.map(({ id, version, series, ...given }, index) => {
       const { owner, listId } = find(id, `todos.${index}.id`)
-      const todo = (current: StoredTodo) => withRecurrenceDefaults(given, caller, `todos.${index}`, current)
+      const at = `todos.${index}`
+      const todo = (current: StoredTodo) =>
+        withRecurrenceDefaults(unambiguousEdit(given, current, at, blanks), caller, at, current)
       const field = `todos.${index}.listId`
       if (given.listId && given.listId !== listId && ownerOfList(given.listId, field) !== owner)
         throw invalidField(

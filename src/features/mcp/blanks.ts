@@ -1,0 +1,40 @@
+// Some models fill every field that they do not mean with null or "". In an edit, the same values also clear a field.
+
+import { invalid } from '../../platform/http/validate.ts'
+import { quote } from '../../platform/text.ts'
+import { type Blank, pathOf } from './arguments.ts'
+
+const MAX_NAMED = 20
+const HOW_TO_CLEAR = 'To clear a field, send "" for text, [] for a list, and null for a date, id or repeat.'
+
+const isCleared = (value: unknown) =>
+  value === null || value === '' || (Array.isArray(value) && value.length === 0)
+
+/** Returns the edit at this path, unless its blanks leave in doubt whether a stored value is meant to go. */
+export function unambiguousEdit<Edit extends object>(edit: Edit, stored: object, at: string, all: Blank[]) {
+  const blanks = all.filter((blank) => blank.at === at)
+  const [first] = blanks
+  if (!first) return edit
+  const changes = Object.entries(edit)
+  if (changes.length === 0) {
+    const message = `is empty, so nothing would change. ${HOW_TO_CLEAR.slice(0, -1)}`
+    throw invalid([{ field: pathOf(at, first.name), message }])
+  }
+
+  // A caller whose filler is always null chose "" or [] on purpose.
+  const fillsWithNull = blanks.every(({ value }) => value === null)
+  const held = new Map(Object.entries(stored))
+  const doubtful = changes.filter(
+    ([name, value]) => isCleared(value) && !isCleared(held.get(name)) && (value === null || !fillsWithNull),
+  )
+  if (doubtful.length === 0) return edit
+  const message = `would be cleared, but ${quote(first.name)} is empty as a filler; send only the fields to change, or the present values of the others`
+  throw invalid(doubtful.map(([name]) => ({ field: pathOf(at, name), message })))
+}
+
+/** Tells the model what was left out, in case it meant something by it. */
+export function noteOn(blanks: Blank[], canClear: boolean | undefined): string {
+  const names = blanks.slice(0, MAX_NAMED).map(({ at, name }) => quote(pathOf(at, name)))
+  const rest = blanks.length > names.length ? ` and ${blanks.length - names.length} more` : ''
+  return `Empty, and so taken as not given: ${names.join(', ')}${rest}.${canClear ? ` ${HOW_TO_CLEAR}` : ''}`
+}
