@@ -54,6 +54,7 @@ const TABLE = [
   ['GET /auth/callback', anyone(400)],
   ['GET /auth/link', anyone(422)],
   ['GET /.well-known/oauth-protected-resource/mcp', anyone(200)],
+  ['GET /mcp', anyUser(405)],
   ['POST /mcp', anyUser(200), toolCall('get_lists')],
   ['GET /profile', anyUser(200)],
   ['GET /users/:id', ownerOnly(200)],

@@ -7,6 +7,22 @@ export type Access = 'read' | 'write'
 export const accessOf = (method: string): Access =>
   method === 'GET' || method === 'HEAD' || method === 'OPTIONS' ? 'read' : 'write'
 
+/** Roles are not scopes, and a provider may refuse a request for one. */
+const usesRoles = ({ scopeClaims }: ProviderSettings) =>
+  scopeClaims?.some((name) => name === 'scope' || name === 'scp') === false
+
+/**
+ * What a client must ask the provider for, to get a token that has the `needed` names. The two can differ: Entra
+ * takes `api://id/read`, and writes `read`. Whether to ask for a refresh token is the client's own choice.
+ */
+export function scopesToAskFor(
+  provider: ProviderSettings,
+  needed = [...provider.readScopes, ...provider.writeScopes],
+): string[] {
+  const scopes = provider.signInScopes ?? (usesRoles(provider) ? [] : needed)
+  return [...new Set(scopes)].filter((scope) => scope !== 'offline_access')
+}
+
 export function checkScope(
   { scopes }: Pick<Principal, 'scopes'>,
   provider: ProviderSettings,
@@ -21,9 +37,11 @@ export function checkScope(
     ...finding,
     refusal: {
       code: 'insufficient_scope',
-      detail: `This request needs the scope "${scope}". Ask for it when you sign in.`,
+      detail: usesRoles(provider)
+        ? `This request needs "${scope}", which the provider has not granted to your account.`
+        : `This request needs the scope "${scope}". Ask for it when you sign in.`,
       advice: `Have the client ask for that scope and the provider grant it, or change ${provider.label(`${access}Scope`)}.`,
-      scope,
+      scope: scopesToAskFor(provider, needed).join(' '),
     },
   }
 }

@@ -2,19 +2,20 @@ import { type Context, Hono } from 'hono'
 import { createMiddleware } from 'hono/factory'
 import type { StatusCode } from 'hono/utils/http-status'
 import { z } from 'zod'
-import type { Access } from '../../auth/checks/scope.ts'
+import { type Access, scopesToAskFor } from '../../auth/checks/scope.ts'
 import type { ProviderSettings } from '../../auth/providers/settings.ts'
 import type { ApiEnv } from '../../auth/tokens/principal.ts'
-import { isLoopback } from '../../platform/address.ts'
+import { isLoopback, isWebAddress } from '../../platform/address.ts'
 import { Problem } from '../../platform/errors.ts'
 import { JSON_TYPE, parseJson } from '../../platform/http/body.ts'
 import { bodyBytes } from '../../platform/http/body-bytes.ts'
+import { chain } from '../../platform/http/chain.ts'
 import { contentTypeOf, strictDecoder } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
+import { problemSchema } from '../../platform/http/problem-details.ts'
 import type { Logger } from '../../platform/logger.ts'
 import { isJsonObject } from '../../platform/text.ts'
 import type { TodoServices } from '../todos/http/services.ts'
-import { allScopesOf } from '../tokens/metadata.ts'
 
 /** Every other tool needs the write scope. */
 const READING_TOOLS: unknown[] = ['find_todos', 'get_lists']
@@ -64,11 +65,53 @@ function accessFor(c: Context<McpEnv>): Access {
     : 'write'
 }
 
+/** A challenge names all that the tools need, since some clients replace their scopes with it instead of adding. */
+function challengeFor(c: Context<ApiEnv>, provider?: ProviderSettings): void {
+  c.set('resource', { path: '/mcp', scope: provider && scopesToAskFor(provider).join(' ') })
+}
+
 export function mcpRoutes(services: Services) {
   const { config, providers, requireCaller } = services
   const routes = new Hono<McpEnv>()
   if (!config.mcp) return routes
-  const resource = { path: '/mcp', scope: allScopesOf(providers)?.join(' ') }
+
+  // Clients sign in at the first provider of the metadata, which would refuse the scopes of another.
+  const first = providers.find(({ issuers }) => issuers?.some(isWebAddress)) ?? providers[0]
+  const asResource = createMiddleware<ApiEnv>((c, next) => {
+    challengeFor(c, first)
+    return next()
+  })
+  const asOwnProvider = createMiddleware<ApiEnv>((c, next) => {
+    challengeFor(
+      c,
+      providers.find(({ name }) => name === c.var.principal.provider),
+    )
+    return next()
+  })
+
+  // Some clients open with a GET, and learn from its challenge where to sign in.
+  routes.get(
+    '/',
+    describeUnder('Assistants')({
+      operationId: 'probeMcp',
+      summary: 'The challenge of the Model Context Protocol',
+      responses: {
+        405: {
+          description: 'The token is good, but there is no stream to open.',
+          schema: problemSchema,
+          mediaType: 'application/problem+json',
+        },
+      },
+    }),
+    asResource,
+    refuseForeignOrigin(config.publicUrl),
+    requireCaller(asOwnProvider, () => 'read'),
+    () => {
+      throw new Problem('method_not_allowed', 'There is no stream to open. Send each message with POST.', {
+        headers: { allow: 'POST' },
+      })
+    },
+  )
 
   return routes.post(
     '/',
@@ -85,12 +128,9 @@ export function mcpRoutes(services: Services) {
         202: { description: 'A notification was taken.' },
       },
     }),
-    (c, next) => {
-      c.set('resource', resource)
-      return next()
-    },
+    asResource,
     refuseForeignOrigin(config.publicUrl),
-    requireCaller(readMessage, accessFor),
+    requireCaller(chain([asOwnProvider, readMessage]), accessFor),
     async (c) => {
       const { serveMcp } = await import('./server.ts')
       const { body, status, headers } = await serveMcp(c, c.var.message, services)

@@ -1,8 +1,8 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import { scopesToAskFor } from '../../auth/checks/scope.ts'
 import type { RouteServices } from '../../auth/guards.ts'
 import { PUBLIC_KEY_ALGORITHMS } from '../../auth/keys/source.ts'
-import type { ProviderSettings } from '../../auth/providers/settings.ts'
 import { isWebAddress } from '../../platform/address.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import type { HttpEnv } from '../../platform/http/env.ts'
@@ -24,16 +24,13 @@ const metadataSchema = z
 /** RFC 9728 section 3.2 omits a parameter that has no value. */
 const distinct = (values: string[]) => (values.length > 0 ? [...new Set(values)] : undefined)
 
-export const allScopesOf = (providers: ProviderSettings[]) =>
-  distinct(providers.flatMap(({ readScopes, writeScopes }) => [...readScopes, ...writeScopes]))
-
 /** RFC 9728: tells a client where to get a token, and which scopes to ask for. */
 export function metadataRoutes({ providers, config }: RouteServices & { config: { mcp: boolean } }) {
   const metadata = {
     resource_name: 'Sidetracked',
     bearer_methods_supported: ['header'],
     authorization_servers: distinct(providers.flatMap(({ issuers = [] }) => issuers.filter(isWebAddress))),
-    scopes_supported: allScopesOf(providers),
+    scopes_supported: distinct(providers.flatMap((provider) => scopesToAskFor(provider))),
     dpop_signing_alg_values_supported: providers.some(({ dpop }) => dpop !== 'off')
       ? PUBLIC_KEY_ALGORITHMS
       : undefined,

@@ -43,13 +43,13 @@ export function problemResponse(c: Context, problem: Problem): Response {
 /** RFC 6750 section 3 (a missing token gets no `error`), RFC 9449 section 7 and RFC 9728 section 5.1. */
 function challenge({ code, options }: Problem, { apiBase, challenges = [], resource }: Variables): string {
   const [first = 'Bearer', ...others] = challenges
-  const { path = '', scope } = resource ?? {}
+  const { path = '', scope = options.scope } = resource ?? {}
   const error = code === 'proof_invalid' && first !== 'Bearer' ? 'invalid_dpop_proof' : 'invalid_token'
   const parameters: string[] = []
-  if (code === 'insufficient_scope') parameters.push('error="insufficient_scope"', `scope="${options.scope}"`)
+  if (code === 'insufficient_scope') parameters.push('error="insufficient_scope"')
   else if (code !== 'token_missing')
     parameters.push(`error="${error}"`, `error_description="${CATALOGUE[code][1]}"`)
-  if (scope && code !== 'insufficient_scope') parameters.push(`scope="${scope}"`)
+  if (scope) parameters.push(`scope="${scope}"`)
   if (apiBase) parameters.push(`resource_metadata="${apiBase}${METADATA_PATH}${path}"`)
 
   const own = first.includes(' ')

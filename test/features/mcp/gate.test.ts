@@ -61,7 +61,7 @@ test('reading needs only the read scope, and writing is told which to ask for', 
     const { status, headers } = await postTool(user, name, ADD)
     expect([status, headers.get('www-authenticate')]).toEqual([
       403,
-      expect.stringMatching(/scope="todos:write".*resource\/mcp"/),
+      expect.stringMatching(/scope="todos:read todos:write".*resource\/mcp"/),
     ])
   }
   expect(outcome(await user.post('/mcp', [toolCall('add_todos', ADD)], MCP_HEADERS))).toBe('400 bad_request')

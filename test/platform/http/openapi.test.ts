@@ -80,6 +80,7 @@ const CASES = {
   backchannelLogout: async ({ call, user }) => call({ json: { logout_token: await logoutToken(user) } }),
   getResourceMetadata: ({ call }) => call(),
   getMcpMetadata: ({ call }) => call(),
+  probeMcp: ({ call }) => call(),
   callMcp: ({ call }) => call({ json: toolCall('get_lists'), headers: MCP_HEADERS }),
   getApp: ({ call }) => call(),
   getManifest: ({ call }) => call(),
@@ -222,7 +223,9 @@ describe.for(operations)('$operationId', (operation) => {
 
   test('succeeds as the document says', async () => {
     const response = await CASES[operationId](await arrange(operation))
-    expect(response.status).toBeLessThan(400)
+    // A GET of /mcp exists for its challenge, and has nothing to give.
+    if (operation.operationId === 'probeMcp') expect(response.status).toBe(405)
+    else expect(response.status).toBeLessThan(400)
     await expectAsDeclared(response, responses[response.status])
   })
 
