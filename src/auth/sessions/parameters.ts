@@ -1,6 +1,7 @@
 // What to ask a provider for, so that its token is for this API and can be renewed.
 
 import type { ServerMetadata } from 'openid-client'
+import { scopesToAskFor } from '../checks/scope.ts'
 import type { SignInProvider } from '../providers/settings.ts'
 
 const OFFLINE = 'offline_access'
@@ -17,15 +18,13 @@ const isKeycloak = ({ authorization_endpoint }: ServerMetadata) =>
   !!authorization_endpoint?.endsWith('/protocol/openid-connect/auth')
 
 function scopesToRequest(provider: SignInProvider, metadata: ServerMetadata): string[] {
-  const { signInScopes, readScopes, writeScopes } = provider
+  const { signInScopes } = provider
   if (signInScopes) return isEntra(provider, metadata) ? [...signInScopes, OFFLINE] : signInScopes
   const optional = isKeycloak(metadata) ? PROFILE_SCOPES : [...PROFILE_SCOPES, OFFLINE]
-  // Roles are not scopes, and a provider may refuse a request for one.
-  const needed =
-    provider.scopeClaims?.some((name) => name === 'scope' || name === 'scp') === false
-      ? []
-      : [...readScopes, ...writeScopes]
-  return [...optional.filter((scope) => metadata.scopes_supported?.includes(scope) ?? true), ...needed]
+  return [
+    ...optional.filter((scope) => metadata.scopes_supported?.includes(scope) ?? true),
+    ...scopesToAskFor(provider),
+  ]
 }
 
 /** Providers name the audience by "resource" (RFC 8707) or by "audience", and ignore the one that they do not know. */
