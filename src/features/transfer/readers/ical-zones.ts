@@ -1,4 +1,4 @@
-import { DAY_MS, dayOf } from '../../../platform/time-zone.ts'
+import { DAY_MS, dayOf, instantAt } from '../../../platform/time-zone.ts'
 import { parseRule, tidyRule, untilOf } from '../../recurrence/rule.ts'
 import { ownCopy } from './bounds.ts'
 import { readDate, zoneIfKnown } from './dates.ts'
@@ -56,4 +56,41 @@ export function offsetBy(observances: Observance[], wall: number): number | unde
     .map((one) => ({ ...one, onset: lastOnset(one, wall) }))
   if (begun.some(({ onset }) => onset === undefined)) return undefined
   return begun.sort((a, b) => Number(b.onset) - Number(a.onset))[0]?.offset
+}
+
+/** What an abbreviation may stand for, besides the zone that the runtime takes it for. */
+const MEANINGS = new Map([
+  ['BST', ['Europe/London']],
+  ['GMT', ['Europe/London']],
+  ['IST', ['Europe/Dublin', 'Asia/Jerusalem']],
+  ['AST', ['America/Halifax', 'America/Puerto_Rico', 'Asia/Riyadh']],
+  ['CST', ['Asia/Shanghai']],
+  ['EST', ['America/New_York']],
+  ['MST', ['America/Denver']],
+  ['NST', ['America/St_Johns']],
+  ['ART', ['America/Argentina/Buenos_Aires']],
+])
+/** The runtime takes these for Dhaka, Anchorage, Auckland and Cairo, which hardly any file means. */
+const MISLEADING = /^(BST|AST|NST|ART)$/i
+const SEASONS = [0, 120 * DAY_MS, 240 * DAY_MS]
+
+/**
+ * The zone or offset of a wall-clock time. A name such as Europe/London is trusted, since a file's copy of its rules
+ * may be old. Any other name stands for an IANA zone only if that agrees with the file's definition.
+ */
+export function placeIn(tzid: string, observances: Observance[], wall: number) {
+  const named = ianaZoneOf(tzid)
+  if (named?.includes('/')) return { timeZone: named }
+  const meanings = (named && MEANINGS.get(named.toUpperCase())) || []
+  const offset = offsetBy(observances, wall)
+  if (offset === undefined) {
+    const isMisleading = MISLEADING.test(tzid)
+    return { timeZone: isMisleading ? meanings[0] : named, isGuess: isMisleading || !named }
+  }
+  const agrees = (zone: string) =>
+    SEASONS.every(
+      (later) => wall + later - instantAt(zone, wall + later) === offsetBy(observances, wall + later),
+    )
+  const timeZone = named && [named, ...meanings].find(agrees)
+  return timeZone ? { timeZone } : { offset }
 }

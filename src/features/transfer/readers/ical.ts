@@ -1,12 +1,12 @@
 import { dayOf } from '../../../platform/time-zone.ts'
-import { tidyRule } from '../../recurrence/rule.ts'
 import { boundedRule } from './bounds.ts'
-import { dueOfWhen, occurrenceAfter, readDate, zoneIfKnown } from './dates.ts'
+import { dueOfWhen, readDate, zoneIfKnown } from './dates.ts'
 import { type Component, componentsOf, propertiesOf, propertyOf } from './ical-components.ts'
 import type { Property } from './ical-property.ts'
+import { skipPassed } from './ical-series.ts'
 import { after, withLaterEnd } from './ical-start.ts'
 import { hashOf, isDone, statusOf, survey, uidOf } from './ical-survey.ts'
-import { ianaZoneOf, offsetBy } from './ical-zones.ts'
+import { offsetBy, placeIn } from './ical-zones.ts'
 import { textOf } from './split.ts'
 import { ifUnparsed, type Leftover, type Source, type Task, type When } from './task.ts'
 
@@ -36,39 +36,32 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     const [text = '', tzid] = [property?.values[0], textOf(property?.parameters.tzid)]
     const when = /^\d{4}/.test(text) ? readDate(text) : undefined
     if (!when || when.isDay || when.offset !== undefined || !tzid) return when
-    const timeZone = ianaZoneOf(tzid)
-    const offset = timeZone ? undefined : offsetBy(zones.get(tzid) ?? [], when.wall)
-    return {
-      ...when,
-      timeZone,
-      offset,
-      ...(!timeZone && offset === undefined && { guessedFrom: `${text} in ${tzid}` }),
-    }
+    const { isGuess, ...place } = placeIn(tzid, zones.get(tzid) ?? [], when.wall)
+    return { ...when, ...place, ...(isGuess && { guessedFrom: `${text} in ${tzid}` }) }
   }
   const msOf = (when?: When) => when && dueOfWhen(when, source.timeZone).ms
 
   /** Thunderbird leaves a series at its first date, and writes each completed occurrence apart. */
-  async function skipDone(todo: Component, task: Task, start?: When): Promise<void> {
-    const times = new Set<number | undefined>()
-    for (const property of done.get(uidOf(todo)) ?? []) {
-      await source.pause()
-      times.add(msOf(timeOf(property)))
-    }
+  async function moveOn(todo: Component, task: Task, start?: When): Promise<void> {
+    const completed = done.get(uidOf(todo)) ?? []
     // Deleted, so that another series with the same UID does not repeat this work.
     done.delete(uidOf(todo))
-    if (times.size === 0 || !task.repeat || !task.due) return
-    task.leftovers.push(['Completed before', `${times.size} of its occurrences`])
-    const lead = (msOf(task.due) ?? 0) - (msOf(start ?? task.due) ?? 0)
-    while (!task.completed && times.delete((msOf(task.due) ?? 0) - lead)) {
-      await source.pause()
-      const next: ReturnType<typeof occurrenceAfter> = occurrenceAfter(
-        task.due,
-        tidyRule(task.repeat.rule),
-        task.repeat.timeZone ?? source.timeZone,
-      )
-      if (next) [task.due, task.repeat.rule] = [next.due, next.rule]
-      else task.completed = true
+    const times = new Set<number | undefined>()
+    function* passed() {
+      for (const property of completed) {
+        const when = timeOf(property)
+        times.add(msOf(when))
+        yield when
+      }
+      for (const { parameters, values } of propertiesOf(todo, 'EXDATE'))
+        for (const text of values.join().split(',')) yield timeOf({ parameters, values: [text.trim()] })
     }
+    const [timed] = [...propertiesOf(todo, 'DUE'), ...propertiesOf(todo, 'DTSTART')]
+    const own =
+      task.due?.offset !== undefined && !task.repeat?.timeZone && zones.get(textOf(timed?.parameters.tzid))
+    const offsetAt = own ? (wall: number) => offsetBy(own, wall) : undefined
+    await skipPassed(source, task, { start, passed: passed(), offsetAt })
+    if (times.size > 0) task.leftovers.push(['Completed before', `${times.size} of its occurrences`])
   }
 
   /** The alarms that say more than the due time does. */
@@ -159,7 +152,7 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
         ...Object.entries(KEPT).map(([name, label]): Leftover => [label, all(name).join(', ')]),
       ],
     }
-    if (rule) await skipDone(todo, task, start)
+    if (rule) await moveOn(todo, task, start)
     yield task
   }
 }

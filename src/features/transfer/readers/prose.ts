@@ -16,6 +16,18 @@ const CLOCK = /(?: at)? (\d\d?(?::\d\d)? ?[ap]m|\d\d?:\d\d|noon)\b| at (\d\d?)\b
 const NUMERIC_DATE = /\d[/.]\d|\d-\d/
 const VAGUE_TIME = /morning|afternoon|evening|\bnight/i
 
+const LEAD = String.raw`weekly|fortnightly|monthly|quarterly|yearly|annually|(?:every!?|each|ev) (?:other |\d+ )?(?:week|month|year)s?`
+const DAYS_AFTER = new RegExp(`^(${LEAD}),? (?:on )?(.+)$`, 'i')
+const DAYS_BEFORE = new RegExp(`^(?:on )?(.+?),? (${LEAD})$`, 'i')
+/** The hours that Todoist gives them. */
+const DAY_PARTS: Record<string, string> = {
+  morning: '9:00',
+  afternoon: '12:00',
+  evening: '19:00',
+  night: '22:00',
+}
+const DAY_PART = /^(every!?|each|ev) (morning|afternoon|evening|night)\b/i
+
 type Schedule = Pick<Task, 'due' | 'repeat'>
 
 /** The library works in the process's time zone, so it is given a local date that shows the same wall-clock time. */
@@ -23,9 +35,14 @@ function asLocal(wall: number): Date {
   return new Date(new Date(wall).toISOString().slice(0, -1))
 }
 
-function dateOfWords(text: string, wallNow: number): When | undefined {
+/** A day with no year is the nearest such day, since a file holds overdue tasks too. An end lies ahead. */
+function dateOfWords(text: string, wallNow: number, isEnd = false): When | undefined {
   if (NUMERIC_DATE.test(text)) return undefined
-  const [result] = casual.parse(text, asLocal(wallNow), { forwardDate: true })
+  const parse = (forwardDate: boolean) => casual.parse(text, asLocal(wallNow), { forwardDate })[0]
+  const ahead = parse(true)
+  const lacksYear =
+    ahead?.start.isCertain('day') && ahead.start.isCertain('month') && !ahead.start.isCertain('year')
+  const result = (lacksYear && !isEnd && parse(false)) || ahead
   if (result?.text !== text || result.end) return undefined
   const part = (name: 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'timezoneOffset') =>
     result.start.get(name) ?? 0
@@ -46,27 +63,37 @@ function dateOfWords(text: string, wallNow: number): When | undefined {
   }
 }
 
-function repeatOfText(text: string, wallNow: number): Schedule | undefined {
+/** Also takes the days without "on", and before the frequency: "yearly 3rd June", "3rd June every year". */
+const repeatOfPhrase = (phrase: string) =>
+  repeatOfWords(phrase) ??
+  repeatOfWords(phrase.replace(DAYS_AFTER, '$1 on $2')) ??
+  repeatOfWords(phrase.replace(DAYS_BEFORE, '$2 on $1'))
+
+function repeatOfText(given: string, wallNow: number): Schedule | undefined {
+  const text = given.replace(DAY_PART, (_, every, part) =>
+    CLOCK.test(given) ? `${every} day` : `${every} day at ${DAY_PARTS[part.toLowerCase()]}`,
+  )
   const [, clock, hour] = CLOCK.exec(text) ?? []
   const [phrase = '', ...limits] = text.replace(CLOCK, '').split(/ (?=(?:starting|from|until|ending) )/i)
-  const repeat = repeatOfWords(phrase)
+  const repeat = repeatOfPhrase(phrase)
   const time = clock || hour ? dateOfWords(clock ?? `${hour}:00`, wallNow) : { wall: 0, isDay: true }
   if (!repeat || !time || ruleError(repeat.rule)) return undefined
 
   let [start, until] = [dayOf(wallNow), '']
   for (const limit of limits) {
     const words = limit.replace(/^\w+ (on )?/, '')
+    const isEnd = /^(until|ending)/i.test(limit)
     const when =
       ordersOf(words).length > 1
         ? undefined
-        : (readDate(words, ordersOf(words)[0]) ?? dateOfWords(words, wallNow))
+        : (readDate(words, ordersOf(words)[0]) ?? dateOfWords(words, wallNow, isEnd))
     if (!when) return undefined
-    if (/^(starting|from)/i.test(limit)) start = dayOf(when.wall)
+    if (!isEnd) start = dayOf(when.wall)
     else until = `;UNTIL=${new Date(when.wall).toJSON().slice(0, 10).replaceAll('-', '')}`
   }
   const { value: day } = daysOf({ ...parseRule(repeat.rule), INTERVAL: '1' }, start, start).next()
   if (day === undefined) return undefined
-  const due = { wall: day + time.wall - dayOf(time.wall), isDay: time.isDay, guessedFrom: text }
+  const due = { wall: day + time.wall - dayOf(time.wall), isDay: time.isDay, guessedFrom: given }
   return { due, repeat: { ...repeat, rule: repeat.rule + until } }
 }
 
