@@ -18,7 +18,8 @@ export function idFrom(...parts: unknown[]): string {
 }
 
 /** The fields that identify a task with no id, in a form that does not depend on the day of the import. */
-function contentsOf({ list, title, notes, due, repeat, leftovers, ...task }: Task): unknown[] {
+function contentsOf(given: Task): unknown[] {
+  const { list, title, notes, due, repeat, leftovers, ...task } = given.knownAs ?? given
   return [
     list,
     storable(title).trim(),
@@ -71,10 +72,10 @@ export function createIdMaker(
   const spend = createAllowance(mostHashed(limits.fileBytes))
   let index: Map<string, string> | undefined
 
-  /** A subtask's id also depends on its ancestors. Their rows may come later, except in Todoist's files. */
+  /** A subtask's id also depends on its ancestors. Their rows may come later, except in Todoist's files and Markdown. */
   async function ancestryOf({ parentRef }: Task): Promise<unknown[]> {
     if (!parentRef) return []
-    if (format === 'todoist') return [outline.find(shortRef(parentRef))]
+    if (format === 'todoist' || format === 'markdown') return [outline.find(shortRef(parentRef))]
     if (!INDEXED_FORMATS.includes(format)) return []
     index ??= await indexTasks(reread(), limits)
     const ancestors: string[] = []

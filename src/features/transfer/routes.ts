@@ -5,7 +5,7 @@ import { Problem } from '../../platform/errors.ts'
 import { bodyChunks } from '../../platform/http/body-bytes.ts'
 import { contentTypeOf } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
-import { timeZoneName } from '../../platform/http/validate.ts'
+import { invalidField, timeZoneName, validate } from '../../platform/http/validate.ts'
 import { validQuery } from '../../platform/http/validators.ts'
 import { selectLists } from '../lists/queries.ts'
 import { listFields } from '../lists/schema.ts'
@@ -16,8 +16,9 @@ import { IDEMPOTENCY_KEY, writeOnce } from '../todos/http/write-once.ts'
 import type { WriteContext } from '../todos/store/context.ts'
 import { createCapacity, MAX_IMPORTS, type Share } from './capacity.ts'
 import { importLists, importTodos } from './import.ts'
+import { COLUMNS } from './readers/csv-names.ts'
 import { exportSchema } from './readers/format.ts'
-import { FORMATS } from './readers/task.ts'
+import { type Choices, FORMATS } from './readers/task.ts'
 import { createWarnings, warningSchema } from './readers/warnings.ts'
 import { type TemporaryFile, withTemporaryFile } from './temporary-file.ts'
 import { csvLayout } from './writers/csv.ts'
@@ -45,14 +46,39 @@ const exportQuery = z.object({
   timeZone: timeZoneName.default('UTC').meta({ description: 'For the dates and times of todo.txt.' }),
 })
 
+const columnsSchema = (label: z.ZodType<string | null>) =>
+  z.strictObject(Object.fromEntries(COLUMNS.map((column) => [column, label.optional()])))
+
+const choicesSchema = columnsSchema(z.string().nullable())
+
+function choicesOf(text: string): Choices {
+  let columns: unknown
+  try {
+    columns = JSON.parse(text)
+  } catch {
+    throw invalidField('columns', 'must be a JSON object, such as {"title":"Quoi"}')
+  }
+  return validate(choicesSchema, columns, ['columns'])
+}
+
 const importParameters = z.looseObject({
-  format: z.enum(FORMATS).optional().meta({ description: 'Needed only for todo.txt.' }),
+  format: z
+    .enum(FORMATS)
+    .optional()
+    .meta({ description: 'Needed only for todo.txt, and for Markdown with no checkboxes.' }),
   timeZone: timeZoneName.optional().meta({ description: 'For times that name no zone. UTC by default.' }),
   list: listFields.shape.name.optional().meta({ description: 'The list for todos whose file names none.' }),
   dateOrder: z
     .enum(['dmy', 'mdy'])
     .optional()
     .meta({ description: "Needed only where a CSV file's dates fit both." }),
+  columns: z
+    .string()
+    .optional()
+    .meta({
+      description: `For CSV: a JSON object that gives fields a column's name, or null for none. The fields are ${COLUMNS.join(', ')}.`,
+      example: '{"title":"Quoi","due":"Quand"}',
+    }),
   dryRun: z.boolean().optional().meta({ description: 'Answer the same, and write nothing.' }),
 })
 
@@ -73,6 +99,13 @@ const reportSchema = z.object({
   restored: z.int(),
   skipped: z.int(),
   warnings: z.array(warningSchema),
+  columns: columnsSchema(z.string())
+    .optional()
+    .meta({ description: 'For CSV: the column that each field was read from.' }),
+  header: z
+    .array(z.string())
+    .optional()
+    .meta({ description: "For CSV: the names of the file's first 200 columns." }),
 })
 
 const describe = describeUnder('Sync')
@@ -90,6 +123,7 @@ export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Se
     spoolFile: TemporaryFile,
     { keep, pause, inTurn, uncount }: Share,
   ): Promise<Response> {
+    const columns = query.columns === undefined ? undefined : choicesOf(query.columns)
     // The media type is not checked: people send a file however their tool labels it.
     const { charset } = contentTypeOf(c.req)
     let fileBytes = 0
@@ -102,6 +136,7 @@ export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Se
     const { warn, fork } = createWarnings()
     const options = {
       ...query,
+      columns,
       charset,
       fileBytes,
       warn,
@@ -110,14 +145,16 @@ export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Se
       maxTodos: config.maxTodos,
       nowMs: clock.now(),
     }
-    const { format, upload, content } = await inTurn(fileBytes, () => readUpload(file, spoolFile, options))
+    const { format, table, upload, content } = await inTurn(fileBytes, () =>
+      readUpload(file, spoolFile, options),
+    )
 
     // A lock conflict retries the transaction, so each attempt collects its warnings in a new copy.
     async function work(tx: WriteContext): Promise<Answer> {
       const warnings = fork()
       const counts = await importTodos(tx, upload, await importLists(tx, upload.lists), warnings.warn)
       uncount()
-      return { status: 200, body: JSON.stringify({ format, ...counts, warnings: warnings.list() }) }
+      return { status: 200, body: JSON.stringify({ format, ...counts, ...table, warnings: warnings.list() }) }
     }
     return query.dryRun
       ? respond(c, await write(c.var.principal, work, { isUnbounded: true, isDryRun: true }))

@@ -12,12 +12,14 @@ import type { NumberedEntry, Upload } from './import.ts'
 import { createOutline } from './outline.ts'
 import { createAllowance, KeptMap, ownCopy, startOf } from './readers/bounds.ts'
 import { readCsv } from './readers/csv.ts'
+import { settleColumns } from './readers/csv-columns.ts'
 import { detectFormat } from './readers/detect.ts'
 import type { Entry } from './readers/format.ts'
 import { readGoogleTasks } from './readers/google-tasks.ts'
 import { readIcal } from './readers/ical.ts'
+import { readMarkdown } from './readers/markdown.ts'
 import { readExport } from './readers/sidetracked.ts'
-import type { Format, Meter, Reader, Source } from './readers/task.ts'
+import type { Format, Meter, Reader, Source, Task } from './readers/task.ts'
 import { readTaskwarrior } from './readers/taskwarrior.ts'
 import { readTickTick } from './readers/ticktick.ts'
 import { readTodoist } from './readers/todoist.ts'
@@ -35,6 +37,7 @@ const READERS: Record<Exclude<Format, 'sidetracked'>, Reader> = {
   taskwarrior: readTaskwarrior,
   todotxt: readTodoTxt,
   csv: readCsv,
+  markdown: readMarkdown,
 }
 
 /** The spool may hold twice the file, and this much more, in all and for each todo. */
@@ -43,7 +46,9 @@ const SPOOL_TODO_BYTES = 512
 /** The writer holds each new todo's id until it commits. */
 const WRITTEN_ID_BYTES = 72
 
-export interface UploadOptions extends Meter, Pick<Source, 'timeZone' | 'dateOrder' | 'nowMs' | 'warn'> {
+export interface UploadOptions
+  extends Meter,
+    Pick<Source, 'timeZone' | 'dateOrder' | 'columns' | 'nowMs' | 'warn'> {
   format?: Format
   list?: string
   charset: string
@@ -53,10 +58,10 @@ export interface UploadOptions extends Meter, Pick<Source, 'timeZone' | 'dateOrd
 
 async function openText(
   file: TemporaryFile,
-  { format: given, charset: declared, warn, pause }: UploadOptions,
+  { format: given, columns, charset: declared, warn, pause }: UploadOptions,
 ) {
   const head = await headOf(file, declared)
-  const format = detectFormat(head, given)
+  const format = detectFormat(head, { format: given, columns })
   // Many clients declare UTF-8 for any file, so it is trusted only with a byte-order mark or for our own export.
   const mustGuess = declared === 'utf-8' && !detectEncoding(head.bytes) && format !== 'sidetracked'
   const chunks = () => chunksOf(file, pause)
@@ -88,6 +93,15 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
     return named.get(name)?.id
   }
 
+  function settleList(task: Task): void {
+    task.list = task.list?.trim() || options.list
+    task.leftovers.push([
+      'List',
+      task.list !== clip(task.list ?? '', MAX_LIST_NAME) && task.list,
+      `is longer than ${MAX_LIST_NAME} characters`,
+    ])
+  }
+
   async function add(entry: Entry, row = outline.size() + 1): Promise<void> {
     const index = outline.size()
     if (index >= options.maxTodos) throw tooManyTodos(options.maxTodos)
@@ -105,12 +119,8 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
     const reread = () => READERS[format]({ ...source, warn: () => {} })
     const idOf = createIdMaker(format, outline, reread, options)
     for await (const task of READERS[format](source)) {
-      task.list = task.list?.trim() || options.list
-      task.leftovers.push([
-        'List',
-        task.list !== clip(task.list ?? '', MAX_LIST_NAME) && task.list,
-        `is longer than ${MAX_LIST_NAME} characters`,
-      ])
+      settleList(task)
+      if (task.knownAs) settleList(task.knownAs)
       const entry = entryOf(task, await idOf(task))
       const ref = task.ref || task.id
       if (ref && ref.toLowerCase() !== entry.id) outline.alias(shortRef(ref), entry.id)
@@ -122,5 +132,6 @@ export async function readUpload(file: TemporaryFile, spoolFile: TemporaryFile, 
   lists.push(...named.values())
   const content = await spool.finish()
   const upload: Upload = { lists, outline, levels: await outline.settle(), batches: spool.batches }
-  return { format, upload, content: lists.length > 0 ? [content, lists] : content }
+  const table = format === 'csv' ? settleColumns(head, options.columns).report : undefined
+  return { format, table, upload, content: lists.length > 0 ? [content, lists] : content }
 }

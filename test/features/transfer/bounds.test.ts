@@ -97,6 +97,8 @@ test.each(
     'padded phrases': () => `Title,Due\n${join(60, (n) => `A,${long(n, ' ')}\n`)}`,
     'padded zones': () => `Title,Repeat,Repeat zone\n${join(60, (n) => `A,x,${ZONES[n].padEnd(PADDING)}\n`)}`,
     'padded comments': () => `TYPE,CONTENT\ntask,A\n${join(60, (n) => `note,${long(n, ' ')}\n`)}`,
+    'names of parents': () => `Title,Parent task\n${join(60, (n) => `${long(n)},${long(n)}\n`)}`,
+    'Markdown subtasks': () => join(60, (n) => `${' '.repeat(n)}- [ ] ${long(n)}\n`),
     'padded projects': () => join(60, (n) => `A +a-long-project-${n}${' '.repeat(PADDING)}b\n`),
   }),
 )('long %s are not held in memory', async (name, make) => {
@@ -109,6 +111,9 @@ test.each(
     'plain rows': () => `Title\n${join(30_000, (n) => `Todo ${n}\n`)}`,
     'subtasks with no ids': () =>
       `Title,Id,Parent id\n${join(30_000, (n) => `Todo ${n >> 1},${n},${random(30_000)}\n`)}`,
+    'subtasks that name their parents': () =>
+      `Title,Project,Parent task\n${join(30_000, (n) => `Todo ${n},Home,Todo ${random(30_000)}\n`)}`,
+    'Markdown subtasks': () => `- [ ] A\n${join(30_000, (n) => `  - [ ] Todo ${n}\n`)}`,
     series: () =>
       JSON.stringify(
         times(30_000, (n) => ({
@@ -156,6 +161,7 @@ test.each(
   Object.entries({
     section: (text) => `TYPE,CONTENT\nsection,${text}\n${'task,A\n'.repeat(2000)}`,
     calendar: (text) => calendar(`X-WR-CALNAME:${text}\n${join(2000, (n) => todo(`UID:${n}`))}`),
+    heading: (text) => `- [ ] A\n# ${text}\n${'- [ ] A\n'.repeat(2000)}`,
     list: (title) => google({ title, items: times(2000, (id) => ({ id })) }),
     header: () =>
       `Title${join(160, (n) => `,${long(n).slice(0, 100)}`)}\n${`A${',x'.repeat(160)}\n`.repeat(2000)}`,
@@ -175,6 +181,7 @@ test.each(
     ['a repeat', `Title,Repeat\nA,every ${'mon and '.repeat(5000)}mon`],
     ['a repeat', calendar(todo(`RRULE:${';'.repeat(20_000)}`))],
     ['a repeat', JSON.stringify([{ description: 'A', uuid: 'a', recur: 'x'.repeat(20_000) }])],
+    ['notes', `- [ ] A\n${'  some more words\n'.repeat(100_000)}`],
     ['parameters', calendar(todo(`SUMMARY${';a.=b'.repeat(10_000)}:A`))],
   ].map(([cause, file]) => ({ cause, file })),
 )('what is too long to parse is refused, naming $cause', async ({ cause, file }) => {
@@ -188,6 +195,9 @@ test.each(
   Object.entries({
     'empty rows': (count) => `Title,Due\nA,\n${'\n'.repeat(count)}`,
     phrases: (count) => `Title,Due\n${join(count, (n) => `A,every ${n} days\n`)}`,
+    'lines of prose': (count) => `- [ ] A\n\n${'words\n'.repeat(count)}`,
+    'excluded dates': (count) =>
+      calendar(todo(`DUE:20000101\nRRULE:FREQ=DAILY\nEXDATE:${times(count, dayAfter)}`)),
     'deleted tasks': (count) => google({ items: times(count, () => ({ deleted: true })) }),
     events: (count) => calendar('BEGIN:VEVENT\nEND:VEVENT\n'.repeat(count)),
     alarms: (count) => calendar(todo(`BEGIN:VALARM\n${'TRIGGER:-PT5M\n'.repeat(count)}END:VALARM`)),
@@ -199,4 +209,15 @@ test.each(
   }),
 )('reading can give way after each of many %s', async (_, make) => {
   expect((await read(make(300))).pauses).toBeGreaterThanOrEqual(300)
+})
+
+test('a long line of spaces, brackets or markers is read in one pass', { timeout: 30_000 }, async () => {
+  for (const filler of [' ', ' (', '#', '> ', '- ', '%20', '📅']) {
+    const text = `a${filler.repeat(100_000)}b`
+    for (const file of [
+      `- [ ] ${text}\n# ${text}\n${text}`,
+      `Title,Project,Parent,Due,More\nA${`,${text}`.repeat(3)}`,
+    ])
+      expect((await read(file)).problem).toBeUndefined()
+  }
 })

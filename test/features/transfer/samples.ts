@@ -215,6 +215,19 @@ Twice
     ],
     warned: [4],
   },
+  markdown: {
+    file: `# Trip
+- [x] Book crêpes €5
+- [ ] Pack
+  - [ ] Socks
+`,
+    todos: [
+      { title: 'Book crêpes €5', completed: true, list: 'Trip' },
+      { title: 'Pack', list: 'Trip' },
+      { title: 'Socks', list: 'Trip', parent: 'Pack' },
+    ],
+    warned: [],
+  },
   csv: {
     file: `Task Name,Description,Due Date,Priority,Labels,Project,Status,Cost
 Crêpes €5,"a, ""b""",2027-03-01,High,"x, y",Food,Done,

@@ -1,33 +1,15 @@
 import { repeatOfWords } from '../../../common/repeat-words.ts'
 import { isUuid } from '../../../platform/database/ids.ts'
 import { boundedRule, excerpt } from './bounds.ts'
+import { linkedNames, listsIn, plainCell, spanOf } from './csv-cells.ts'
+import { type Columns, settleColumns } from './csv-columns.ts'
+import { COLUMNS, type Column } from './csv-names.ts'
+import { type Candidate, createParentFinder } from './csv-parents.ts'
 import { zoneIfKnown } from './dates.ts'
 import { splitTags, unescapeFormula } from './escapes.ts'
 import { createProseReader } from './prose.ts'
-import { createDateReader, findHeader, isTrue, rowsOf } from './table.ts'
-import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
-
-/** The accepted header names for each column, best match first. */
-const COLUMNS = {
-  title: 'title task taskname tasktitle subject summary name todo item content tasks todos description',
-  notes: 'notes note description details comments comment body content',
-  due: 'due duedate deadline dueon dueat dueby datedue date',
-  priority: 'priority prio importance',
-  tags: 'tags tag labels label categories category',
-  list: 'list listname project projectname folder',
-  done: 'done completed complete isdone iscompleted status finished checked state',
-  status: 'status state',
-  progress: 'percentcomplete percentcompleted percentdone progress',
-  completedAt: 'completedat completedon datecompleted completeddate completiondate',
-  createdAt: 'createdat created createdon datecreated createddate',
-  repeat: 'repeat recurrence rrule',
-  repeatZone: 'repeatzone',
-  repeatFrom: 'repeatfrom',
-  id: 'id taskid',
-  parent: 'parentid',
-}
-
-type Column = keyof typeof COLUMNS
+import { createDateReader, type Header, isTrue, type Row, rowsOf } from './table.ts'
+import { ifUnparsed, type Leftover, type Source, type Task } from './task.ts'
 
 const PRIORITIES: [RegExp, Task['priority']][] = [
   [/^(high(est)?|h|urgent|critical|a|p1|!!!)$/i, 'high'],
@@ -41,29 +23,13 @@ const FULL = /^(100([.,]0+)? ?%?|1[.,]0+)$/
 const OPEN =
   /^(false|no|n|0|falsch|faux|falso|open|to ?do|pending|not (done|started|completed)|incomplete|needs.?action|☐|-|)$/i
 
-function columnsOf(names: string[]): Partial<Record<Column, string>> {
-  const free = new Set(names)
-  return Object.fromEntries(
-    Object.entries(COLUMNS).map(([column, aliases]) => [
-      column,
-      aliases.split(' ').find((name) => free.delete(name)),
-    ]),
-  )
-}
-
-/** "Title" scores extra, since the other names may also appear in a heading or a task. The better name breaks a tie. */
-export const csvHeader = (head: string) =>
-  findHeader(head, (names) => {
-    const columns = columnsOf(names)
-    if (!columns.title) return 0
-    const rank = COLUMNS.title.split(' ').indexOf(columns.title)
-    return Object.values(columns).filter(Boolean).length + (rank === 0 ? 1.5 : -rank / 100)
-  })
-
-export async function* readCsv(source: Source): AsyncGenerator<Task> {
-  const header = csvHeader(source.head)
-  if (!header) throw unreadable('has no header row that names a title, such as "Title,Notes,Due"')
-  const columns = columnsOf(header.names)
+/** Makes a task of a row, by these columns. `tidy` may reword a cell first. */
+function createRowReader(
+  source: Source,
+  header: Header,
+  columns: Columns,
+  tidy = (_: Column, text: string) => text,
+) {
   const used = new Set(Object.values(columns))
   const places = new Map(
     Object.entries(columns).map(([column, name]) => [column, header.names.indexOf(name)]),
@@ -72,14 +38,13 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
     source,
     header,
     [columns.due, columns.done, columns.completedAt, columns.createdAt].flatMap((name) => name ?? []),
+    (text) => tidy('due', text),
   )
   const readProse = createProseReader(source)
-  const warnAbove = (row: number, cells: string[]) =>
-    source.warn(row, `${excerpt(cells.join(' '))} stands above the header, and was left out.`)
 
-  for await (const { row, cells, others } of rowsOf(source, header, warnAbove)) {
+  return async function taskOf({ row, cells, others }: Row): Promise<Task> {
     const raw = (column: Column) => unescapeFormula(cells[places.get(column) ?? -1] ?? '')
-    const cell = (column: Column) => raw(column).trim()
+    const cell = (column: Column) => tidy(column, raw(column).trim())
     const date = await dateOf(cell('due'))
     const { due, repeat } = date ? { due: date } : readProse(cell('due'))
     const [doneAt, completedAt, createdAt] = [
@@ -94,7 +59,7 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
       source.warn(row, `${excerpt(cell('title'))} may be several rows that a stray quotation mark joins.`)
     const priority = PRIORITIES.find(([pattern]) => pattern.test(cell('priority')))?.[1]
     const from = cell('repeatFrom') === 'completion' ? 'completion' : 'due'
-    yield {
+    return {
       row,
       // Another program's ids may be mere row numbers.
       id: isUuid(cell('id')) ? cell('id') : undefined,
@@ -131,5 +96,58 @@ export async function* readCsv(source: Source): AsyncGenerator<Task> {
         ...others(used),
       ],
     }
+  }
+}
+
+export async function* readCsv(source: Source): AsyncGenerator<Task> {
+  const { header, columns, basic } = settleColumns(source.head, source.columns)
+  const taskOf = createRowReader(source, header, columns, plainCell)
+  const basicTaskOf = basic && createRowReader({ ...source, warn: () => {} }, header, basic)
+  const isAllBasic = JSON.stringify(basic) === JSON.stringify(columns)
+  const warnAbove = (row: number, cells: string[]) =>
+    source.warn(row, `${excerpt(cells.join(' '))} stands above the header, and was left out.`)
+
+  const cellOf = ({ get }: Row, column: Column) => unescapeFormula(get(columns[column] ?? '')).trim()
+  const listsOf = (line: Row) => listsIn(cellOf(line, 'list'), columns.list === 'projects')
+  const candidateOf = (line: Row): Candidate => ({
+    row: line.row,
+    id: cellOf(line, 'id'),
+    title: cellOf(line, 'title'),
+    list: listsOf(line).first,
+  })
+  async function* candidates() {
+    for await (const line of rowsOf(source, header)) yield candidateOf(line)
+  }
+  const mayNameTitles = columns.parent && columns.parent !== 'parentid'
+  const parentRowOf = mayNameTitles ? await createParentFinder(source, candidates()) : undefined
+
+  for await (const line of rowsOf(source, header, warnAbove)) {
+    const task = await taskOf(line)
+    const { first: list, all } = listsOf(line)
+    const leftovers = task.leftovers.map(
+      ([label, value, why]): Leftover => [label, (value && linkedNames(value)?.join(', ')) || value, why],
+    )
+    leftovers.push(
+      ['Start', !!task.due && spanOf(cellOf(line, 'due'))?.[0]],
+      ['Lists', all, 'names more than the one list that a todo is in'],
+    )
+    if (parentRowOf) {
+      const given = cellOf(line, 'parent')
+      const names = linkedNames(given) ?? [given]
+      const parentRow = parentRowOf(candidateOf(line), names[0] ?? '')
+      task.ref = `row ${line.row}`
+      task.parentRef = parentRow ? `row ${parentRow}` : undefined
+      leftovers.push([
+        'Parent',
+        (!parentRow || names.length > 1) && names.join(', '),
+        'is no single task of the file',
+      ])
+    }
+    const isReworded = () =>
+      COLUMNS.some(
+        (column) => columns[column] && plainCell(column, cellOf(line, column)) !== cellOf(line, column),
+      )
+    const knownAs = basicTaskOf && (isAllBasic && !isReworded() ? task : await basicTaskOf(line))
+    yield { ...task, list, leftovers, knownAs }
   }
 }

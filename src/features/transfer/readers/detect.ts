@@ -1,13 +1,13 @@
 import { invalidField } from '../../../platform/http/validate.ts'
 import { quote } from '../../../platform/text.ts'
-import { excerpt } from './bounds.ts'
-import { csvHeader } from './csv.ts'
-import { type Format, unreadable } from './task.ts'
+import { csvHeader } from './csv-columns.ts'
+import { hasKey, otherAppOf } from './other-json.ts'
+import { type Choices, type Format, unreadable } from './task.ts'
 import { ticktickHeader } from './ticktick.ts'
 import { todoistHeader } from './todoist.ts'
 
 const ACCEPTED =
-  "We take a Sidetracked export, Todoist's or TickTick's CSV, Google's Tasks.json, iCalendar, Taskwarrior's JSON, a CSV whose header names a title, and todo.txt with format=todotxt"
+  "We take a Sidetracked export, Todoist's or TickTick's CSV, Google's Tasks.json, iCalendar, Taskwarrior's JSON, CSV, a Markdown checklist, and todo.txt with format=todotxt"
 
 /** Files of other kinds, by their first bytes. */
 const SIGNATURES: [RegExp, string][] = [
@@ -23,12 +23,35 @@ const SIGNATURES: [RegExp, string][] = [
   [/^(\x89PNG|\xff\xd8\xff|GIF8)/, 'is a picture'],
 ]
 
-const hasKey = (text: string, key: string) => new RegExp(`"${key}"\\s*:`).test(text)
+const JSON_START = /^\s*(\{\s*["}]|\[\s*[{\]])/
+const CHECKBOX = /^[ \t>]*(?:[-*+]|\d{1,9}[.)])[ \t]+\[[ xX/-]\][ \t]/m
+const MARKUP = /^[ \t>]*(?:#{1,6}|[-*+]|\d{1,9}[.)])[ \t]+\S/
+
+/** A checklist may stand in a spreadsheet's cell, and a heading such as "# Tasks" may pass for a header. */
+function isChecklist(text: string): boolean {
+  const box = CHECKBOX.exec(text)
+  const [first, second] = (box && csvHeader(text)?.labels) ?? []
+  if (!box || first === undefined || MARKUP.test(first)) return !!box
+  return second === undefined && text.slice(0, box.index).split('"').length % 2 === 1
+}
+
+function isMostlyMarkup(text: string): boolean {
+  const lines = text.split(/[\r\n]+/).filter((line) => line.trim())
+  return lines.filter((line) => MARKUP.test(line)).length > lines.length / 2
+}
+
+const firstLine = (text: string) => text.trimStart().split(/[\r\n]/, 1)[0] ?? ''
+
+/** Whether a file with no header that we know may still be a table. */
+function mayBeTable(text: string): boolean {
+  const line = firstLine(text)
+  return /[,;\t]/.test(line) && !/^([[{]|BEGIN:|x |\([A-Z]\) )|\s[+@]\w/.test(line) && !MARKUP.test(line)
+}
 
 function formatOf(text: string): Format | undefined {
   const start = text.trimStart()
   if (/^BEGIN:VCALENDAR/i.test(start)) return 'ical'
-  if (/^(\{\s*["}]|\[\s*[{\]])/.test(start)) {
+  if (JSON_START.test(start)) {
     if (/"kind"\s*:\s*"tasks#/.test(start)) return 'google-tasks'
     if (start.startsWith('{') && (hasKey(start, 'format') || hasKey(start, 'todos'))) return 'sidetracked'
     return hasKey(start, 'description') && (hasKey(start, 'uuid') || hasKey(start, 'entry'))
@@ -37,20 +60,24 @@ function formatOf(text: string): Format | undefined {
   }
   if (todoistHeader(text)) return 'todoist'
   if (ticktickHeader(text)) return 'ticktick'
+  if (isChecklist(text)) return 'markdown'
   return csvHeader(text) && 'csv'
 }
 
 function guessKind(text: string): string {
-  const [line = ''] = text.trimStart().split(/[\r\n]/, 1)
+  const line = firstLine(text)
   if (/^[[{]/.test(line)) return 'looks like JSON, but of no app that we know'
   if (/^BEGIN:/i.test(line)) return `looks like ${quote(line.slice(6), 20)}, which is no calendar`
-  if (/[,;\t]/.test(line) && !/^(x |\([A-Z]\) )|\s[+@]\w/.test(line))
-    return `looks like CSV, but no header names a title: it starts ${excerpt(line)}`
+  if (isMostlyMarkup(text))
+    return 'looks like a list with no checkboxes; to make each item a todo, add format=markdown'
   return 'looks like plain text; if it is todo.txt, or one task a line, add format=todotxt'
 }
 
 /** The file's format, by its contents and by what the caller says it is. */
-export function detectFormat({ bytes, text }: { bytes: Buffer; text: string }, given?: Format): Format {
+export function detectFormat(
+  { bytes, text }: { bytes: Buffer; text: string },
+  { format: given, columns }: { format?: Format; columns?: Choices },
+): Format {
   const refuse = (reason: string) => unreadable(`${reason}. ${ACCEPTED}`)
   const signature = SIGNATURES.find(([pattern]) => pattern.test(bytes.toString('latin1', 0, 4096)))
   const isBinary =
@@ -61,11 +88,26 @@ export function detectFormat({ bytes, text }: { bytes: Buffer; text: string }, g
   if (/^\s*<(\?xml|!doctype|html)/i.test(text))
     throw refuse('looks like HTML or XML, perhaps a page that was saved in place of the download')
 
-  const found = formatOf(text)
-  // A line of todo.txt can pass for a header.
-  if (given && found && found !== given && !(given === 'todotxt' && found === 'csv'))
+  // The encoding is not settled yet, and a header's accents may be those of Windows-1252.
+  const found =
+    formatOf(text) ?? (text.includes('\ufffd') && csvHeader(bytes.toString('latin1')) ? 'csv' : undefined)
+  const isOurs = /"format"\s*:\s*"sidetracked"/.test(text)
+  const mayBeOther = JSON_START.test(text) && (!found || (found === 'sidetracked' && !isOurs))
+  const otherApp = mayBeOther && otherAppOf(text)
+  if (otherApp) throw unreadable(otherApp)
+  if (columns) {
+    const format = given ?? (found === 'ical' || JSON_START.test(text) ? (found ?? 'JSON') : 'csv')
+    if (format === 'csv') return format
+    throw invalidField('columns', `is only for format=csv, not for ${format}; leave it out`)
+  }
+
+  // A line of plain text can pass for a header, or for an item of a checklist.
+  const isDoubtful =
+    ['todotxt', 'markdown', 'csv'].includes(given ?? '') &&
+    (found === 'csv' || (found === 'markdown' && (given === 'csv' || !isMostlyMarkup(text))))
+  if (given && found && found !== given && !isDoubtful)
     throw invalidField('format', `is ${given}, but the file looks like ${found}; leave it out`)
-  const format = given ?? found
+  const format = given ?? found ?? (mayBeTable(text) ? 'csv' : undefined)
   if (format) return format
   if (/^\s*\{.*\}\s*$/s.test(text))
     throw invalidField('format', `is missing: the file ${guessKind(text)}. ${ACCEPTED}`)

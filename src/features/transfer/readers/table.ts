@@ -38,7 +38,10 @@ const filled = (cells: string[]) => cells.filter((cell) => cell.trim()).length
  * or returns 0. A title or a task can score too, so each row below that fits the columns adds a point.
  * A row is skipped as a title if a blank row and then an equally good header follow it.
  */
-export function findHeader(head: string, weigh: (names: string[]) => number): Header | undefined {
+export function findHeader(
+  head: string,
+  weigh: (names: string[], row: number) => number,
+): Header | undefined {
   const found = DELIMITERS.flatMap((delimiter) => {
     const rows: string[][] = parseAll(head, {
       ...OPTIONS,
@@ -51,9 +54,9 @@ export function findHeader(head: string, weigh: (names: string[]) => number): He
       .filter(({ width }) => width > 0)
     const headers = lines.flatMap(({ row, labels, width }, index) => {
       const names = labels.map(nameOf)
-      const weight = width > 1 || index < 2 ? weigh(names) : 0
+      const weight = width > 1 || index < 2 ? weigh(names, row) : 0
       const next = lines[index + 1]
-      if (next && next.row > row + 1 && weigh(next.labels.map(nameOf)) >= weight) return []
+      if (next && next.row > row + 1 && weigh(next.labels.map(nameOf), next.row) >= weight) return []
       const under = lines
         .slice(index + 1)
         .filter((line) => line.width <= width && line.labels.length <= labels.length)
@@ -107,13 +110,13 @@ export async function* rowsOf(
   onAbove?: (row: number, cells: string[]) => void,
 ): AsyncGenerator<Row> {
   const columns = new Map(header.names.map((name, index) => [name, index] as const).reverse())
-  const width = filled(header.labels)
+  const [width, written] = [filled(header.labels), header.labels.map(nameOf)]
   const labels = header.labels.map((label, index) => label.trim() || `Column ${index + 1}`)
   // The header repeats where one file was appended to another.
   const isHeaderAgain = (cells: string[]) =>
     width > 1 &&
     cells.length === header.names.length &&
-    cells.every((cell, index) => nameOf(cell) === header.names[index])
+    cells.every((cell, index) => nameOf(cell) === written[index])
 
   function othersOf(cells: string[], read: Set<string | undefined>): Leftover[] {
     const unread = cells.slice(0, header.names.length).flatMap((cell, index): Leftover[] => {
@@ -140,14 +143,19 @@ export async function* rowsOf(
 }
 
 /** Reads the dates in some columns. If the order of day and month matters, it scans them all once to work it out. */
-export function createDateReader(source: Source, header: Header, columns: string[]) {
+export function createDateReader(
+  source: Source,
+  header: Header,
+  columns: string[],
+  tidy = (text: string) => text,
+) {
   let order = source.dateOrder
 
   async function detectOrder(): Promise<DateOrder> {
     const proofs = new Map<DateOrder | undefined, string>()
     let undotted = ''
     for await (const { row, get } of rowsOf(source, header)) {
-      for (const text of columns.map(get)) {
+      for (const text of columns.map((name) => tidy(get(name)))) {
         const [only, other] = ordersOf(text)
         if (other && !/^\d+\./.test(text)) undotted ||= text
         if (only && !other && !proofs.has(only) && readDate(text, only))

@@ -1,5 +1,6 @@
 import type { TodoFields } from '../../../common/todo.ts'
 import { Problem } from '../../../platform/errors.ts'
+import type { Column } from './csv-names.ts'
 import type { Warn } from './warnings.ts'
 
 // What every reader of another app's file takes and gives.
@@ -13,6 +14,7 @@ export const FORMATS = [
   'taskwarrior',
   'todotxt',
   'csv',
+  'markdown',
 ] as const
 
 export type Format = (typeof FORMATS)[number]
@@ -28,6 +30,9 @@ export interface Meter {
   pause(): Promise<void>
 }
 
+/** The caller's choice of a CSV file's column for some fields. With none, a field is not read. */
+export type Choices = Partial<Record<Column, string | null>>
+
 export interface Source extends Meter {
   /** The file's start. */
   head: string
@@ -36,6 +41,8 @@ export interface Source extends Meter {
   /** For times that name no zone, if the caller gave one. */
   timeZone?: string
   dateOrder?: 'dmy' | 'mdy'
+  columns?: Choices
+  maxTodos: number
   nowMs: number
   warn: Warn
   /** For a list that is to exist even if it is empty. */
@@ -58,6 +65,8 @@ export interface Task {
   row: number
   /** An id that is stable across exports. Without one, a task is identified by its contents. */
   id?: string
+  /** A plainer reading of the same row. If there is one, its contents identify the task. */
+  knownAs?: Task
   /** The name by which other tasks in this file refer to it. Defaults to `id`. */
   ref?: string
   parentRef?: string
