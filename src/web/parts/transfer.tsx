@@ -2,11 +2,12 @@ import { useRef, useState } from 'preact/hooks'
 import { asApiError, call, ROOT, userPath } from '../data/api.ts'
 import { localZone } from '../words/repeats.ts'
 import { usePage } from './context.ts'
+import { ColumnChooser, type Columns, type Table, tableOf } from './import-columns.tsx'
 import { ErrorMessage, useRequest } from './ui.tsx'
 
 const EXPORTS = { sidetracked: 'JSON', ical: 'iCalendar', csv: 'CSV', todotxt: 'todo.txt' }
 
-interface Report {
+interface Report extends Partial<Table> {
   format: string
   imported: number
   restored: number
@@ -18,6 +19,7 @@ interface Upload {
   file: File
   query: Record<string, string>
   report?: Report
+  table?: Table
   needsOrder?: boolean
   isDone?: boolean
 }
@@ -28,44 +30,65 @@ export function Transfer() {
   const { isBusy, failure, run } = useRequest()
   const [upload, setUpload] = useState<Upload>()
   const picker = useRef<HTMLInputElement>(null)
+  const requests = useRef(0)
   const account = userPath(store.userId)
 
-  async function send({ file, query }: Upload, dryRun: boolean): Promise<void> {
+  async function send({ file, query, table }: Upload, dryRun: boolean): Promise<void> {
+    // Columns can be changed while a preview is on its way, and only the last answer counts.
+    const request = ++requests.current
     try {
       const report = await call<Report>(
         'POST',
         `${account}/import?${new URLSearchParams({ ...query, dryRun: `${dryRun}` })}`,
         file,
       )
+      if (request !== requests.current) return
       // Todoist names a project only in its file's name.
       const list = file.name.replace(/( \[\w+\])?\.\w+$/, '').trim()
       if (report.format === 'todoist' && !query.list && list)
         return await send({ file, query: { ...query, list } }, true)
-      setUpload({ file, query, report, isDone: !dryRun })
+      const { header, columns } = report
+      const used = header && { header, columns: { ...table?.columns, ...columns } }
+      setUpload({ file, query, report, table: used, isDone: !dryRun })
     } catch (error) {
-      const needsOrder = asApiError(error).fields.includes('dateOrder')
+      if (request !== requests.current) return
       if (!dryRun) throw error
-      if (/\.txt$/i.test(file.name) && !query.format && asApiError(error).status === 400)
+      const refusal = asApiError(error)
+      const [needsOrder, asked] = [refusal.fields.includes('dateOrder'), tableOf(refusal)]
+      // A spreadsheet that is saved as text has tabs, and commas alone are likelier to be prose.
+      const isProse = asked ? !(await file.slice(0, 1024).text()).includes('\t') : refusal.status === 400
+      if (/\.txt$/i.test(file.name) && !query.format && !table && isProse)
         return send({ file, query: { ...query, format: 'todotxt' } }, true)
-      setUpload({ file, query, needsOrder })
-      if (!needsOrder) throw error
+      setUpload({ file, query, needsOrder, table: table ?? asked })
+      if (!needsOrder && (!asked || table?.columns.title)) throw error
     }
+  }
+
+  function choose({ file, query }: Upload, table: Table, columns: Columns): void {
+    const next = { file, query: { ...query, columns: JSON.stringify(columns) }, table: { ...table, columns } }
+    setUpload(next)
+    void run(() => send(next, true))
   }
 
   function pick(input: HTMLInputElement): void {
     const [file] = input.files ?? []
     input.value = ''
     setUpload(undefined)
-    if (file) void run(() => send({ file, query: { timeZone: localZone() } }, true))
+    if (!file) return
+    const query = {
+      timeZone: localZone(),
+      ...(/\.(md|markdown)$/i.test(file.name) && { format: 'markdown' }),
+    }
+    void run(() => send({ file, query }, true))
   }
 
-  const { report, isDone } = upload ?? {}
+  const { report, table, isDone } = upload ?? {}
   return (
     <section class="stack">
       <h3>Import and export</h3>
       <p class="hint">
-        From Todoist, TickTick, Google Tasks, iCalendar, Taskwarrior, todo.txt or a CSV file. You see what
-        would come first.
+        From Todoist, TickTick, Google Tasks, iCalendar, Taskwarrior, todo.txt, a Markdown checklist or a CSV
+        file, such as Asana's or Notion's. You see what would come first.
       </p>
       <div class="actions">
         <button type="button" disabled={isBusy} onClick={() => picker.current?.click()}>
@@ -84,6 +107,9 @@ export function Transfer() {
         ))}
       </div>
       <ErrorMessage text={failure} />
+      {upload && table && !isDone && (
+        <ColumnChooser {...table} onChange={(columns) => choose(upload, table, columns)} />
+      )}
       {upload?.needsOrder && (
         <div class="notice actions">
           <p>In this file, is 1/2/2027</p>
