@@ -8,7 +8,7 @@ const { open } = await sharedBrowser()
 
 async function pick(name, text) {
   const user = await server.user({ name: 'user1' })
-  const tab = await open(server, user, { expected: /422/ })
+  const tab = await open(server, user, { expected: /400|422/ })
   await tab.button('Account: user1').click()
   const [chooser] = await Promise.all([tab.page.waitForEvent('filechooser'), tab.button('Import…').click()])
   await chooser.setFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(text) })

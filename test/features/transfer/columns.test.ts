@@ -47,7 +47,7 @@ test.each(['Quoi;Description;Quand\nA;b;2027-03-01', 'Quoi;Détail;Quand\nA;b;20
   async (file) => {
     const header = file.split('\n')[0].split(';')
     const refusal = await read(file)
-    expect(refusal).toMatchObject({ status: 422, errors: [{ field: 'columns' }], todos: [] })
+    expect(refusal).toMatchObject({ status: 400, errors: [{ field: 'columns' }], todos: [] })
     expect(refusal.detail).toContain(JSON.stringify(header))
     const columns = { title: 'Quoi', notes: header[1], due: 'Quand' }
     expect(await read(file, choose(columns))).toMatchObject({

@@ -1,5 +1,6 @@
 // Settles which column of a spreadsheet holds which field, by the header's names and the caller's choices.
 
+import { Problem } from '../../../platform/errors.ts'
 import { invalidField } from '../../../platform/http/validate.ts'
 import { excerpt, startOf } from './bounds.ts'
 import {
@@ -110,10 +111,13 @@ export function settleColumns(head: string, choices: Choices = {}) {
     !settled.title &&
     plainOf(columns.title ?? '') === 'description' &&
     names.some((name, index) => !used.has(name) && header?.labels[index]?.trim())
-  if (!header || !columns.title || isGuess)
-    throw refuse(
+  if (!header || !columns.title || isGuess) {
+    const { message, options } = refuse(
       `must say which column is the title, as in ${JSON.stringify({ title: shown[0] })}, since the file looks like CSV, but no header names a title. If it is one task a line, add format=todotxt instead`,
     )
+    // Like any file that cannot be read, this is a 400.
+    throw new Problem('bad_request', message, options)
+  }
 
   const basic = match(names, {}, BASIC)
   const isUsual = basic.title === columns.title && JSON.stringify(columns) === JSON.stringify(match(names))
