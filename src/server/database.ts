@@ -1,10 +1,12 @@
 import { CompiledQuery } from 'kysely'
 import { fillSearchWords } from '../features/todos/store/search-words.ts'
 import { type Clock, repeat } from '../platform/clock.ts'
+import { grantWarnings, queryOn } from '../platform/database/grants.ts'
 import { watchTimeline } from '../platform/database/history.ts'
 import { type DatabaseSettings, locateDatabase } from '../platform/database/locate.ts'
 import { migrate } from '../platform/database/migrate.ts'
 import { openPool } from '../platform/database/pool.ts'
+import { ownTables } from '../platform/database/schemas.ts'
 import type { Database } from '../platform/database/tables.ts'
 import type { Logger } from '../platform/logger.ts'
 import { closeQueue, lacksQueue, openQueue } from '../platform/queue/queue.ts'
@@ -34,6 +36,8 @@ export function openDatabase(
     undo(pool.close)
     // Now and not in the background, so that a role which cannot have a queue stops the start.
     if (await lacksQueue(pool.db)) await installQueue(pool.db)
+    for (const warning of await grantWarnings(queryOn(pool.db), await ownTables()))
+      options.logger.warn({}, warning)
     await fillSearchWords(pool.bulkDb)
     // A pooler keeps our connections open through a failover.
     const look = () =>

@@ -1,12 +1,12 @@
-import { readdir, readFile } from 'node:fs/promises'
 import type pg from 'pg'
 import { codeOf, reasonOf, SetupError } from '../errors.ts'
 import { connectionAdvice } from './advice.ts'
 import { connectClient } from './client.ts'
+import { closeTables } from './grants.ts'
 import { LockBusy, retryingLocks } from './locks.ts'
+import { knownMigrations, ownTables, readMigration } from './schemas.ts'
 import { SET_LOCAL } from './session.ts'
 
-const FOLDER = new URL('../../../db/', import.meta.url)
 const MIGRATION_LOCK = 7_433_001
 /** Requests queue behind a migration that waits for their table, so it soon gives way and starts over. */
 const TABLE_WAIT_MS = 200
@@ -21,9 +21,11 @@ export function migrate(url: string, maxWaitSeconds = MAX_WAIT_SECONDS): Promise
   async function apply(client: pg.Client, pending: string[]): Promise<void> {
     await client.query(`set local lock_timeout = ${++attempts % 10 ? TABLE_WAIT_MS : LONG_TABLE_WAIT_MS}`)
     for (const name of pending) {
-      await client.query(await readFile(new URL(name, FOLDER), 'utf8'))
+      await client.query(await readMigration(name))
       await client.query('insert into migrations (name) values ($1)', [name])
     }
+    // Before the commit, so that no new table is ever open, and at every start, since a restore opens them again.
+    await closeTables((text, values) => client.query(text, values), await ownTables())
     await client.query('commit')
   }
   return retryingLocks(maxWaitSeconds * 1000, () => withPending(url, apply)).catch((error) => {
@@ -43,7 +45,7 @@ async function withPending(
   url: string,
   finish: (client: pg.Client, pending: string[]) => Promise<unknown>,
 ): Promise<string[]> {
-  const known = (await readdir(FOLDER)).filter((name) => name.endsWith('.sql')).sort()
+  const known = await knownMigrations()
   const client = await connect(url)
   try {
     await assertSupported(client)

@@ -1,9 +1,10 @@
 import { CompiledQuery, sql } from 'kysely'
 import type PgBoss from 'pg-boss'
+import { closeTables, queryOn } from '../database/grants.ts'
+import { QUEUE_SCHEMA as SCHEMA } from '../database/schemas.ts'
 import type { Database } from '../database/tables.ts'
 import { reasonOf, SetupError } from '../errors.ts'
 
-const SCHEMA = 'pgboss'
 const QUEUES_LOCK = 7_433_003
 const MAINTENANCE_SECONDS = 10
 const KEEP_FINISHED_SECONDS = 600
@@ -85,6 +86,7 @@ export async function openQueue(
         schema: SCHEMA,
       })
       for (const queue of queues) await within.createQueue(queue.name, queue)
+      await closeTables(queryOn(trx))
     })
     return boss
   } catch (error) {
