@@ -6,6 +6,7 @@ import type { Pool } from '../../platform/database/pool.ts'
 import { deleteExpired } from '../../platform/database/rows.ts'
 import type { Database } from '../../platform/database/tables.ts'
 import { Problem, rateLimited, reasonOf } from '../../platform/errors.ts'
+import { redisAdvice } from '../../platform/redis.ts'
 import type { Principal } from '../tokens/principal.ts'
 import { limitKeyOf } from '../users/ids.ts'
 import { PROOF_SECONDS } from './proof.ts'
@@ -58,7 +59,7 @@ export const proofsInRedis = (redis: Redis): ProofStore => ({
           'database_unavailable',
           'The server cannot tell at present whether this proof was used. Try again with a new one.',
           {
-            diagnosis: { reason: reasonOf(error), advice: 'Check REDIS_URL, and that Redis is running.' },
+            diagnosis: { reason: reasonOf(error), advice: redisAdvice(reasonOf(error)) },
           },
         )
       },
