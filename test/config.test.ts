@@ -51,7 +51,7 @@ test.for([
   ['SIDETRACKED_MAX_TODOS', '5', { maxTodos: 5 }],
   ['SIDETRACKED_PUBLIC_URL', 'https://a.test/api/', { publicUrl: 'https://a.test/api' }],
   ['SIDETRACKED_CORS_ORIGINS', 'https://A.test/, app://b', { corsOrigins: ['https://a.test', 'app://b'] }],
-  ['SIDETRACKED_ISSUER', 'https://A.test/, b', { providers: [{ issuers: ['https://A.test/', 'b'] }] }],
+  ['SIDETRACKED_ISSUER', 'b, https://A.test/', { providers: [{ issuers: ['b', 'https://A.test/'] }] }],
   ['SIDETRACKED_AUDIENCE', 'a,b', { providers: [{ audiences: ['a', 'b'] }] }],
   ['SIDETRACKED_CLOCK_TOLERANCE', '0', { providers: [{ clockToleranceSeconds: 0 }] }],
 ])('%s=%s is read', ([name, value, expected]) => {

@@ -24,6 +24,7 @@ export interface AuthOptions {
   previousSecret?: string
   previousSecretFile?: string
   secretEncoding?: 'utf8' | 'base64'
+  /** The key set's address, `discover` to find it beside a secret, or `none`. */
   jwksUrl?: string
   discoveryUrl?: string
   publicKeyFile?: string

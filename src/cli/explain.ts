@@ -45,13 +45,14 @@ export async function run(args: string[]): Promise<number> {
     proof: values.proof && unwrapToken(values.proof),
     certificate: values.cert && readCertificate(values.cert),
   }
-  const { provider, principal, findings } = await explainToken(token, readConfig(), evidence)
+  const { provider, principal, findings, warning } = await explainToken(token, readConfig(), evidence)
   if (provider) console.log(`Provider: ${provider}\n`)
   for (const finding of findings) console.log(line(finding))
 
   const refusal = findings.find(isFailure)?.refusal
   if (!refusal) {
     console.log(`\nThe token passes, as the user ${quote(principal?.id, 600)}.`)
+    if (warning) console.log(`Warning: ${warning}`)
     if (principal?.binding?.key)
       console.log(
         'Send it as "Authorization: DPoP <token>", each time with a new proof in "DPoP"; --proof checks one.',

@@ -7,7 +7,7 @@ import { readConfig } from './command.ts'
 
 export const help = `Usage: sidetracked token [--sub S] [--name N] [--ttl 1h] [--claim k=v]...
 
-Prints an HS256 token that a server with the same settings accepts.
+Prints an HS256 token that a server with the same settings accepts. It needs a secret, whose holder can pose as anyone.
 
   --sub S       The user's id (default: dev)
   --name N      The user's name

@@ -161,7 +161,10 @@ test.for([
   ['big-endian UTF-16', (token) => Buffer.from(`\ufeff${token}\r\n`, 'utf16le').swap16()],
 ])('a good token passes when stdin holds it as %s', async ([, save]) => {
   const token = await sign(claims())
-  const { code, stdout, stderr } = await runCli(['explain'], { env: SETTINGS, input: save(token) })
+  const { code, stdout, stderr } = await runCli(['explain'], {
+    env: { ...SETTINGS, SIDETRACKED_JWKS_URL: 'none' },
+    input: save(token),
+  })
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
   expect(stdout).toContain('passes, as the user "user1"')
   expect(stdout).not.toContain(token.split('.').at(-1))

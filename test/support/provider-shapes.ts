@@ -151,6 +151,16 @@ export const SHAPES = {
       scp: ['openid'],
     },
   },
+  'LemonLDAP::NG': {
+    header: { typ },
+    claims: {
+      iss: 'https://auth.example.com',
+      aud: ['web', 'https://todos.example.com'],
+      sub: 'user1',
+      client_id: 'web',
+      scope: 'openid',
+    },
+  },
   'Pocket ID': {
     header: { typ },
     claims: {

@@ -6,11 +6,8 @@ import type { Context } from 'hono'
 import { isIn, peerOf } from '../../platform/http/origin.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { text } from '../../platform/settings/values.ts'
-import { unescapeBytes } from '../../platform/text.ts'
 import { type Finding, failed } from '../checks/finding.ts'
-
-const STRUCTURED = /^:([A-Za-z\d+/]+={0,2}):$/
-const PEM = /-----BEGIN CERTIFICATE-----([A-Za-z\d+/=\s]+)-----END CERTIFICATE-----/
+import { thumbprintInHeader } from './certificate-forms.ts'
 
 export interface CertificateSettings {
   clientCert?: string
@@ -36,12 +33,6 @@ export function readClientCert(reader: Reader): string | undefined {
   return source
 }
 
-/** Takes PEM or the RFC 9440 form. In a chain, the client's certificate comes first. */
-export function thumbprintOf(written: string): string | undefined {
-  const base64 = (STRUCTURED.exec(written) ?? PEM.exec(written))?.[1]
-  return base64 && hash('sha256', Buffer.from(base64, 'base64'), 'base64url')
-}
-
 function fromHandshake(c: Context): ClientCertificate {
   const socket = (c.env as Partial<HttpBindings> | undefined)?.incoming?.socket as
     | Partial<TLSSocket>
@@ -61,12 +52,10 @@ export function certificateOf(
   if (clientCert === 'tls') return fromHandshake(c)
   if (!isIn(trustedProxies, peerOf(c)))
     return { advice: `If ${peerOf(c)} is your proxy, add it to SIDETRACKED_TRUSTED_PROXIES.` }
-  const value = c.req.header(clientCert) ?? ''
-  // A comma means that the header came twice, so the client may have forged one.
-  const thumbprint = value.includes(',') ? undefined : thumbprintOf(unescapeBytes(value))
+  const thumbprint = thumbprintInHeader(c.req.header(clientCert) ?? '')
   if (thumbprint) return { thumbprint }
   return {
-    advice: `Have the proxy ask for a certificate, and set ${clientCert} once, as in RFC 9440 or as URL-encoded PEM.`,
+    advice: `Have the proxy ask for a certificate, and set ${clientCert} once: as in RFC 9440, as PEM or base64, or as one element in Envoy's form.`,
   }
 }
 

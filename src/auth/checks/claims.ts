@@ -1,9 +1,10 @@
-import { isDeepStrictEqual } from 'node:util'
 import { quote } from '../../platform/text.ts'
 import { differByTrailingSlash } from '../keys/discovery.ts'
+import { presenceIn } from '../providers/claim-rules.ts'
 import type { Provider } from '../providers/provider.ts'
-import { asSubject, claimOf, MAX_SUBJECT_CHARACTERS, presenceIn, type Token } from '../tokens/token.ts'
+import { asSubject, claimOf, MAX_SUBJECT_CHARACTERS, type Token } from '../tokens/token.ts'
 import { ID_TOKEN, looksLikeIdToken } from './audience.ts'
+import { applyRule } from './claim-rules.ts'
 import { type Finding, failed } from './finding.ts'
 
 export function checkIssuer({ claims: { iss } }: Token, { issuers, label }: Provider): Finding {
@@ -37,15 +38,21 @@ export function checkSubject({ claims }: Token, { subjectClaim, label }: Provide
   return failed(finding, 'claim_invalid', detail, advice)
 }
 
-/** Each claim must equal the required value or, as an array, hold it. */
 export function checkRequiredClaims({ claims }: Token, { requiredClaims, label }: Provider): Finding[] {
   return Object.entries(requiredClaims).map(([name, expected]) => {
     const received = claimOf(claims, name)
     const finding = { check: `claim ${name}`, expected, received }
-    const values = Array.isArray(received) ? [received, ...received] : [received]
-    if (presenceIn(expected) === (received !== undefined)) return finding
-    if (presenceIn(expected) === undefined && values.some((value) => isDeepStrictEqual(value, expected)))
-      return finding
+    const verdict = applyRule(expected, claims, name)
+    if (verdict === 'fits') return finding
+    if (verdict === 'unverified') {
+      const detail = `The token marks the address in ${quote(name)} as unverified. Verify it at the provider, and get a new token.`
+      return failed(
+        finding,
+        'claim_invalid',
+        detail,
+        'Have the provider verify addresses, or require another claim.',
+      )
+    }
 
     if (
       (name === 'token_use' || name === 'typ' || presenceIn(expected) !== undefined) &&
@@ -53,7 +60,18 @@ export function checkRequiredClaims({ claims }: Token, { requiredClaims, label }
     )
       return failed(finding, 'claim_invalid', ID_TOKEN.detail, ID_TOKEN.advice)
     const detail = `The token's ${quote(name)} claim is missing, or is not what this API requires.`
-    const advice = `Have the provider set that claim, or change ${label('requiredClaims')}. Types count: "1" is not 1.`
+    const choices = choicesMeant(expected, received)
+    const advice = choices
+      ? `To accept any one of these, write ${quote({ anyOf: choices })} in ${label('requiredClaims')}.`
+      : `Have the provider set that claim, or change ${label('requiredClaims')}. Types count: "1" is not 1.`
     return failed(finding, 'claim_invalid', detail, advice)
   })
+}
+
+/** The choices that a plain value was probably meant to allow. Keycloak calls a key-bound access token DPoP. */
+function choicesMeant(expected: unknown, received: unknown): unknown[] | undefined {
+  if (expected === 'Bearer' && received === 'DPoP') return [expected, received]
+  return Array.isArray(expected) && [received].flat().some((one) => expected.includes(one))
+    ? expected
+    : undefined
 }

@@ -1,5 +1,7 @@
 import { quote } from '../../platform/text.ts'
+import { choicesIn } from '../providers/claim-rules.ts'
 import type { Provider } from '../providers/provider.ts'
+import { ownSecretAdvice } from '../providers/settings.ts'
 import type { Token } from '../tokens/token.ts'
 import { ID_TOKEN, includesAny } from './audience.ts'
 import { type Finding, failed } from './finding.ts'
@@ -43,7 +45,7 @@ export function checkType({ header, claims }: Token, { requiredClaims }: Provide
       'This is a refresh token, which is only for the provider. Trade it for an access token, and send that.',
     )
   }
-  if (claims.type === 'id-token' && requiredClaims.type !== 'id-token')
+  if (claims.type === 'id-token' && !choicesIn(requiredClaims.type).includes('id-token'))
     return refuse(ID_TOKEN.detail, ID_TOKEN.advice)
   if (claims.sts === 'pending') {
     return refuse(
@@ -57,7 +59,8 @@ const isRefreshKind = (kind: unknown) => typeof kind === 'string' && /^refresh([
 const membersOf = (value: unknown) => (typeof value === 'object' && value !== null ? Object.keys(value) : [])
 const isEventMap = (events: unknown) => membersOf(events).some((name) => /^(https?|urn):/.test(name))
 
-export function checkAlgorithm({ header: { alg } }: Token, { sources, label }: Provider): Finding {
+export function checkAlgorithm({ header: { alg } }: Token, provider: Provider): Finding {
+  const { sources, label } = provider
   const expected = sources.flatMap((source) => source.algorithms)
   const finding = { check: 'algorithm', expected, received: alg }
   if (typeof alg === 'string' && expected.includes(alg)) return finding
@@ -70,9 +73,9 @@ export function checkAlgorithm({ header: { alg } }: Token, { sources, label }: P
   }
   const detail = `Tokens signed with ${quote(alg)} are not accepted here. Get one from this API's identity provider.`
   if (/^HS(256|384|512)$/.test(alg))
-    return refuse(detail, `${alg} needs a shared secret: set ${label('secret')}.`)
+    return refuse(detail, `${alg} needs a shared secret: ${ownSecretAdvice(provider)}`)
   if (/^([RPE]S(256|384|512)|EdDSA|Ed25519)$/.test(alg)) {
-    const advice = `${alg} needs the provider's public keys: set ${label('jwksUrl')}, or only ${label('issuer')} and no secret.`
+    const advice = `${alg} needs the provider's public keys: set ${label('jwksUrl')} to their address, or to discover to find them through ${label('issuer')}.`
     return refuse(detail, advice)
   }
   return refuse(detail, 'Have the provider sign with HS, RS, PS or ES 256/384/512, or with EdDSA.')

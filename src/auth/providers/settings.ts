@@ -1,16 +1,22 @@
 import { isRemoteHttp, isWebAddress } from '../../platform/address.ts'
 import type { Reader } from '../../platform/settings/reader.ts'
 import { integer, json, listOf, oneOf, text, webAddress } from '../../platform/settings/values.ts'
-import { isJsonObject } from '../../platform/text.ts'
+import { isJsonObject, quote } from '../../platform/text.ts'
+import { isMisshapen } from './claim-rules.ts'
 import { publicKeys } from './public-keys.ts'
 import { readSecrets } from './secrets.ts'
 
 export const MAX_CLOCK_TOLERANCE_SECONDS = 3600
 const KEY_SOURCES = ['secret', 'secretFile', 'jwksUrl', 'publicKeyFile']
+const KEY_MODES = ['discover', 'none']
 const ENTRA_TEMPLATE = /\{tenant_?id\}|\/\/login\.microsoftonline\.com\/(common|organizations)(\/|$)/i
 
 const headerName = text.regex(/^[\w-]+$/, 'must be the name of a header, such as Cf-Access-Jwt-Assertion')
 const requiredClaims = json.refine(isJsonObject, 'must be a JSON object, such as {"token_use":"access"}')
+const keysAt = text.refine(
+  (value) => KEY_MODES.includes(value) || isWebAddress(value),
+  'must be an http or https address with no user name or password, or discover, or none',
+)
 // RFC 6749 section 3.3. A scope goes into a header, between quotes.
 const scopes = text
   .regex(/^ *[!#-[\]-~][ !#-[\]-~]*$/, 'must be scopes separated by spaces, in ASCII with no quotes')
@@ -28,12 +34,13 @@ export interface ProviderSettings extends ReturnType<typeof readProvider> {
 }
 
 export function readProvider(name: string, reader: Reader, allowShortSecret: boolean) {
-  const usesDiscovery = reader.has('issuer') && !reader.has(...KEY_SOURCES)
-  const usesPublicKeys = usesDiscovery || reader.has('jwksUrl', 'publicKeyFile')
+  const published = reader.read('jwksUrl', keysAt)
+  const jwksUrl = KEY_MODES.includes(published ?? '') ? undefined : published
+  const hasKeySet = reader.has('jwksUrl') && published !== 'none'
+  const usesDiscovery = published === 'discover' || (reader.has('issuer') && !reader.has(...KEY_SOURCES))
+  const usesPublicKeys = usesDiscovery || hasKeySet || reader.has('publicKeyFile')
   const issuers = readAccepted(reader, 'issuer', usesPublicKeys)
-  const jwksUrl = reader.read('jwksUrl', webAddress)
   const discoveryUrl = reader.read('discoveryUrl', webAddress)
-  const claims = reader.read('requiredClaims', requiredClaims)
 
   if (issuers?.some((issuer) => ENTRA_TEMPLATE.test(issuer))) {
     reader.fault(
@@ -47,7 +54,19 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
       `must start with the http or https address to discover keys at, or else set ${reader.label('jwksUrl')}`,
     )
   }
-  if (reader.has('jwksUrl') && reader.has('publicKeyFile')) {
+  if (published === 'none' && !reader.has('secret', 'secretFile', 'publicKeyFile', 'introspectionUrl')) {
+    reader.fault(
+      'jwksUrl',
+      `none leaves no way to check a token; remove it, or set ${reader.label('secret')}`,
+    )
+  }
+  if (!usesPublicKeys && !reader.has('jwksUrl') && isWebAddress(issuers?.[0] ?? '')) {
+    reader.warn(
+      'issuer',
+      `discovery is off beside a secret, so tokens signed with this provider's own keys are refused; set ${reader.label('jwksUrl')} to discover to accept them too, or to none if it signs with the secret`,
+    )
+  }
+  if (hasKeySet && reader.has('publicKeyFile')) {
     reader.fault('publicKeyFile', `set either this or ${reader.label('jwksUrl')}, not both`)
   }
   if (discoveryUrl && !isWebAddress(issuers?.[0] ?? '')) {
@@ -78,7 +97,7 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     audiences: readAccepted(reader, 'audience', usesPublicKeys || reader.has('introspectionUrl')),
     audienceClaim: reader.read('audienceClaim', text) ?? 'aud',
     subjectClaim: reader.read('subjectClaim', text) ?? 'sub',
-    requiredClaims: isJsonObject(claims) ? claims : {},
+    requiredClaims: readRequiredClaims(reader),
     scopeClaims: reader.read('scopeClaims', listOf(text.min(1, 'must not hold an empty value'))),
     readScopes: reader.read('readScope', scopes) ?? [],
     writeScopes: reader.read('writeScope', scopes) ?? [],
@@ -96,6 +115,26 @@ export function readProvider(name: string, reader: Reader, allowShortSecret: boo
     signInScopes: reader.read('signInScope', scopes),
     audienceParameter: reader.read('audienceParameter', oneOf(['resource', 'audience', 'none'])),
   }
+}
+
+/** How to accept HS256 tokens as well, and what that risks. A secret by itself would turn discovery off. */
+export function ownSecretAdvice({ discoveryIssuer, label }: ProviderSettings): string {
+  const keepKeys = discoveryIssuer
+    ? `, and set ${label('jwksUrl')} to discover to keep the provider's keys`
+    : ''
+  return `set ${label('secret')}${keepKeys}. Whoever holds that secret can pose as anyone.`
+}
+
+function readRequiredClaims(reader: Reader): Record<string, unknown> {
+  const rules = reader.read('requiredClaims', requiredClaims)
+  if (!isJsonObject(rules)) return {}
+  for (const name of Object.keys(rules).filter((name) => isMisshapen(rules[name]))) {
+    reader.fault(
+      'requiredClaims',
+      `the rule for ${quote(name)} must look like {"anyOf":["a","b"]} or {"endsWith":"@example.com"}, with nothing beside it`,
+    )
+  }
+  return rules
 }
 
 /** The accepted values of `iss` or `aud`; undefined when any will do. */

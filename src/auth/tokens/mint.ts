@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { SignJWT } from 'jose/jwt/sign'
 import { SetupError } from '../../platform/errors.ts'
-import type { ProviderSettings } from '../providers/settings.ts'
-import { type Claims, presenceIn } from './token.ts'
+import { exampleOf, presenceIn } from '../providers/claim-rules.ts'
+import { ownSecretAdvice, type ProviderSettings } from '../providers/settings.ts'
+import type { Claims } from './token.ts'
 
 export interface MintOptions {
   subject: string
@@ -15,11 +16,13 @@ export function mintToken(provider: ProviderSettings, options: MintOptions): Pro
   const [secret] = provider.secrets
   if (!secret) {
     throw new SetupError(
-      `These settings accept only your identity provider's tokens; to mint your own, also set ${provider.label('secret')}.`,
+      `These settings accept only your identity provider's tokens. To mint your own, ${ownSecretAdvice(provider)}`,
     )
   }
   const nowSeconds = Math.floor(Date.now() / 1000)
-  const required = Object.entries(provider.requiredClaims)
+  const required = Object.entries(provider.requiredClaims).map(
+    ([name, rule]) => [name, exampleOf(rule)] as const,
+  )
   const present = required.filter(([, value]) => presenceIn(value)).map(([name]) => [name, nowSeconds])
   const isStrict = provider.tokenProfile === 'rfc9068'
   const ours = isStrict ? 'sidetracked' : undefined

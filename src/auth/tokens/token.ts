@@ -98,12 +98,6 @@ export const unwrapToken = (pasted: string) =>
     .replace(/^(authorization:\s*)?(bearer|dpop)\s+/i, '')
     .replace(/\s/g, '')
 
-/** For the required value `{"present": true}` or `false`: whether the claim must be there, with any value. */
-export function presenceIn(required: unknown): boolean | undefined {
-  const isRule = isJsonObject(required) && Object.keys(required).length === 1
-  return isRule && typeof required.present === 'boolean' ? required.present : undefined
-}
-
 export const MAX_SUBJECT_CHARACTERS = 255
 
 /** The subject as text, or undefined when the value cannot name a user. */

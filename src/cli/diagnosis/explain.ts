@@ -1,5 +1,7 @@
-import { checkCertificate, thumbprintOf } from '../../auth/binding/certificate.ts'
+import { checkCertificate } from '../../auth/binding/certificate.ts'
+import { thumbprintOf } from '../../auth/binding/certificate-forms.ts'
 import { examineProof } from '../../auth/binding/proof.ts'
+import { looksLikeIdToken } from '../../auth/checks/audience.ts'
 import { candidatesFor, examine, judge } from '../../auth/checks/examine.ts'
 import { type Finding, failed, isFailure } from '../../auth/checks/finding.ts'
 import { examineOpaque, introspectingProvider } from '../../auth/checks/opaque.ts'
@@ -37,6 +39,7 @@ export async function explainToken(text: string, config: Config, evidence: Evide
     return {
       provider: provider.name,
       principal,
+      warning: idTokenWarning(token, provider),
       findings: [
         ...findings,
         ...(await checkEvidence(token, evidence)),
@@ -49,6 +52,13 @@ export async function explainToken(text: string, config: Config, evidence: Evide
   } finally {
     closeProviders(providers)
   }
+}
+
+/** Only a warning, since some providers issue no other token that an API can verify. */
+function idTokenWarning({ header, claims, isOpaque }: Token, { label }: Provider): string | undefined {
+  const isMarkedAccess = /at\+jwt$/i.test(String(header.typ)) || /^(bearer|dpop)$/i.test(String(claims.typ))
+  if (isOpaque || isMarkedAccess || !looksLikeIdToken(claims)) return undefined
+  return `This looks like an ID token, which is meant for the client. Unless your provider's recipe says to send those, keep them out: add to ${label('requiredClaims')} a claim that only its access tokens have, such as "scope":{"present":true}.`
 }
 
 async function examineAny(

@@ -108,3 +108,30 @@ test('explain names the setting, and compares a certificate', async () => {
   expect(await explain(own, BY_PROXY)).toContain('The token passes')
   expect(await explain(cnf, BY_PROXY)).toContain('401 proof_invalid')
 })
+
+const OTHER = new X509Certificate(TLS.cert).raw.toString('base64')
+const HASH = `Hash=${Buffer.from(cnf['x5t#S256'], 'base64url').toString('hex')}`
+const OTHER_HASH = `Hash=${'0'.repeat(64)}`
+
+test.for([
+  ['bare base64', EXAMPLE, true],
+  ['escaped base64', encodeURIComponent(EXAMPLE), true],
+  ["Traefik's chain", `${EXAMPLE},${OTHER}`, true],
+  ["Traefik's escaped chain", [EXAMPLE, OTHER].map(encodeURIComponent).join(), true],
+  ['PEM on one line', PEM.replaceAll('\n', ' '), true],
+  ['PEM escaped as a form is', encodeURIComponent(PEM).replaceAll('%20', '+'), true],
+  ["Envoy's hash", `By=spiffe://a.test/api;${HASH};Subject="CN=a,O=\\"b;c\\"";URI=`, true],
+  ["Envoy's certificate", `Cert="${encodeURIComponent(PEM)}"`, true],
+  ['a chain that starts with another', `${OTHER},${EXAMPLE}`, false],
+  ['two headers', `${EXAMPLE}, ${OTHER}`, false],
+  ["two of Envoy's elements", `${HASH},${OTHER_HASH}`, false],
+  ['two hashes', `${OTHER_HASH};URI=a;${HASH}`, false],
+  ['a hash in a subject', `${OTHER_HASH};Subject="CN=;${HASH}"`, false],
+  ['a certificate in a subject', `${OTHER_HASH};Subject="CN=${encodeURIComponent(PEM)}"`, false],
+])("in a proxy's header: %s", async ([, value, passes]) => {
+  const server = await startServer(BY_PROXY)
+  const client = server.client(await sign(server.claims({ cnf })))
+  expect(outcome(await client.get('/profile', { 'client-cert': value }))).toBe(
+    passes ? '200' : '401 proof_invalid',
+  )
+})

@@ -279,3 +279,14 @@ function keyFor(alg, kid) {
   if (!keys.has(alg + kid)) keys.set(alg + kid, createSigningKey(alg, kid))
   return keys.get(alg + kid)
 }
+
+test('Keycloak: the recipe admits the "typ" of a DPoP token', async () => {
+  const { who, id } = await connect('Keycloak')
+  expect(await who({ typ: 'DPoP' })).toBe(id)
+})
+
+test("LemonLDAP::NG: the recipe keeps out an ID token with the API's audience", async () => {
+  const { who } = await connect('LemonLDAP::NG')
+  const idToken = { scope: undefined, client_id: undefined, azp: 'web', auth_time: 1_700_000_000 }
+  expect(await who(idToken)).toBe('401 claim_invalid')
+})
