@@ -142,3 +142,18 @@ test.for([
   expect(result).toMatchObject({ code, stdout: expect.stringMatching(line) })
   expect(result.stdout).not.toMatch(new RegExp(`hunter2|${CLIENT_SECRET}`))
 })
+
+test.for([
+  [{ SIDETRACKED_SECRET: SECRET }, /^warn +settings: .*discovery is off.*JWKS_URL to discover/m],
+  [{ SIDETRACKED_REQUIRED_CLAIMS: '{"groups":["a","b"]}' }, /^warn .*\{"anyOf":\["a","b"\]\}/m],
+  [{ SIDETRACKED_REQUIRED_CLAIMS: '{"email":{"endsWith":"example.com"}}' }, /^warn .*"@example.com"/m],
+])('%j draws a warning, which the summary counts', async ([env, line]) => {
+  const { code, stdout } = await (await setUp()).doctor(env)
+  expect([code, stdout]).toEqual([0, expect.stringMatching(line)])
+  expect(stdout).toMatch(/^No faults found\. Read the (\d )?warning/m)
+})
+
+test('the time zone rules of this Node.js are named', async () => {
+  const { stdout } = await (await setUp()).doctor()
+  expect(stdout).toMatch(new RegExp(`time zones: .*${process.versions.tz}`))
+})

@@ -76,3 +76,11 @@ test('statements are prepared if, and only if, this PgBouncer keeps them', async
   const results = await Promise.all(Array.from({ length: 20 }, () => query.execute(db)))
   expect(results.map(({ rows }) => rows[0].isPrepared)).toEqual(Array(20).fill(keepsStatements))
 })
+
+test('doctor notices a pooler that the settings do not name', async () => {
+  const { url } = await startPgBouncer((await createDatabase()).url)
+  const doctor = async (env) =>
+    (await runCli(['doctor'], { env: { DATABASE_URL: url, PORT: '0', ...env } })).stdout
+  expect(await doctor({})).toMatch(/^warn +database: .*SIDETRACKED_PGBOUNCER=true/m)
+  expect(await doctor(POOLED)).not.toMatch(/^warn +database/m)
+})

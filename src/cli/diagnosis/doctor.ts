@@ -1,19 +1,19 @@
-import { sql } from 'kysely'
 import { createKeySet, type KeySet } from '../../auth/keys/key-set.ts'
 import { FETCH_TIMEOUT_MS } from '../../auth/keys/key-store.ts'
 import { keyLoader, keySetting, withAdvice } from '../../auth/providers/provider.ts'
 import type { ProviderSettings } from '../../auth/providers/settings.ts'
 import type { Config } from '../../config.ts'
-import { withDatabase } from '../../platform/database/locate.ts'
-import { pendingMigrations } from '../../platform/database/migrate.ts'
-import { reasonOf, SetupError } from '../../platform/errors.ts'
+import { reasonOf } from '../../platform/errors.ts'
 import { createFetch, type Fetch } from '../../platform/http/client.ts'
 import { silentLogger } from '../../platform/logger.ts'
 import { quote } from '../../platform/text.ts'
+import { examineClaimRules } from './claim-rules.ts'
+import { examineDatabase } from './database.ts'
 import { fail, type Observation, ok, type Result, warn } from './observation.ts'
 import { examinePort } from './port.ts'
 import { examineSignIn } from './sign-in.ts'
 import { examineTokenKinds } from './token-kinds.ts'
+import { examineZoneRules } from './zone-rules.ts'
 
 /** Looks at the settings, the port, the database, each provider's keys and the sign-in. It applies no migration and shows no secret. */
 export async function examineSetUp(config: Config): Promise<Observation[]> {
@@ -26,28 +26,13 @@ export async function examineSetUp(config: Config): Promise<Observation[]> {
     ...config.providers.map((one) => about(`provider ${one.name}`, examineProvider(one, fetch))),
     about('tokens', examineTokenKinds(config, fetch)),
     about('sign-in', examineSignIn(config, fetch)),
+    about('time zones', [examineZoneRules(process.versions.tz, Date.now())]),
   ])
   return found.flat()
 }
 
 const about = async (subject: string, results: Result[] | Promise<Result[]>) =>
   (await results).map((result) => ({ ...result, subject }))
-
-async function examineDatabase(config: Config): Promise<Result[]> {
-  try {
-    const text = await withDatabase(config, silentLogger, async (db, url) => {
-      const pending = await pendingMigrations(url)
-      const { rows } = await sql<{ version: string; name: string }>`
-        select current_setting('server_version') as version, current_database() as name`.execute(db)
-      const where = config.databaseUrl ? `database ${quote(rows[0]?.name)}` : `embedded in ${config.dataDir}`
-      const state = pending.length > 0 ? `the next start applies ${pending.length} migrations` : 'up to date'
-      return `PostgreSQL ${rows[0]?.version}, ${where}; ${state}`
-    })
-    return [ok(text)]
-  } catch (error) {
-    return [fail(error instanceof SetupError ? error.message : reasonOf(error))]
-  }
-}
 
 const accepted = (name: string, values?: string[]) =>
   values ? `the ${name} ${values.map((value) => quote(value)).join(' or ')}` : `any ${name}`
@@ -67,6 +52,7 @@ async function examineProvider(provider: ProviderSettings, fetch: Fetch): Promis
 
   const rules = `${accepted('issuer', issuers)} and ${accepted('audience', audiences)}`
   found.push(ok(`accepts ${rules} in ${quote(audienceClaim)}`))
+  found.push(...examineClaimRules(provider))
   for (const [index, secret] of secrets.entries()) {
     const name = index === 0 ? 'secret' : 'previous secret'
     found.push(ok(`${name} ******** (${secret.length} bytes, read as ${provider.secretEncoding})`))

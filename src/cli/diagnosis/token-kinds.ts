@@ -4,9 +4,8 @@ import { offersSignIn, type ProviderSettings } from '../../auth/providers/settin
 import type { Config } from '../../config.ts'
 import { reasonOf } from '../../platform/errors.ts'
 import type { Fetch } from '../../platform/http/client.ts'
-import { silentLogger } from '../../platform/logger.ts'
-import { connectRedis } from '../../platform/redis.ts'
 import { fail, ok, type Result, warn } from './observation.ts'
+import { examineRedis } from './redis.ts'
 
 /** Looks at what DPoP, client certificates and introspection depend on. */
 export async function examineTokenKinds(config: Config, fetch: Fetch): Promise<Result[]> {
@@ -35,8 +34,7 @@ export async function examineTokenKinds(config: Config, fetch: Fetch): Promise<R
         `client certificates come in ${clientCert}; the proxy must replace any such header that a client sends`,
       ),
     )
-  if (config.redisUrl && providers.some(({ dpop }) => dpop !== 'off'))
-    results.push(await tryRedis(config.redisUrl))
+  if (config.redisUrl) results.push(await examineRedis(config.redisUrl))
   return results
 }
 
@@ -51,13 +49,4 @@ async function tryIntrospection(provider: ProviderSettings, fetch: Fetch): Promi
   } catch (error) {
     return fail(reasonOf(error))
   }
-}
-
-async function tryRedis(url: string): Promise<Result> {
-  const redis = await connectRedis(url, silentLogger)
-  const isUp = redis.status === 'ready'
-  redis.disconnect()
-  return isUp
-    ? ok('Redis answers, and remembers used DPoP proofs')
-    : warn('Redis does not answer, so DPoP requests get 503. Check REDIS_URL.')
 }

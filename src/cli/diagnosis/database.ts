@@ -1,0 +1,43 @@
+import type { Config } from '../../config.ts'
+import { connectClient } from '../../platform/database/client.ts'
+import { grantWarnings } from '../../platform/database/grants.ts'
+import { withDatabase } from '../../platform/database/locate.ts'
+import { pendingMigrations } from '../../platform/database/migrate.ts'
+import { ownTables } from '../../platform/database/schemas.ts'
+import { reasonOf, SetupError } from '../../platform/errors.ts'
+import { silentLogger } from '../../platform/logger.ts'
+import { quote } from '../../platform/text.ts'
+import { fail, ok, type Result, warn } from './observation.ts'
+
+const POOLER =
+  'a pooler or proxy answers at DATABASE_URL. If it pools by transaction, as PgBouncer usually does, set SIDETRACKED_PGBOUNCER=true.'
+
+export async function examineDatabase(config: Config): Promise<Result[]> {
+  try {
+    return await withDatabase(config, silentLogger, (_, url) => examineAt(url, config))
+  } catch (error) {
+    return [fail(error instanceof SetupError ? error.message : reasonOf(error))]
+  }
+}
+
+async function examineAt(url: string, { databaseUrl, dataDir, pool }: Config): Promise<Result[]> {
+  const pending = await pendingMigrations(url)
+  const client = await connectClient(url)
+  try {
+    const { rows } = await client.query<{ version: string; name: string; pid: number }>(
+      "select current_setting('server_version') as version, current_database() as name, pg_backend_pid() as pid",
+    )
+    const where = databaseUrl ? `database ${quote(rows[0]?.name)}` : `embedded in ${dataDir}`
+    const state = pending.length > 0 ? `the next start applies ${pending.length} migrations` : 'up to date'
+    // A pooler greets its client with a process id of its own making.
+    const isPooled = 'processID' in client && client.processID !== rows[0]?.pid
+    const grants = await grantWarnings((text, values) => client.query(text, values), await ownTables(pending))
+    return [
+      ok(`PostgreSQL ${rows[0]?.version}, ${where}; ${state}`),
+      ...(isPooled && !pool.isBehindPooler ? [warn(POOLER)] : []),
+      ...grants.map(warn),
+    ]
+  } finally {
+    await client.end()
+  }
+}
