@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { parseEnvFile } from '../../../src/platform/settings/env-file.ts'
 
@@ -28,3 +29,9 @@ test.for(['hunter2', 'A: hunter2', '=hunter2', 'set A=hunter2', 'A="hunter2', "A
     expect(() => parseEnvFile(`# Settings\n${line}\nB="2"\n`)).toThrow(/^Line 2 of \.env (?!.*hunter)/)
   },
 )
+
+test('the quoting that the docs give for Compose means the same here', () => {
+  const page = readFileSync(new URL('../../../docs/deployment.md', import.meta.url), 'utf8')
+  const [line] = page.match(/SIDETRACKED_SECRET='[^']*'/)
+  expect(parseEnvFile(line).SIDETRACKED_SECRET).toMatch(/^ab\$cd/)
+})
