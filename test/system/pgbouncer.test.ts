@@ -67,15 +67,18 @@ test('the API works through PgBouncer in transaction mode', async () => {
   expect(load.outcomes()).toEqual(['201'])
 })
 
-test('statements are prepared if, and only if, this PgBouncer keeps them', async () => {
-  const { url, keepsStatements } = await startPgBouncer((await createDatabase()).url)
-  const settings = { size: 4, queue: 20, statementTimeoutSeconds: 10, isBehindPooler: true }
-  const { db, close } = openPool(url, settings, silentLogger)
-  onTestFinished(close)
-  const query = sql`select count(*) > ${0} as "isPrepared" from pg_prepared_statements where statement = current_query()`
-  const results = await Promise.all(Array.from({ length: 20 }, () => query.execute(db)))
-  expect(results.map(({ rows }) => rows[0].isPrepared)).toEqual(Array(20).fill(keepsStatements))
-})
+test.for([true, false])(
+  'statements are prepared only if this PgBouncer keeps them (named in the settings: %s)',
+  async (isBehindPooler) => {
+    const { url, keepsStatements } = await startPgBouncer((await createDatabase()).url)
+    const settings = { size: 4, queue: 20, statementTimeoutSeconds: 10, isBehindPooler }
+    const { db, close } = openPool(url, settings, silentLogger)
+    onTestFinished(close)
+    const query = sql`select count(*) > ${0} as "isPrepared" from pg_prepared_statements where statement = current_query()`
+    const results = await Promise.all(Array.from({ length: 20 }, () => query.execute(db)))
+    expect(results.map(({ rows }) => rows[0].isPrepared)).toEqual(Array(20).fill(keepsStatements))
+  },
+)
 
 test('doctor notices a pooler that the settings do not name', async () => {
   const { url } = await startPgBouncer((await createDatabase()).url)

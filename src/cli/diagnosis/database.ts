@@ -3,6 +3,7 @@ import { connectClient } from '../../platform/database/client.ts'
 import { grantWarnings } from '../../platform/database/grants.ts'
 import { withDatabase } from '../../platform/database/locate.ts'
 import { pendingMigrations } from '../../platform/database/migrate.ts'
+import { isPooled } from '../../platform/database/prepared.ts'
 import { ownTables } from '../../platform/database/schemas.ts'
 import { reasonOf, SetupError } from '../../platform/errors.ts'
 import { silentLogger } from '../../platform/logger.ts'
@@ -10,7 +11,7 @@ import { quote } from '../../platform/text.ts'
 import { fail, ok, type Result, warn } from './observation.ts'
 
 const POOLER =
-  'a pooler or proxy answers at DATABASE_URL. If it pools by transaction, as PgBouncer usually does, set SIDETRACKED_PGBOUNCER=true.'
+  'a pooler or proxy answers at DATABASE_URL. If it pools by transaction, as PgBouncer usually does, set SIDETRACKED_PGBOUNCER=true, so that a failover behind it is noticed.'
 
 export async function examineDatabase(config: Config): Promise<Result[]> {
   try {
@@ -24,17 +25,15 @@ async function examineAt(url: string, { databaseUrl, dataDir, pool }: Config): P
   const pending = await pendingMigrations(url)
   const client = await connectClient(url)
   try {
-    const { rows } = await client.query<{ version: string; name: string; pid: number }>(
-      "select current_setting('server_version') as version, current_database() as name, pg_backend_pid() as pid",
+    const { rows } = await client.query<{ version: string; name: string }>(
+      "select current_setting('server_version') as version, current_database() as name",
     )
     const where = databaseUrl ? `database ${quote(rows[0]?.name)}` : `embedded in ${dataDir}`
     const state = pending.length > 0 ? `the next start applies ${pending.length} migrations` : 'up to date'
-    // A pooler greets its client with a process id of its own making.
-    const isPooled = 'processID' in client && client.processID !== rows[0]?.pid
     const grants = await grantWarnings((text, values) => client.query(text, values), await ownTables(pending))
     return [
       ok(`PostgreSQL ${rows[0]?.version}, ${where}; ${state}`),
-      ...(isPooled && !pool.isBehindPooler ? [warn(POOLER)] : []),
+      ...(!pool.isBehindPooler && (await isPooled(client)) ? [warn(POOLER)] : []),
       ...grants.map(warn),
     ]
   } finally {

@@ -151,8 +151,8 @@ export class Connection implements DatabaseConnection {
     this.release()
   }
 
-  release({ isBroken = false } = {}): void {
-    this.#client.release(this.#isBroken || isBroken || this.#options.statements?.isFull)
+  release(): void {
+    this.#client.release(this.#isBroken || this.#options.statements?.isFull)
     this.#options.onRelease?.()
   }
 }

@@ -5,7 +5,7 @@ import type { Logger } from '../logger.ts'
 import { createFairQueue, createKeyedQueue, createSemaphores } from '../semaphore.ts'
 import { Connection, type ConnectionOptions, databaseUnavailable, ignoreFailure } from './connection.ts'
 import { createLockRetry } from './locks.ts'
-import { PreparedStatements, poolerKeepsStatements } from './prepared.ts'
+import { isPooled, PreparedStatements, poolerKeepsStatements } from './prepared.ts'
 import { SET_POOL_SESSION } from './session.ts'
 import type { Database } from './tables.ts'
 import { type Transaction, transactionOn } from './transaction.ts'
@@ -31,7 +31,7 @@ export interface PoolSettings {
   /** How many queries may wait for a connection. */
   queue: number
   statementTimeoutSeconds: number
-  /** Behind a pooler in transaction mode, a connection keeps no settings. */
+  /** Behind a pooler in transaction mode, a connection keeps no settings. The pool also notices most poolers itself. */
   isBehindPooler: boolean
 }
 
@@ -40,12 +40,14 @@ export type DatabaseFor = (key: string) => Database
 
 export type Pool = ReturnType<typeof openPool>
 
+type ClientState = Pick<ConnectionOptions, 'isBehindPooler' | 'statements'>
+
 type Use = Pick<ConnectionOptions, 'timeoutMs' | 'settings' | 'onRelease'> & { isPrepared: boolean }
 
 /** `onConnect` runs on each new connection, before anything else does, and again at each use until it gives true. */
 export function openPool(
   url: string,
-  { size, queue, statementTimeoutSeconds, isBehindPooler }: PoolSettings,
+  { size, queue, statementTimeoutSeconds, isBehindPooler: isPoolerNamed }: PoolSettings,
   logger: Logger,
   onConnect?: (connection: Connection) => Promise<boolean>,
 ) {
@@ -69,7 +71,7 @@ export function openPool(
   pool.on('connect', (client) => client.on('error', () => {}))
 
   /** The clients that have been set up, with their prepared statements if they can keep any. */
-  const clients = new WeakMap<pg.PoolClient, PreparedStatements | undefined>()
+  const clients = new WeakMap<pg.PoolClient, ClientState>()
   const shareSize = Math.max(Math.floor(size * SHARE), 1)
   const shares = createSemaphores({
     concurrency: shareSize,
@@ -108,17 +110,20 @@ export function openPool(
     revoking: { use: bulk, enqueue: atOnce, retry: createLockRetry(smallShare) },
   }
 
-  async function setUp(client: pg.PoolClient): Promise<void> {
-    const connection = new Connection(client, { timeoutMs, isBehindPooler })
+  async function setUp(client: pg.PoolClient): Promise<ClientState> {
     try {
+      const isBehindPooler = isPoolerNamed || (await isPooled(client, timeoutMs).catch(unavailable))
+      const connection = new Connection(client, { timeoutMs, isBehindPooler })
       const sql = `${SET_POOL_SESSION}; set statement_timeout = ${timeoutMs}`
       if (!isBehindPooler) await connection.send({ sql, parameters: [] })
-      if (onConnect && !(await onConnect(connection))) return
+      if (onConnect && !(await onConnect(connection))) return { isBehindPooler }
       const canPrepare =
         !isBehindPooler || (await poolerKeepsStatements(client, timeoutMs).catch(unavailable))
-      clients.set(client, canPrepare ? new PreparedStatements() : undefined)
+      const state = { isBehindPooler, statements: canPrepare ? new PreparedStatements() : undefined }
+      clients.set(client, state)
+      return state
     } catch (error) {
-      connection.release({ isBroken: true })
+      client.release(true)
       throw error
     }
   }
@@ -127,9 +132,12 @@ export function openPool(
     if (pool.waitingCount - pool.idleCount >= queue)
       throw new Problem('overloaded', 'The server is past its capacity. Try again shortly.')
     const client = await pool.connect().catch(unavailable)
-    if (!clients.has(client)) await setUp(client)
-    const statements = isPrepared ? clients.get(client) : undefined
-    return new Connection(client, { ...options, isBehindPooler, statements })
+    const { isBehindPooler, statements } = clients.get(client) ?? (await setUp(client))
+    return new Connection(client, {
+      ...options,
+      isBehindPooler,
+      statements: isPrepared ? statements : undefined,
+    })
   }
 
   /** Past its share of the pool, a key waits in a queue of its own, so that it keeps no one else waiting. */

@@ -38,6 +38,13 @@ export class PreparedStatements {
   }
 }
 
+/** Whether a pooler or proxy answers in PostgreSQL's place. It greets its client with a process id of its own making. */
+export async function isPooled(client: pg.ClientBase, timeoutMs?: number): Promise<boolean> {
+  const query = { text: 'select pg_backend_pid() as pid', query_timeout: timeoutMs }
+  const { rows } = await client.query<{ pid: number }>(query)
+  return 'processID' in client && client.processID !== rows[0]?.pid
+}
+
 /**
  * Whether the pooler keeps a client's prepared statements from one transaction to the next, as PgBouncer can since
  * version 1.21. Such a pooler prepares them under names of its own, which PostgreSQL shows.
