@@ -46,14 +46,14 @@ export async function listen(
   ) {
     // The parser goes on through the requests that it has received, even once their connection has been closed.
     if (request.socket.destroyed) return
-    const tracking = connections.track({ incoming: request, outgoing: response } as HttpBindings)
-    onReserved = tracking.onReserved
     const isAwaited = !isDraining
     if (isAwaited) unfinished++
     else if (request.httpVersionMajor === 1) response.setHeader('connection', 'close')
-    await answer(request, response)
+    await connections.track({ incoming: request, outgoing: response } as HttpBindings, (letGo) => {
+      onReserved = letGo
+      return answer(request, response)
+    })
     if (isAwaited) unfinished--
-    tracking.onAnswered()
   }
 
   const server = config.tls
@@ -104,7 +104,7 @@ export async function listen(
       server.closeIdleConnections()
       // Node.js counts a connection that has sent nothing as busy, and browsers open such ones in advance.
       if (performance.now() >= firstByteDueAt)
-        for (const socket of connections.sockets) if (socket.bytesRead === 0) socket.destroy()
+        for (const socket of connections.sockets()) if (socket.bytesRead === 0) socket.destroy()
       for (const session of sessions) session.close()
       await sleep(SWEEP_MS)
     }

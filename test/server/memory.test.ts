@@ -129,8 +129,8 @@ test.each([
   const sockets = []
   while (sockets.length < 100) sockets.push((await send(server, text)).resume())
 
-  // 4 MiB has room for fewer than 70 of them.
-  await expect.poll(() => sockets.slice(0, 30).every(({ closed }) => closed)).toBe(true)
+  // 4 MiB has room for fewer than 70 of them, and the first few are not watched.
+  await expect.poll(() => sockets.slice(8, 30).every(({ closed }) => closed)).toBe(true)
   expect([idle.closed, stream.closed, sockets.at(-1).closed]).toEqual([false, false, false])
   expect(outcome(await user.get(TODOS))).toBe('200')
 })

@@ -1,7 +1,7 @@
 import type { HonoRequest } from 'hono'
 import type { Clock } from '../../platform/clock.ts'
 import { Problem } from '../../platform/errors.ts'
-import { PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
+import { type KeySource, PUBLIC_KEY_ALGORITHMS } from '../keys/source.ts'
 import type { Provider } from '../providers/provider.ts'
 import type { ProviderSettings } from '../providers/settings.ts'
 import { type Principal, principalOf } from '../tokens/principal.ts'
@@ -48,11 +48,10 @@ export function createVerifier(providers: Provider[], clock: Clock) {
 
     const source = sourceFor(token, provider)
     if (!source) throw new Error('A token passed with no key to check it.')
-    const withdrawals = before.get(provider)
     return {
       principal: principalOf(token, provider),
       provider,
-      isValid: () => source.withdrawals?.() === withdrawals && source.state() !== 'unavailable',
+      isValid: isKeyValid(source, before.get(provider)),
     }
   }
 
@@ -75,11 +74,12 @@ export function createVerifier(providers: Provider[], clock: Clock) {
         issuedBy ? name === issuedBy : tokenHeader === (header ?? 'authorization'),
       ),
     )
-    const passed = await (introspecting
+    const { principal, provider, isValid } = await (introspecting
       ? verifyOpaque(text, introspecting, !!issuedBy)
       : verifySigned(text, eligible))
-    cache.set({ ...passed, text, header, verifiedAtMs: clock.now() })
-    return passed.principal
+    // A spread would give each entry a hidden class of its own, which slows every later request.
+    cache.set({ text, principal, provider, isValid, header, verifiedAtMs: clock.now() })
+    return principal
   }
 
   function verifyCached(text: string, header?: string, issuedBy?: string): Promise<Principal> | Principal {
@@ -131,6 +131,10 @@ export function createVerifier(providers: Provider[], clock: Clock) {
     cacheCounts: cache.counts,
   }
 }
+
+/** Stands apart, so that the function that is cached with a token keeps nothing else alive. */
+const isKeyValid = (source: KeySource, withdrawals?: number) => () =>
+  source.withdrawals?.() === withdrawals && source.state() !== 'unavailable'
 
 /** `Authorization` needs a scheme; any other header may carry the bare token. */
 function tokenIn(header: string, value = ''): RequestToken | undefined {

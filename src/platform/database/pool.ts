@@ -42,7 +42,7 @@ export type Pool = ReturnType<typeof openPool>
 
 type ClientState = Pick<ConnectionOptions, 'isBehindPooler' | 'statements'>
 
-type Use = Pick<ConnectionOptions, 'timeoutMs' | 'settings' | 'onRelease'> & { isPrepared: boolean }
+type Use = Pick<ConnectionOptions, 'timeoutMs' | 'settings'> & { isPrepared: boolean }
 
 /** `onConnect` runs on each new connection, before anything else does, and again at each use until it gives true. */
 export function openPool(
@@ -128,13 +128,18 @@ export function openPool(
     }
   }
 
-  async function connect({ isPrepared, ...options }: Use): Promise<Connection> {
+  async function connect(
+    { isPrepared, timeoutMs, settings }: Use,
+    onRelease?: () => void,
+  ): Promise<Connection> {
     if (pool.waitingCount - pool.idleCount >= queue)
       throw new Problem('overloaded', 'The server is past its capacity. Try again shortly.')
     const client = await pool.connect().catch(unavailable)
     const { isBehindPooler, statements } = clients.get(client) ?? (await setUp(client))
     return new Connection(client, {
-      ...options,
+      timeoutMs,
+      settings,
+      onRelease,
       isBehindPooler,
       statements: isPrepared ? statements : undefined,
     })
@@ -146,9 +151,7 @@ export function openPool(
     const onRelease = () => shares.release(key)
     try {
       const hasIdle = pool.idleCount > pool.waitingCount
-      return await (hasIdle
-        ? connect({ ...use, onRelease })
-        : inTurn(key, () => connect({ ...use, onRelease })))
+      return await (hasIdle ? connect(use, onRelease) : inTurn(key, () => connect(use, onRelease)))
     } catch (error) {
       // When the database is away, all who wait hear so at once, not one timeout after another.
       shares.refuseWaiting(key, error)

@@ -19,7 +19,7 @@ const bodyCost = (bytes: number) => 3 * Math.min(bytes, MAX_BODY_BYTES)
 type Bindings = Partial<HttpBindings & { onReserved(): void }>
 
 export const headBytes = ({ url = '', rawHeaders }: Pick<IncomingMessage, 'url' | 'rawHeaders'>) =>
-  rawHeaders.reduce((sum, text) => sum + text.length + 2, `OPTIONS ${url} HTTP/1.1\r\n\r\n`.length)
+  rawHeaders.reduce((sum, text) => sum + text.length + 2, url.length + 'OPTIONS  HTTP/1.1\r\n\r\n'.length)
 
 /**
  * Counts a request against a user until its handler has ended and its answer has been sent. A client that hangs up
@@ -54,7 +54,7 @@ export function afterResponse({ incoming, outgoing }: Partial<HttpBindings>, don
   if (!incoming || !outgoing) return false
   const { socket } = incoming
   if (outgoing.destroyed || !socket || socket.destroyed) done()
-  else if (outgoing.socket) outgoing.once('close', done)
+  else if (outgoing.socket) outgoing.on('close', done)
   else {
     // A pipelined response that is still waiting for its turn does not hear of the connection's end.
     const end = () => {

@@ -117,7 +117,8 @@ export function createWriter(pool: Pool, clock: Clock, maxTodos: number, listene
     }
 
     const tx: WriteContext = {
-      ...trx,
+      db: trx.db,
+      send: trx.send,
       actor,
       ownerId,
       now,
