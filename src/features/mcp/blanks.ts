@@ -10,6 +10,9 @@ const HOW_TO_CLEAR = 'To clear a field, send "" for text, [] for a list, and nul
 const isCleared = (value: unknown) =>
   value === null || value === '' || (Array.isArray(value) && value.length === 0)
 
+const isFillerText = (value: unknown) =>
+  typeof value === 'string' && /^(null|undefined)?$/i.test(value.trim())
+
 /** Returns the edit at this path, unless its blanks leave in doubt whether a stored value is meant to go. */
 export function unambiguousEdit<Edit extends object>(edit: Edit, stored: object, at: string, all: Blank[]) {
   const blanks = all.filter((blank) => blank.at === at)
@@ -25,7 +28,10 @@ export function unambiguousEdit<Edit extends object>(edit: Edit, stored: object,
   const fillsWithNull = blanks.every(({ value }) => value === null)
   const held = new Map(Object.entries(stored))
   const doubtful = changes.filter(
-    ([name, value]) => isCleared(value) && !isCleared(held.get(name)) && (value === null || !fillsWithNull),
+    ([name, value]) =>
+      (isCleared(value) || isFillerText(value)) &&
+      !isCleared(held.get(name)) &&
+      (value === null || !fillsWithNull),
   )
   if (doubtful.length === 0) return edit
   const message = `would be cleared, but ${quote(first.name)} is empty as a filler; send only the fields to change, or the present values of the others`

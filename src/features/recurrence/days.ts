@@ -91,9 +91,9 @@ function matcherFor({ FREQ, BYMONTH, BYMONTHDAY, BYDAY, BYSETPOS }: Rule) {
   }
 }
 
-/** The days from `fromMs` on of a series that began on the day at `startMs`, whatever its COUNT or UNTIL. */
+/** The days from `fromMs` on of a series in step with the day at `startMs`, whatever its COUNT or UNTIL. */
 export function* daysOf(rule: Rule, startMs: number, fromMs: number): Generator<number> {
-  const [start, from] = [startMs / DAY_MS, Math.max(startMs, fromMs) / DAY_MS]
+  const [start, from] = [startMs / DAY_MS, fromMs / DAY_MS]
   const [{ numberOf, spanAt }, fits] = [periodsOf(rule), matcherFor(withDays(rule, start))]
   const [interval, positions] = [Number(rule.INTERVAL ?? 1), new Set(numbersOf(rule.BYSETPOS))]
   const isChosen = (_: number, index: number, { length }: number[]) =>

@@ -123,6 +123,9 @@ test('a blank that may be only a filler erases nothing', async () => {
   expect(refusal).toMatch(/"todos.0.due" would be cleared.*"todos.0.listId" would be cleared/)
   expect(refusal).not.toContain('parentId')
   expect(await update({ title: '', notes: '', tags: [] })).toMatch(/notes" would be.*tags" would be/)
+  expect(await update({ title: 'null', notes: 'null', priority: 'null' })).toMatch(
+    /title" would be.*notes" would be/,
+  )
   expect(await update({ due: '' })).toContain('To clear')
   expect(await stored()).toEqual(before)
 

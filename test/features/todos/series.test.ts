@@ -33,6 +33,8 @@ test.for([
   ['FREQ=MONTHLY;BYMONTHDAY=1', '2027-02-01', ['2027-01-31', '2027-02-01'], '', ['2027-03-01']],
   ['FREQ=MONTHLY', '2027-02-01', ['2027-01-31'], 'keep', ['2027-03-01', '2027-04-01']],
   ['FREQ=MONTHLY', '2027-02-01', ['2027-01-31'], '', ['2027-02-28', '2027-03-31']],
+  ['FREQ=WEEKLY;BYDAY=MO', '2027-12-27', ['2026-12-28'], '', ['2027-01-04']],
+  [FORTNIGHTLY, '2027-01-15', ['2027-01-07'], '', ['2027-01-29']],
   ['FREQ=WEEKLY;BYDAY=FR;COUNT=3', '2027-01-01', ['2027-01-09'], '', ['2027-01-15', undefined]],
 ])('%s from %s, moved to %j with series=%j, goes on with %j', async ([rule, due, moves, series, expected]) => {
   const user = await server.user()
@@ -131,6 +133,37 @@ test.for(['added', 'moved', 'restored'])(
     expect(await user.all(`${TODOS}?completed=false`)).toHaveLength(3)
   },
 )
+
+test('an open subtask that returns under its restored parent reopens it', async () => {
+  const user = await server.user()
+  const [top, middle] = await addChain(user)
+  await user.delete(middle.url)
+  await complete(user, top)
+  await user.delete(top.url)
+  for (const { id } of [middle, top]) await bodyOf(user.post(`/users/me/trash/${id}/restore`))
+  expect(await user.all(`${TODOS}?completed=false`)).toHaveLength(3)
+})
+
+test('an editor of a subtask alone who reopens it leaves its repeating parent one open occurrence', async () => {
+  const [user, editor] = [await server.user(), await server.user()]
+  const chain = await addChain(user, { due: '2027-01-01', recurrence: { rule: 'FREQ=DAILY' } })
+  await user.put(`${chain[2].url}/shares/${editor.id}`, { role: 'editor' })
+  await complete(user, chain[0])
+  await bodyOf(editor.patch(chain[2].url, { completed: false }))
+  expect(await user.all(TODOS)).toMatchObject(chain.map(({ id }) => ({ id, completed: false })))
+})
+
+test('monthly on the 30th has our dates in ical.js, and after an import', async () => {
+  const [user, other] = [await server.user(), await server.user()]
+  await user.addTodo({ due: '2027-01-30', recurrence: { rule: 'FREQ=MONTHLY' } })
+  const { text } = await user.get('/users/me/export?format=ical')
+  const todo = new ICAL.Component(ICAL.parse(text)).getFirstSubcomponent('vtodo')
+  const dates = todo.getFirstPropertyValue('rrule').iterator(todo.getFirstPropertyValue('dtstart'))
+  const theirs = Array.from({ length: 16 }, () => `${dates.next()}`)
+  expect(theirs.slice(1)).toEqual(await following(occurrence('FREQ=MONTHLY', '2027-01-30'), 15))
+  await bodyOf(other.request('POST', '/users/me/import', { body: text }))
+  expect(await other.all(TODOS)).toMatchObject([{ recurrence: { rule: 'FREQ=MONTHLY;BYMONTHDAY=30' } }])
+})
 
 test.for(['012', '021', '102', '120', '201', '210'])(
   'a tree restored in the order %s is nested again',

@@ -6,11 +6,16 @@ import { completedAncestors } from '../store/tree.ts'
 import { withdrawNext } from './repeat.ts'
 
 /** Reopens the completed todos above an open one, so that it is not hidden or deleted with what is done. */
-export async function reopenParents(tx: WriteContext, { parentId, completed }: StoredTodo): Promise<void> {
+export async function reopenParents(
+  tx: WriteContext,
+  { parentId, completed }: Pick<StoredTodo, 'parentId' | 'completed'>,
+): Promise<void> {
   const parents = parentId && !completed ? await completedAncestors(tx, parentId) : []
   if (parents.length === 0) return
+  // An editor of the subtask alone may not edit the next occurrence, which would then be open beside this one.
+  const asOwner = { ...tx, actor: { id: tx.ownerId } }
   for (const parent of parents) {
-    const next = (await withdrawNext(tx, parent)) ? null : parent.nextId
+    const next = (await withdrawNext(asOwner, parent)) ? null : parent.nextId
     void tx.send(editTodos(tx).set({ completed_at: null, next_id: next }).where('id', '=', parent.id))
   }
   tx.emit({ type: 'todo.updated', todoIds: idsOf(parents) })

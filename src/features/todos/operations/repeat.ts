@@ -62,7 +62,7 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
   const newIds = new Map(nodes.map(({ id }) => [id, id === todo.id ? next.id : uuidv7()]))
   const originals = await tx.db
     .selectFrom('todos')
-    .select(['id', 'parent_id', 'due_at', 'due_is_day', 'copied_from'])
+    .select(['id', 'parent_id', 'due_at', 'due_is_day', 'scheduled_due', 'copied_from'])
     .where('id', '=', anyOf(idsOf(nodes)))
     .execute()
   const createdAt = tx.now.toISOString()

@@ -3,6 +3,7 @@
 import type { TodoFields } from '../../../common/todo.ts'
 import { invalid } from '../../../platform/http/validate.ts'
 import { dayOf } from '../../../platform/time-zone.ts'
+import { daysOf } from '../../recurrence/days.ts'
 import { neverOccursReason, wallTimeOf } from '../../recurrence/next.ts'
 import { parseRule } from '../../recurrence/rule.ts'
 import { dueOf, isDay } from '../due.ts'
@@ -39,11 +40,14 @@ export function seriesAfter(
   if (before.recurrence.timeZone !== recurrence.timeZone && !isDay(due)) return restarted
   if (due === before.due) return choice === 'restart' && before.scheduledDue ? restarted : before
 
-  const { BYDAY, BYMONTHDAY } = parseRule(recurrence.rule)
+  const rule = parseRule(recurrence.rule)
   const dayAt = (time: string) => dayOf(wallTimeOf(dueOf(time), recurrence.timeZone))
   // A rule names no time of day, so a new time on the usual day is the series' new time.
   const isNewTime = !before.scheduledDue && dayAt(due) === dayAt(scheduled)
-  const keeps = choice ? choice === 'keep' : !!(BYDAY || BYMONTHDAY) && !isNewTime
+  // A date as early as the occurrence before is a correction. Keeping the series would skip all the dates in between.
+  const isCorrection = () => daysOf(rule, dayAt(scheduled), dayAt(due)).next().value < dayAt(scheduled)
+  const namesDays = !!(rule.BYDAY || rule.BYMONTHDAY)
+  const keeps = choice ? choice === 'keep' : namesDays && !isNewTime && !isCorrection()
   return keeps
     ? { seriesStart: before.seriesStart, scheduledDue: due === scheduled ? null : scheduled }
     : restarted

@@ -2,6 +2,7 @@
 
 import { anyOf } from '../../../platform/database/ids.ts'
 import { type Due, shiftByDaysBetween } from '../../recurrence/next.ts'
+import { dueOf } from '../due.ts'
 import type { WriteContext } from '../store/context.ts'
 
 /** As many days as lie between two dates. */
@@ -11,9 +12,11 @@ interface Dated {
   id: string
   due_at: Date | null
   due_is_day: boolean
+  scheduled_due: string | null
 }
 
 const dueIn = ({ due_at, due_is_day }: Dated) => due_at && { ms: due_at.getTime(), isDay: due_is_day }
+const scheduledIn = (todo: Dated) => (todo.scheduled_due ? dueOf(todo.scheduled_due) : dueIn(todo))
 
 /**
  * The new due date of each subtask that gets one. The todos come parents first.
@@ -30,7 +33,7 @@ export async function shiftSubtasks(
   if (!root || subtasks.length === 0) return dues
   const completed = await db
     .selectFrom('todos')
-    .select(['id', 'next_id', 'due_at', 'due_is_day'])
+    .select(['id', 'next_id', 'due_at', 'due_is_day', 'scheduled_due'])
     .where('parent_id', '=', anyOf([...new Set(subtasks.flatMap(({ parent_id }) => parent_id ?? []))]))
     .where('next_id', 'is not', null)
     .execute()
@@ -52,7 +55,7 @@ export async function shiftSubtasks(
       if (shift) shifts.set(todo.id, shift)
       continue
     }
-    const target = shiftByDaysBetween(dueIn(first) ?? due, ...shift, timeZone)
+    const target = shiftByDaysBetween(scheduledIn(first) ?? due, ...shift, timeZone)
     if (first !== todo && target.ms <= due.ms) continue
     shifts.set(todo.id, first === todo ? shift : [due, target])
     dues.set(todo.id, new Date(shiftByDaysBetween(due, due, target, timeZone).ms))

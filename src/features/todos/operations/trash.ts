@@ -59,10 +59,17 @@ export async function restoreTodo(tx: WriteContext, id: string): Promise<StoredT
         ),
     )
   const nodes = await walkDown(tx, id, sql`deleted_at is not null and deletion_id = top_deletion_id`)
-  await restoreFromTrash(tx, [{ ids: idsOf(nodes), levels: extentOf(nodes).levels, parentId }])
-  const { todo } = await loadTodo(tx, id, 'read')
-  await reopenParents(tx, todo)
-  return todo
+  const reattached = await restoreFromTrash(tx, [
+    { ids: idsOf(nodes), levels: extentOf(nodes).levels, parentId },
+  ])
+  const open = await todosFor(tx, 'manage')
+    .select('parent_id as parentId')
+    .distinct()
+    .where('id', '=', anyOf([id, ...reattached]))
+    .where('completed_at', 'is', null)
+    .execute()
+  for (const { parentId } of open) await reopenParents(tx, { parentId, completed: false })
+  return (await loadTodo(tx, id, 'read')).todo
 }
 
 export async function emptyTrash(tx: WriteContext): Promise<void> {

@@ -61,12 +61,13 @@ export interface RestoreGroup {
 /**
  * Each group goes to the list that its parent is in by now, and to the top of it if the parent is gone or has no room.
  * A parent that is still in the trash remembers the group, so that the order of restoring does not matter.
+ * Returns the ids of the subtasks that went back under a restored todo in that way.
  */
 export async function restoreFromTrash(
   tx: WriteContext,
   groups: RestoreGroup[],
   sizes?: Map<string, number>,
-): Promise<void> {
+): Promise<string[]> {
   const nested = groups.flatMap(({ ids, levels, parentId }) =>
     parentId ? { ids, levels, parentId, size: ids.length } : [],
   )
@@ -106,8 +107,10 @@ export async function restoreFromTrash(
   for (const row of rows) tx.checkListLimit(row.list_id)
   // A webhook's receiver was told that the todo was deleted, so to them it is new.
   tx.emit({ type: 'todo.created', todoIds: idsOf(rows) })
+  const reattached: string[] = []
   for (const { id, list_id, detached_ids } of rows)
-    if (detached_ids) await reattach(tx, id, list_id, detached_ids)
+    if (detached_ids) reattached.push(...(await reattach(tx, id, list_id, detached_ids)))
+  return reattached
 }
 
 /** Puts subtasks back under a restored todo, unless they have been moved since or no longer fit. */
@@ -116,7 +119,7 @@ async function reattach(
   parentId: string,
   listId: string | null,
   ids: string[],
-): Promise<void> {
+): Promise<string[]> {
   void tx.send(sql`update todos set detached_ids = null where id = ${parentId}`)
   const branches = []
   for (const { id, level, listId: ownListId } of (await placesOf(tx, ids)).values())
@@ -128,6 +131,7 @@ async function reattach(
   const todoIds = idsOf(branches.filter(fits))
   void tx.send(editTodos(tx).set({ parent_id: parentId }).where('id', '=', anyOf(todoIds)))
   tx.emit({ type: 'todo.updated', todoIds })
+  return todoIds
 }
 
 /**

@@ -1,4 +1,5 @@
 import { dayOf } from '../../../platform/time-zone.ts'
+import { ruleFromPortable } from '../../recurrence/portable.ts'
 import { boundedRule } from './bounds.ts'
 import { dueOfWhen, readDate, zoneIfKnown } from './dates.ts'
 import { type Component, componentsOf, propertiesOf, propertyOf } from './ical-components.ts'
@@ -80,7 +81,8 @@ export async function* readIcal(source: Source): AsyncGenerator<Task> {
     const text = (name: string) => propertyOf(todo, name)
     const time = (name: string) => timeOf(propertiesOf(todo, name)[0])
     const all = (name: string) => propertiesOf(todo, name).flatMap(({ values }) => values)
-    const [occurrence, [rule, ...moreRules], start] = [text('RECURRENCE-ID'), all('RRULE'), time('DTSTART')]
+    const [occurrence, start] = [text('RECURRENCE-ID'), time('DTSTART')]
+    const [rule, ...moreRules] = all('RRULE').map(ruleFromPortable)
     const seriesHash = occurrence && isDone(todo) && series.get(uidOf(todo))
     if (seriesHash && (seriesHash === hashOf(todo) || !(text('SUMMARY') || text('DESCRIPTION')))) continue
 
