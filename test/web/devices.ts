@@ -2,7 +2,7 @@
 
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { createActions } from '../../src/web/data/actions.ts'
-import { ApiError, userPath } from '../../src/web/data/api.ts'
+import { ApiError, errorOf, userPath } from '../../src/web/data/api.ts'
 import { createStore } from '../../src/web/data/store.ts'
 
 const MAX_STEPS = 5000
@@ -18,6 +18,11 @@ export function createBrowser(user, { hasLocks = true } = {}) {
     /** The replica as saved in IndexedDB. */
     copy: undefined,
     isOffline: false,
+    /** The `{ status, body }` with which a gateway answers in the server's place. */
+    gateway: undefined,
+    isPersistent: false,
+    /** Whether a save of the replica never ends, as when the tab closes first. */
+    hasSlowDisk: false,
     /** The requests that reached the server, except those of the event stream. */
     requests: [],
     open,
@@ -26,8 +31,9 @@ export function createBrowser(user, { hasLocks = true } = {}) {
 
   async function callServer(method, path, json, headers) {
     if (browser.isOffline) return new ApiError(0, 'Offline.')
-    const { status, body } = await user.request(method, path, { json, headers })
-    return status < 400 ? body : new ApiError(status, body.detail, body)
+    const { status, body } = browser.gateway ?? (await user.request(method, path, { json, headers }))
+    if (status === 204) return null
+    return status < 400 ? body : errorOf(status, body)
   }
 
   function open() {
@@ -63,8 +69,12 @@ export function createBrowser(user, { hasLocks = true } = {}) {
         },
       },
       loadReplica: async () => structuredClone(browser.copy),
-      saveReplica(copy) {
+      async saveReplica(copy) {
+        if (browser.hasSlowDisk) await new Promise(() => {})
         browser.copy = structuredClone(copy)
+      },
+      persist() {
+        browser.isPersistent = true
       },
       subscribe(_, given) {
         syncListener = given

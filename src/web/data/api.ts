@@ -24,7 +24,24 @@ export interface User {
   name?: string
 }
 
+/** Whether a repeat's new date is for this time only, or from now on. */
+export type Series = 'keep' | 'restart'
+
 const TIMEOUT_MS = 20_000
+
+/** The codes with which the API refuses a request for what it asks, so that sending it again would not help. */
+const REFUSALS = [
+  'bad_request',
+  'forbidden',
+  'insufficient_scope',
+  'subject_conflict',
+  'not_found',
+  'conflict',
+  'cursor_expired',
+  'precondition_failed',
+  'too_large',
+  'validation_failed',
+]
 
 /** The API's address, mount prefix included: scripts are served from its /assets. */
 export const ROOT = import.meta.url.replace(/\/assets\/[^/]*$/, '')
@@ -33,7 +50,7 @@ export const userPath = (id: string) => `/users/${encodeURIComponent(id)}`
 export const todoPath = ({ owner, id }: Pick<Todo, 'owner' | 'id'>) => `${userPath(owner)}/todos/${id}`
 export const listPath = ({ owner, id }: Pick<List, 'owner' | 'id'>) => `${userPath(owner)}/lists/${id}`
 
-/** An error response (problem details) from the API. Status 0 means that there was no response. */
+/** An error response (problem details) from the API. Status 0 means that the API itself did not answer. */
 export class ApiError extends Error {
   readonly status: number
   readonly code?: string
@@ -53,12 +70,25 @@ export class ApiError extends Error {
 
   /** Whether the same request may succeed later. */
   get isTransient(): boolean {
-    return this.status === 0 || this.status === 408 || this.status === 429 || this.status >= 500
+    return this.status !== 401 && !REFUSALS.includes(this.code ?? '')
   }
 }
 
 export const asApiError = (error: unknown) =>
   error instanceof ApiError ? error : new ApiError(0, 'The server cannot be reached.')
+
+/**
+ * The error for a failed response. A gateway's own 404 or 401 says nothing about a todo or a sign-in, so only the
+ * API's problem details keep their status.
+ */
+export function errorOf(status: number, body?: { status?: number; detail?: string; code?: string } | null) {
+  // Waiting would not make it smaller, and would hold up every later change.
+  if (status === 413 && !body?.detail)
+    return new ApiError(413, 'This is too large to send.', { code: 'too_large' })
+  return body?.status === status && body.detail && typeof body.code === 'string'
+    ? new ApiError(status, body.detail, body)
+    : new ApiError(0, `The server cannot be reached: something on the way answered ${status}.`)
+}
 
 export async function send(
   method: string,
@@ -74,12 +104,12 @@ export async function send(
     signal: isFile ? undefined : AbortSignal.timeout(TIMEOUT_MS),
   }).catch((error) => Promise.reject(asApiError(error)))
   if (response.ok) return response
-  const problem = await response.json().catch(() => ({}))
-  throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`, problem)
+  throw errorOf(response.status, await response.json().catch(() => null))
 }
 
-/** Sends a request and returns the response's JSON, or null if the body is empty. */
+/** Sends a request and returns the response's JSON, or null for a 204. */
 export async function call<T>(...request: Parameters<typeof send>): Promise<T> {
-  const text = await (await send(...request)).text()
-  return JSON.parse(text || 'null')
+  const response = await send(...request)
+  const text = await response.text()
+  return JSON.parse(response.status === 204 ? 'null' : text)
 }

@@ -40,12 +40,15 @@ export interface Device {
   call: typeof call
   storage: KeyValueStorage
   loadReplica(userId: string): Promise<ReplicaState | undefined>
-  saveReplica(state: ReplicaState): unknown
+  saveReplica(state: ReplicaState): Promise<unknown>
+  /** Asks the browser not to evict this site's storage. */
+  persist(): void
   /** Delivers the server's changes until the returned function is called. */
   subscribe(userId: string, listener: SyncListener): () => void
   /**
    * Runs `work` under a lock shared by all tabs, so that they do not send the same change twice. Plain http has no
-   * Web Locks, so there it runs unlocked, which is safe because requests can be repeated.
+   * Web Locks, so there it runs unlocked, which is safe because requests can be repeated. For the same reason, the
+   * lock can be taken from a tab that keeps it too long.
    */
   withLock(name: string, work: () => Promise<void>): Promise<unknown>
   /** Runs `work` after a delay. Returns a function that cancels it. */

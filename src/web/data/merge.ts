@@ -47,7 +47,7 @@ function mergeDue(
  * someone else's edit.
  */
 export function merge(
-  { todo: base, patch = {}, via = [] }: Change,
+  { todo: base, patch = {}, via = [] }: Pick<Change, 'todo' | 'patch' | 'via'>,
   theirs: Todo,
 ): Partial<Fields> | undefined {
   const conflicts = (name: (typeof CONFLICTING_FIELDS)[number]) =>

@@ -23,6 +23,16 @@ export function subtasksOf(children: Map<string, Todo[]>, id: string): Todo[] {
   return [...found].filter((todo) => todo.id !== id)
 }
 
+/** The todos above one, nearest first. It tolerates a cycle too. */
+export function ancestorsOf(todos: Map<string, Todo>, todo: Todo): Todo[] {
+  const found = new Set([todo])
+  for (const { parentId } of found) {
+    const parent = todos.get(parentId ?? '')
+    if (parent && parent.id !== todo.id) found.add(parent)
+  }
+  return [...found].slice(1)
+}
+
 /** What the page shows: the server's todos, with the unconfirmed changes on top, in their owner's order. */
 export function withChanges(
   known: Map<string, Todo>,
@@ -58,6 +68,15 @@ export function withChanges(
       if (Object.keys(inherited).length > 0)
         for (const subtask of descendantsOf(id)) todos.set(subtask.id, { ...subtask, ...inherited })
     }
+    const changed = todos.get(id)
+    // As on the server, a todo that arrives open under completed ones reopens them.
+    if (
+      changed &&
+      !changed.completed &&
+      (current?.completed !== false || current.parentId !== changed.parentId)
+    )
+      for (const parent of ancestorsOf(todos, changed))
+        if (parent.completed) todos.set(parent.id, { ...parent, completed: false, completedAt: null })
   }
 
   const sorted = [...todos.values()].sort(byOrder)

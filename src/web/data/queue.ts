@@ -1,4 +1,4 @@
-import type { Fields, Todo } from './api.ts'
+import type { Fields, Series, Todo } from './api.ts'
 import type { KeyValueStorage } from './device.ts'
 import { keyPrefix } from './storage-keys.ts'
 
@@ -17,6 +17,8 @@ export interface Change {
   /** The todo as its author saw it before the change. */
   todo: Todo
   patch?: Partial<Fields>
+  /** For an update of a repeat's date. */
+  series?: Series
   /** For a move: the todo to place it after, or null for the top. */
   afterId?: string | null
   /**

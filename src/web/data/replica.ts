@@ -1,9 +1,13 @@
 import { DEFAULTS } from '../../common/todo.ts'
 import { asApiError, type Changes, type Todo, userPath } from './api.ts'
 import type { Device, ReplicaState } from './device.ts'
+import { isSame } from './merge.ts'
+import { ancestorsOf } from './overlay.ts'
 import { keyPrefix } from './storage-keys.ts'
 
-const SAVE_AFTER_MS = 1000
+/** Saving copies every todo, so a large replica is saved less often. */
+const SAVE_DELAY_PER_TODO_MS = 0.1
+const MAX_SAVE_DELAY_MS = 1000
 const CHECK_AFTER_MS = 5000
 const MAX_TOMBSTONES = 10_000
 
@@ -28,14 +32,33 @@ export function createReplica(
   const broadcastKey = keyPrefix('answer', userId)
   /** The ids that sync has removed, kept so that a late response cannot bring those todos back. */
   const tombstones = new Set<string>()
+  /**
+   * The results of writes that the saved replica may lack, by todo. Each is also in storage, under the broadcast key
+   * and its id, because a tab can close before IndexedDB has it.
+   */
+  const unsaved = new Map<string, WriteResult>()
   let state = emptyState(userId)
+  let isSaveDue = false
   let isLoaded = false
   let isClosed = false
   let [cancelSave, cancelCheck] = [() => {}, () => {}]
 
+  async function save(): Promise<void> {
+    isSaveDue = false
+    const included = [...unsaved]
+    unsaved.clear()
+    await saveReplica(state)
+    for (const [id, result] of included) {
+      // A later write of the same todo may have taken the key meanwhile.
+      if (isSame(storage.read(broadcastKey + id), result)) storage.remove(broadcastKey + id)
+    }
+  }
+
   function scheduleSaveAndCheck(): void {
-    cancelSave()
-    if (state.cursor && !isClosed) cancelSave = schedule(() => saveReplica(state), SAVE_AFTER_MS)
+    if (state.cursor && !isClosed && !isSaveDue) {
+      isSaveDue = true
+      cancelSave = schedule(save, Math.min(state.todos.size * SAVE_DELAY_PER_TODO_MS, MAX_SAVE_DELAY_MS))
+    }
     cancelCheck()
     // A failure can be ignored: the event stream will have failed too, and it pulls when it reconnects.
     if (state.unsynced?.size && !isClosed)
@@ -48,8 +71,9 @@ export function createReplica(
   }
 
   function applyResult(result: WriteResult): void {
+    unsaved.set(result.id, result)
     if (!('title' in result)) {
-      if (state.todos.get(result.id)?.version === result.version) state.todos.delete(result.id)
+      if ((state.todos.get(result.id)?.version ?? 0) <= (result.version ?? 0)) state.todos.delete(result.id)
     } else if (!tombstones.has(result.id)) {
       if (!state.todos.has(result.id)) state.unsynced = (state.unsynced ?? new Set<string>()).add(result.id)
       putIfNewer({ ...DEFAULTS, ...result })
@@ -113,25 +137,36 @@ export function createReplica(
     hasTombstone: (id: string) => tombstones.has(id),
     clearTombstone: (id: string) => void tombstones.delete(id),
     hasSubtasks: (id: string) => [...state.todos.values()].some(({ parentId }) => parentId === id),
+    /** Whether saving this todo has reopened others, which the replica still has as completed. */
+    hasReopened: (saved?: Todo) =>
+      !!saved && !saved.completed && ancestorsOf(state.todos, saved).some(({ completed }) => completed),
     /**
      * Applies a write's result, and broadcasts it to other tabs as a storage event. They get it before the change
      * leaves the queue, so they never show the old value in between.
      */
     recordWrite(result: WriteResult): void {
       applyResult(result)
-      if (!isClosed) storage.write(broadcastKey, result)
+      if (isClosed) return
+      storage.write(broadcastKey, result)
       storage.remove(broadcastKey)
+      storage.write(broadcastKey + result.id, result)
     },
     onStorageChange(key: string, value: unknown): void {
       if (key === broadcastKey && value) applyResult(value as WriteResult)
     },
     async load(): Promise<void> {
+      // Read these first, since another tab removes them once it has saved.
+      for (const key of storage.keys(broadcastKey)) {
+        const result = storage.read<WriteResult>(key)
+        if (result) unsaved.set(result.id, result)
+      }
       const saved = await loadReplica(userId)
       if (!saved || isLoaded) return
       isLoaded = true
       // A replica saved before lists existed can be shown, but needs a full sync: its cursor has skipped the lists.
       const todos = () => new Map([...saved.todos].map(([id, todo]) => [id, { ...DEFAULTS, ...todo }]))
       state = saved.lists ? saved : { ...saved, todos: todos(), lists: new Map(), cursor: undefined }
+      for (const result of unsaved.values()) applyResult(result)
     },
     close(): void {
       isClosed = true

@@ -1,8 +1,8 @@
 // Turns queued changes into API requests. Each is safe to repeat, from any tab.
 
-import { ApiError, asApiError, listPath, type Todo, todoPath, userPath } from './api.ts'
+import { ApiError, asApiError, type Fields, listPath, type Todo, todoPath, userPath } from './api.ts'
 import type { Device } from './device.ts'
-import { isStructural, merge } from './merge.ts'
+import { isSame, isStructural, merge } from './merge.ts'
 import { type Change, isProvisional } from './queue.ts'
 
 const MAX_MERGES = 5
@@ -28,13 +28,20 @@ export interface SendContext {
 
 /** Sends one change. Resolves with the saved todo, or with undefined after a delete. */
 export async function deliver(context: SendContext, change: Change): Promise<Todo | undefined> {
+  const saved = await request(context, change)
+  // A gateway can answer 200 with something of its own.
+  if (change.kind === 'delete' ? saved !== null : !saved?.version) throw asApiError(saved)
+  return saved ?? undefined
+}
+
+function request(context: SendContext, change: Change): Promise<Todo | null> {
   const { key, kind, todo, afterId } = change
   const idempotency = { 'idempotency-key': key }
   if (kind === 'update') return update(context, change)
   if (kind === 'move') return context.call('POST', `${todoPath(todo)}/move`, { afterId })
   if (kind === 'restore')
     return context.call('POST', `${userPath(todo.owner)}/trash/${todo.id}/restore`, undefined, idempotency)
-  if (kind === 'delete') return context.call('DELETE', todoPath(todo)).then(() => undefined)
+  if (kind === 'delete') return context.call('DELETE', todoPath(todo))
   const basePath =
     todo.owner !== context.userId && todo.listId
       ? listPath({ owner: todo.owner, id: todo.listId })
@@ -48,17 +55,41 @@ export async function deliver(context: SendContext, change: Change): Promise<Tod
   )
 }
 
-async function update({ call, knownTodo, isPending }: SendContext, change: Change): Promise<Todo> {
-  const path = todoPath(change.todo)
-  let theirs = knownTodo(change.todo.id)
+/**
+ * Whether an edit of an open repeat has come too late for the next occurrence to copy it. A date or a position is
+ * about one occurrence only.
+ */
+function missedNext({ todo, patch = {} }: Change, theirs: Todo): boolean {
+  const names = Object.keys(patch) as (keyof Fields)[]
+  return (
+    !todo.completed &&
+    theirs.completed &&
+    !names.some((name) => name === 'due' || isStructural(name)) &&
+    names.some((name) => !isSame(theirs[name], patch[name]))
+  )
+}
+
+async function update(context: SendContext, change: Change, id = change.todo.id): Promise<Todo> {
+  const { call, knownTodo, isPending } = context
+  const path = todoPath({ ...change.todo, id })
+  const query = change.series ? `?series=${change.series}` : ''
+  let theirs = knownTodo(id)
   for (let attempt = 0; attempt < MAX_MERGES; attempt++) {
     // The replica may be out of date, so fetch the todo before reporting a conflict.
     if (!theirs || !merge(change, theirs)) theirs = await call<Todo>('GET', path)
     if (!isPending(change)) return theirs
+    if (theirs.nextId && missedNext(change, theirs)) {
+      try {
+        return await update(context, change, theirs.nextId)
+      } catch (error) {
+        // If the next occurrence is gone, the edit stays with this one.
+        if (![403, 404].includes(asApiError(error).status)) throw error
+      }
+    }
     const patch = merge(change, theirs)
     if (!patch) throw new ConflictError(theirs)
     try {
-      return await call<Todo>('PATCH', path, patch, { 'if-match': `"${theirs.version}"` })
+      return await call<Todo>('PATCH', path + query, patch, { 'if-match': `"${theirs.version}"` })
     } catch (error) {
       if (asApiError(error).status !== 412) throw error
       theirs = undefined

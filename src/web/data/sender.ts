@@ -5,7 +5,7 @@ import { type Change, isProvisional, type Queue } from './queue.ts'
 import type { Replica } from './replica.ts'
 import { ConflictError, deliver, deliverBatch, leadingBatch, type SendContext } from './requests.ts'
 
-const GONE = 'This todo, or its list, was deleted or is no longer yours to edit.'
+export const GONE = 'This todo, or its list, was deleted or is no longer yours to edit.'
 
 /** Whether a change holds something that a person entered, and would miss if it were dropped. */
 const hasUserContent = ({ kind, patch = {} }: Change) =>
@@ -92,9 +92,10 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
   async function handleFailure(change: Change, error: unknown): Promise<void> {
     const failure = asApiError(error)
     if (!(error instanceof ConflictError) && (failure.isTransient || failure.status === 401)) throw failure
-    // All tabs share the cookie, so a 403 may mean that another user has signed in since.
+    // All tabs share the cookie, so a 403 may mean that another user has signed in since. A 404 may mean that a
+    // gateway sends every request to the wrong path, and then this one fails too.
     if (
-      failure.status === 403 &&
+      [403, 404].includes(failure.status) &&
       (await call<{ user: User | null }>('GET', '/auth/session')).user?.id !== userId
     )
       throw new ApiError(401, 'Someone else has signed in.')
@@ -113,8 +114,12 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     if (change.kind === 'restore') replica.clearTombstone(change.todo.id)
     try {
       const saved = await deliver(context, change)
-      // The response does not include the neighbours and subtasks that changed too, so sync to get them.
-      if (change.kind === 'move' || (change.kind !== 'create' && replica.hasSubtasks(change.todo.id)))
+      // The response does not include the neighbours, parents and subtasks that changed too, so sync to get them.
+      if (
+        change.kind === 'move' ||
+        replica.hasReopened(saved) ||
+        (change.kind !== 'create' && replica.hasSubtasks(change.todo.id))
+      )
         await replica.pull().catch(() => {})
       // The delete's event arrived during the restore. Without a sync, its tombstone would hide the restored todo.
       else if (change.kind === 'restore' && replica.hasTombstone(change.todo.id))
@@ -129,6 +134,7 @@ export function createSender({ call }: Device, userId: string, queue: Queue, rep
     const versions = changes.map(({ todo }) => context.knownTodo(todo.id)?.version)
     try {
       const saved = await deliverBatch(context, changes)
+      if (saved.some(replica.hasReopened)) await replica.pull().catch(() => {})
       for (const [index, change] of changes.entries()) confirm(change, saved[index], versions[index])
     } catch (error) {
       if (asApiError(error).isTransient) throw error

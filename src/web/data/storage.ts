@@ -7,6 +7,7 @@ import { subscribe } from './live.ts'
 // database, its object store, the keys and the lock are a released format.
 
 const PREFIX = 'sidetracked:'
+const LOCK_PATIENCE_MS = 4000
 
 function attempt<T>(step: () => T): T | undefined {
   try {
@@ -54,13 +55,31 @@ function inDatabase<T>(use: (store: IDBObjectStore) => IDBRequest<T>): Promise<T
 
 export const clearReplica = () => inDatabase((store) => store.clear())
 
+/** A suspended tab keeps its locks, so one that does not come free in time is taken. */
+async function withLock(name: string, work: () => Promise<void>): Promise<void> {
+  let working: Promise<void> | undefined
+  const start = () => (working ??= work())
+  const request = (options: LockOptions) =>
+    navigator.locks?.request(PREFIX + name, options, start).catch(() => {})
+  await request({ signal: AbortSignal.timeout(LOCK_PATIENCE_MS) })
+  if (!working) await request({ steal: true })
+  // Losing the lock does not stop the work, so wait for it. Where there are no locks, it starts here.
+  return start()
+}
+
+let hasAskedToPersist = false
+
 export const browserDevice: Device = {
   call,
   storage,
   subscribe,
   loadReplica: (userId) => inDatabase<ReplicaState | undefined>((store) => store.get(userId)),
   saveReplica: (state) => inDatabase((store) => store.put(state, state.userId)),
-  withLock: (name, work) => (navigator.locks ? navigator.locks.request(PREFIX + name, work) : work()),
+  persist() {
+    if (!hasAskedToPersist) navigator.storage?.persist?.().catch(() => {})
+    hasAskedToPersist = true
+  },
+  withLock,
   schedule(work, ms) {
     const timer = setTimeout(work, ms)
     return () => clearTimeout(timer)

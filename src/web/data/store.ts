@@ -13,7 +13,16 @@
 
 import { clip, MAX_TITLE } from '../../common/limits.ts'
 import { DEFAULTS } from '../../common/todo.ts'
-import { type ApiError, asApiError, type Fields, type List, type Role, type Todo } from './api.ts'
+import {
+  type ApiError,
+  asApiError,
+  type Fields,
+  type List,
+  type Role,
+  type Series,
+  type Todo,
+} from './api.ts'
+import { withLatestRival } from './conflicts.ts'
 import type { Device } from './device.ts'
 import { digest } from './merge.ts'
 import { byOrder, withChanges } from './overlay.ts'
@@ -84,7 +93,9 @@ export function createStore(userId: string, device: Device, onChange: () => void
     if (!cached) {
       const changes = queue.all().map((change) => withServerIds(change, queue.serverId))
       const sorted = [...lists.values()].sort(byOrder)
-      cached = { changes, todos: withChanges(todos, changes, queue.serverId), lists: sorted }
+      const shown = withChanges(todos, changes, queue.serverId)
+      const current = replica.isLoaded() ? changes.map((change) => withLatestRival(change, shown)) : changes
+      cached = { changes: current, todos: shown, lists: sorted }
     }
     return {
       ...cached,
@@ -110,6 +121,8 @@ export function createStore(userId: string, device: Device, onChange: () => void
 
   function onSendFinished(): void {
     sending = undefined
+    // Firefox puts this question to the person, so it waits until an edit has to stay here.
+    if (queue.all().some(({ stuck }) => stuck || trouble)) device.persist()
     publish()
   }
 
@@ -156,6 +169,7 @@ export function createStore(userId: string, device: Device, onChange: () => void
 
   void replica.load().then(() => {
     if (isClosed) return
+    if (drafts.size > 0) device.persist()
     publish()
     scheduleFlush(0)
     unsubscribe = device.subscribe(userId, {
@@ -197,7 +211,8 @@ export function createStore(userId: string, device: Device, onChange: () => void
       enqueue({ kind: 'create', todo })
       return todo
     },
-    update: (todo: Todo, patch: Partial<Fields>) => enqueue({ kind: 'update', todo, patch }),
+    update: (todo: Todo, patch: Partial<Fields>, { series }: { series?: Series } = {}) =>
+      enqueue({ kind: 'update', todo, patch, series }),
     /** Called at every keystroke, with the previous text in `todo`. Consecutive keystrokes become one queued change. */
     type(todo: Todo, name: 'title' | 'notes', text: string): void {
       const last = queue

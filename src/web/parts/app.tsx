@@ -2,6 +2,7 @@ import { useEffect, useState } from 'preact/hooks'
 import { asApiError, call, type User } from '../data/api.ts'
 import { clearReplica, storage } from '../data/storage.ts'
 import { clearStorage, keyPrefix } from '../data/storage-keys.ts'
+import { plainWords } from '../data/wording.ts'
 import { Home } from './home.tsx'
 import { INVITATION, storeInvitation } from './invitation.tsx'
 import { SignIn } from './sign-in.tsx'
@@ -29,8 +30,9 @@ async function openSession(): Promise<Session> {
     const session = await (last
       ? Promise.race([asked, new Promise<never>((_, reject) => setTimeout(reject, SESSION_TIMEOUT_MS))])
       : asked)
-    // When the user changes, clear what the previous one left, except their unsent changes.
-    if (session.user?.id !== last?.id) await clearReplica()
+    // When the user changes, clear what the previous one left, except their unsent changes. A sign-in that has only
+    // expired keeps its copy, so that the page still opens offline.
+    if (session.user && session.user.id !== last?.id) await clearReplica()
     if (session.user && session.user.id !== last?.id) clearStorage(storage, { keep: INVITATION })
     if (session.user) storage.write('user', session.user)
     return session
@@ -48,7 +50,7 @@ export function App() {
   function load(): void {
     setSession(undefined)
     setFailure(undefined)
-    openSession().then(setSession, (error) => setFailure(asApiError(error).message))
+    openSession().then(setSession, (error) => setFailure(plainWords(asApiError(error).message)))
   }
   useEffect(() => {
     storeInvitation()

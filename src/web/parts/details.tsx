@@ -10,6 +10,7 @@ import { usePage } from './context.ts'
 import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
 import { isField, rememberRow, restoreFocus } from './keyboard.ts'
+import type { Fate } from './open-todo.ts'
 import { Schedule } from './schedule.tsx'
 import { ownListsOf } from './selection.tsx'
 import { Sharing } from './sharing.tsx'
@@ -17,26 +18,30 @@ import { Checkbox } from './todo-row.tsx'
 import { IconButton, Linkified, linksIn } from './ui.tsx'
 
 const PRIORITIES: Record<Priority, string> = { none: 'None', low: 'Low', medium: 'Medium', high: 'High' }
+const FATES: Record<Fate, string> = {
+  gone: 'This todo is gone. What you type here is kept on a card, which can save it as a new todo.',
+  repeated: 'This was completed elsewhere, so you are now editing the next occurrence.',
+}
 const MAX_SUBTASKS_SHOWN = 50
 const MAX_LINKS_SHOWN = 20
 
-export function Details({ todo }: { todo: Todo }) {
+export function Details({ todo, fate }: { todo: Todo; fate?: Fate }) {
   const { store, snapshot, children, actions, people, route, go } = usePage()
   const [isSharing, setSharing] = useState(false)
   const panel = useRef<HTMLElement>(null)
   const [title, notes] = [useTyping(todo, 'title'), useTyping(todo, 'notes')]
-  const { isOwner, canEdit, canDelete } = permissionsOf(todo, snapshot, store.userId)
+  const [isTyping, setTyping] = useState(false)
+  // A field that is locked in mid-sentence would drop the rest of it, so it stays open and the edit gets a card.
+  const permissions = useRef(permissionsOf(todo, snapshot, store.userId))
+  if (!isTyping && fate !== 'gone') permissions.current = permissionsOf(todo, snapshot, store.userId)
+  const { isOwner, canEdit, canDelete } = permissions.current
   const [parent, subtasks = []] = [snapshot.todos.get(todo.parentId ?? ''), children.get(todo.id)]
   const isInList = snapshot.lists.some(({ id }) => id === todo.listId)
   useLayoutEffect(() => {
     const row = rememberRow(document.querySelector<HTMLElement>('.todo.chosen'))
     panel.current?.focus()
-    return () => {
-      // If the todo disappears while someone is typing, do not focus a row: it would treat their next keys as
-      // shortcuts.
-      const isTyping = isField(document.activeElement)
-      restoreFocus(isTyping ? () => undefined : row)
-    }
+    // If the panel closes while someone is typing, do not focus a row: it would treat their next keys as shortcuts.
+    return () => restoreFocus(isField(document.activeElement) ? () => undefined : row)
   }, [])
 
   function addTags(text: string) {
@@ -62,7 +67,17 @@ export function Details({ todo }: { todo: Todo }) {
   }
 
   return (
-    <aside ref={panel} class="details" aria-label="Details" tabIndex={-1}>
+    <aside
+      ref={panel}
+      class="details"
+      aria-label="Details"
+      tabIndex={-1}
+      onInput={({ target }) => setTyping(target instanceof Element && target.matches(':read-write'))}
+      onFocusOut={() => setTyping(false)}
+      onKeyDown={({ key, target }) =>
+        key === 'Enter' && target instanceof HTMLInputElement && setTyping(false)
+      }
+    >
       <header>
         {parent ? (
           <a class="hint" href={hrefOf({ ...route, todoId: parent.id })}>
@@ -83,6 +98,11 @@ export function Details({ todo }: { todo: Todo }) {
           onClick={() => go({ ...route, todoId: undefined }, true)}
         />
       </header>
+      {fate && (
+        <p class="notice" role="alert">
+          {FATES[fate]}
+        </p>
+      )}
       <div class="headline">
         <Checkbox todo={todo} />
         {/* The span sizes the field, so that a long text shows whole. */}
@@ -155,14 +175,14 @@ export function Details({ todo }: { todo: Todo }) {
         )}
       </ul>
       <footer class="actions">
-        {(isOwner || !isInList) && (
+        {fate !== 'gone' && (isOwner || !isInList) && (
           // A todo has no address to share until the server has it.
           <button type="button" disabled={isProvisional(todo.id)} onClick={() => setSharing(true)}>
             <Icon name="people" />
             {isOwner ? 'Share' : 'Shared'}
           </button>
         )}
-        {canDelete && (
+        {fate !== 'gone' && canDelete && (
           <>
             {isNested(route) && <IconButton icon="up" label="Move up" onClick={() => step(-1)} />}
             {isNested(route) && <IconButton icon="down" label="Move down" onClick={() => step(1)} />}

@@ -2,7 +2,8 @@
 
 import type { ComponentChildren } from 'preact'
 import { useRef, useState } from 'preact/hooks'
-import type { Todo } from '../data/api.ts'
+import type { Fields, Todo } from '../data/api.ts'
+import type { Snapshot } from '../data/store.ts'
 import { usePage } from './context.ts'
 import { isComposing } from './keyboard.ts'
 
@@ -47,7 +48,12 @@ export function useTyping(todo: Todo, name: 'title' | 'notes') {
   }
 }
 
-export const draftName = (field: string, todoId: string) => `${field}:${todoId}`
+/**
+ * A draft's name is `field:id`. It may go on with a colon and the JSON of what the todo had when the typing began,
+ * which thus outlasts a reload together with the text.
+ */
+export const findDraft = ({ drafts }: Snapshot, field: string, ...ids: string[]) =>
+  [...drafts.keys()].find((name) => ids.some((id) => `${name}:`.startsWith(`${field}:${id}:`)))
 
 interface DraftProps {
   /** Also part of the draft's storage key, so changing a label orphans the drafts stored under it. */
@@ -55,24 +61,31 @@ interface DraftProps {
   todo: Todo
   value?: string
   placeholder?: string
-  /** Applies the text. If it cannot, returns the reason, and optionally the part of the text to leave in the field. */
-  commit(text: string): { why: string; left?: string } | undefined
+  /** The values that the text will replace. Someone else may change them before it is applied. */
+  replaces?: Partial<Fields>
+  /**
+   * Applies the text. `seen` is the todo with those values as they were when the typing began. If it cannot, returns
+   * the reason, and optionally the part of the text to leave in the field.
+   */
+  commit(text: string, seen: Todo): { why: string; left?: string } | undefined
   children?: ComponentChildren
 }
 
 /** A text field that is applied on blur or Enter. Invalid text stays as a draft, with the reason shown. */
-export function DraftField({ label, todo, value = '', placeholder, commit, children }: DraftProps) {
+export function DraftField({ label, todo, value = '', placeholder, replaces, commit, children }: DraftProps) {
   const { store, snapshot } = usePage()
   const [why, setWhy] = useState<string>()
+  // The panel may pass to a repeat's next occurrence in mid-word.
+  const firstId = useRef(todo.id).current
   const name =
-    [todo.id, store.stableId(todo.id)]
-      .map((id) => draftName(label, id))
-      .find((one) => snapshot.drafts.has(one)) ?? draftName(label, todo.id)
+    findDraft(snapshot, label, todo.id, store.stableId(todo.id), firstId) ??
+    `${label}:${todo.id}${replaces ? `:${JSON.stringify(replaces)}` : ''}`
   const draft = snapshot.drafts.get(name)
 
   function finish(): void {
     const text = snapshot.drafts.get(name)
-    const refusal = text === undefined ? undefined : commit(text)
+    const seen = { ...todo, ...JSON.parse(name.split(':').slice(2).join(':') || '{}') }
+    const refusal = text === undefined ? undefined : commit(text, seen)
     setWhy(refusal?.why)
     store.setDraft(name, refusal && (refusal.left ?? text))
   }
@@ -109,6 +122,10 @@ export function DraftField({ label, todo, value = '', placeholder, commit, child
   )
 }
 
+/**
+ * A browser changes a closed select at each arrow key or letter. Such a choice is only shown, until Enter or leaving
+ * the select applies it, or Escape takes it back. A choice from the open list applies at once.
+ */
 export function Select<Value extends string>(props: {
   label: string
   isHidden?: boolean
@@ -118,14 +135,42 @@ export function Select<Value extends string>(props: {
   onChange(value: Value): void
 }) {
   const { label, isHidden, value, options, disabled, onChange } = props
+  const [browsed, setBrowsed] = useState<Value>()
+  const isStepping = useRef(false)
+  // One that shows only a prompt, such as "Move to…", is a menu of commands, and leaving it runs none.
+  const isMenu = isHidden && !value
+
+  function finish(choice?: Value): void {
+    setBrowsed(undefined)
+    if (choice !== undefined && choice !== value) onChange(choice)
+  }
+
+  function onKey(event: KeyboardEvent): void {
+    if (!['Enter', 'Escape', 'Tab'].includes(event.key)) {
+      // The key may open the list instead, and then no event tells of its release.
+      isStepping.current = true
+      setTimeout(() => {
+        isStepping.current = false
+      })
+    } else if (browsed !== undefined && event.key !== 'Tab') {
+      event.preventDefault()
+      finish(event.key === 'Enter' ? browsed : undefined)
+    } else isStepping.current = false
+  }
+
   return (
     <label class={isHidden ? 'bare' : ''}>
       {!isHidden && label}
       <select
         aria-label={label}
-        value={value}
+        value={browsed ?? value}
         disabled={disabled}
-        onChange={(event) => onChange(event.currentTarget.value as Value)}
+        onKeyDown={onKey}
+        onKeyPress={onKey}
+        onChange={({ currentTarget }) =>
+          (isStepping.current ? setBrowsed : finish)(currentTarget.value as Value)
+        }
+        onBlur={() => document.hasFocus() && finish(isMenu ? undefined : browsed)}
       >
         {options.map(([option, name]) => (
           <option key={option} value={option}>

@@ -12,6 +12,7 @@ import { Details } from './details.tsx'
 import { Help } from './help.tsx'
 import { Invitation } from './invitation.tsx'
 import { focus, restoreFocus, useShortcuts } from './keyboard.ts'
+import { useOpenTodo } from './open-todo.ts'
 import { usePeople } from './people.ts'
 import { type Session, Settings } from './settings.tsx'
 import { Search, Sidebar } from './sidebar.tsx'
@@ -43,7 +44,7 @@ export function Home(props: Session) {
   const actions = useMemo(() => createActions(store, notify), [store])
   const children = useMemo(() => childrenOf(todos.values()), [todos])
   const people = usePeople(user.id, `${now} ${lists.length} ${roles.size}`)
-  const open = route.todoId ? todos.get(store.serverId(route.todoId)) : undefined
+  const open = useOpenTodo(store, snapshot, route, go)
   const view = hrefOf({ ...route, todoId: undefined })
 
   useDueNotifications(store, now)
@@ -110,11 +111,11 @@ export function Home(props: Session) {
             </span>
           </div>
           <div class="column stack">
-            <UnsavedWork openId={open?.id} />
+            <UnsavedWork openId={open?.todo.id} />
             {content()}
           </div>
         </main>
-        {open && <Details key={store.stableId(open.id)} todo={open} />}
+        {open && <Details key={open.key} todo={open.todo} fate={open.fate} />}
         <Toaster toast={toast} notify={notify} />
         {overlay === 'settings' && (
           <Settings {...props} onHelp={() => setOverlay('help')} onClose={() => setOverlay(undefined)} />

@@ -1,11 +1,14 @@
 import { useState } from 'preact/hooks'
-import type { Todo } from '../data/api.ts'
+import type { Fields, Series, Todo } from '../data/api.ts'
 import { addDays, dueOf, formatDay, partsOf, todayAt } from '../data/due.ts'
+import { merge } from '../data/merge.ts'
+import { movedRepeat } from '../data/series.ts'
 import { formatDayInput, formatTimeInput, readDay, readTime } from '../words/dates.ts'
 import { describeRepeat, ordinal, readRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
-import { DraftField, draftName, Select } from './fields.tsx'
+import { DraftField, findDraft, Select } from './fields.tsx'
 import { Icon } from './icon.tsx'
+import { focus } from './keyboard.ts'
 
 /** A field's label is part of its draft's storage key, so changing it would orphan stored drafts. */
 const CUSTOM_REPEAT_LABEL = 'In words'
@@ -15,40 +18,83 @@ const CUSTOM_REPEAT_LABEL = 'In words'
  * cannot parse.
  */
 export function Schedule({ todo }: { todo: Todo }) {
-  const { store, snapshot, actions, now } = usePage()
-  const [isCustom, setCustom] = useState(snapshot.drafts.has(draftName(CUSTOM_REPEAT_LABEL, todo.id)))
+  const { store, snapshot, actions, now, notify } = usePage()
+  const [isCustom, setCustom] = useState(!!findDraft(snapshot, CUSTOM_REPEAT_LABEL, todo.id))
+  /** The move of a repeat that is being asked about. It is saved for this time only, so no answer is needed. */
+  const [move, setMove] = useState<{ from: string; to: string }>()
   const { recurrence } = todo
   const [{ day, time }, today] = [partsOf(todo.due), todayAt(now)]
   const start = day || today
 
-  function setDue(day: string, time: string): undefined {
-    const due = dueOf(day, time)
-    store.setDraft(draftName('Due', todo.id), undefined)
-    if (due !== todo.due) actions.edit(todo, due || !recurrence ? { due } : { due, recurrence: null })
+  const asked = recurrence && move?.to === todo.due ? move : undefined
+
+  function save(patch: Partial<Fields>, seen: Todo, verb = 'Edited', series?: Series): void {
+    // If someone else has changed the same value since, sending it from what was seen brings up the card.
+    if (!merge({ todo: seen, patch }, todo)) {
+      store.update(seen, patch, { series })
+      return
+    }
+    const before = Object.fromEntries(Object.entries(todo).filter(([name]) => name in patch))
+    store.update(todo, patch, { series })
+    notify({
+      text: `${verb} “${todo.title}”`,
+      undo: () => store.update({ ...todo, ...patch }, before, { series }),
+    })
   }
 
-  function commitDay(text: string) {
+  function setDue(newDay: string, newTime: string, seen = todo): undefined {
+    const due = dueOf(newDay, newTime)
+    const draft = findDraft(snapshot, 'Due', todo.id, store.stableId(todo.id))
+    // A day that is picked replaces one that is half typed.
+    if (draft && seen === todo) store.setDraft(draft, undefined)
+    if (due === todo.due) return
+    if (recurrence && !due) save({ due, recurrence: null }, seen, 'Removed the date and the repeat of')
+    // A repeat that counts from completion has no days of its own to keep.
+    else if (
+      due &&
+      todo.due &&
+      recurrence &&
+      !todo.completed &&
+      (recurrence.from === 'due' || newTime !== time)
+    ) {
+      save({ due }, seen, 'Moved', 'keep')
+      setMove({ from: asked?.from ?? todo.due, to: due })
+    } else save({ due }, seen)
+  }
+
+  function answer(series: Series): void {
+    if (series === 'restart' && asked && recurrence) {
+      const patch = { due: asked.to, recurrence: movedRepeat(recurrence, asked.from, asked.to) }
+      store.update(todo, patch, { series })
+      notify({
+        text: `Moved “${todo.title}” from now on`,
+        undo: () => store.update({ ...todo, ...patch }, { due: asked.from, recurrence }, { series }),
+      })
+    }
+    setMove(undefined)
+    focus('.details')
+  }
+
+  function commitDay(text: string, seen: Todo) {
     const day = text.trim() && readDay(text, now)
     return day === undefined
       ? { why: `That is no whole date that exists. Try “tomorrow” or “${formatDayInput(today)}”.` }
-      : setDue(day, time)
+      : setDue(day, time, seen)
   }
 
-  function commitTime(text: string) {
+  function commitTime(text: string, seen: Todo) {
     const time = text.trim() && readTime(text)
     return time === undefined
       ? { why: 'That is no time. Try “09:30” or “5pm”.' }
-      : setDue(time ? start : day, time)
+      : setDue(time ? start : day, time, seen)
   }
 
-  function setRepeat(words: string) {
+  function setRepeat(words: string, seen = todo) {
     const repeat = readRepeat(words, start) ?? readRepeat(`every ${words}`, start)
     if (!repeat) return { why: 'Try words such as “every 3 days” or “every last Friday”.' }
     const from = recurrence?.from === 'completion' ? recurrence.from : repeat.recurrence.from
-    actions.edit(todo, {
-      recurrence: { ...repeat.recurrence, from },
-      ...(repeat.day !== day && { due: dueOf(repeat.day, time) }),
-    })
+    const due = repeat.day !== day && { due: dueOf(repeat.day, time) }
+    save({ recurrence: { ...repeat.recurrence, from }, ...due }, seen)
     setCustom(false)
     return undefined
   }
@@ -79,6 +125,7 @@ export function Schedule({ todo }: { todo: Todo }) {
           todo={todo}
           value={formatDayInput(day)}
           placeholder="No date"
+          replaces={{ due: todo.due }}
           commit={commitDay}
         >
           <span class="picker">
@@ -88,7 +135,11 @@ export function Schedule({ todo }: { todo: Todo }) {
               aria-label="Pick a day"
               tabIndex={-1}
               value={day}
-              onClick={({ currentTarget }) => currentTarget.showPicker()}
+              onClick={(event) => {
+                // Firefox's own handling of the click would close the calendar again.
+                event.preventDefault()
+                event.currentTarget.showPicker()
+              }}
               onChange={({ currentTarget: { value, validity } }) => validity.valid && setDue(value, time)}
               min="1970-01-01"
               max="9999-12-31"
@@ -100,6 +151,7 @@ export function Schedule({ todo }: { todo: Todo }) {
           todo={todo}
           value={formatTimeInput(time)}
           placeholder="All day"
+          replaces={{ due: todo.due }}
           commit={commitTime}
         />
       </div>
@@ -115,6 +167,17 @@ export function Schedule({ todo }: { todo: Todo }) {
           </button>
         )}
       </div>
+      {asked && (
+        <div class="notice actions" role="alert">
+          <p>Move it this time, or from now on?</p>
+          <button type="button" class="primary" onClick={() => answer('keep')}>
+            This time
+          </button>
+          <button type="button" onClick={() => answer('restart')}>
+            From now on
+          </button>
+        </div>
+      )}
       <Select
         label="Repeat"
         value={isCustom ? 'custom' : current}
@@ -130,7 +193,8 @@ export function Schedule({ todo }: { todo: Todo }) {
           label={CUSTOM_REPEAT_LABEL}
           todo={todo}
           placeholder="every other Friday"
-          commit={(words) => (words.trim() ? setRepeat(words) : undefined)}
+          replaces={{ recurrence }}
+          commit={(words, seen) => (words.trim() ? setRepeat(words, seen) : undefined)}
         />
       )}
       {recurrence && (

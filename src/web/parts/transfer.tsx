@@ -1,5 +1,6 @@
 import { useRef, useState } from 'preact/hooks'
 import { asApiError, call, ROOT, userPath } from '../data/api.ts'
+import { plainWords } from '../data/wording.ts'
 import { localZone } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { ColumnChooser, type Columns, type Table, tableOf } from './import-columns.tsx'
@@ -146,7 +147,7 @@ export function Transfer() {
             {report.warnings.map(({ row, message }) => (
               <li key={`${row}${message}`}>
                 {row && `Row ${row}: `}
-                {message}
+                {plainWords(message)}
               </li>
             ))}
           </ul>

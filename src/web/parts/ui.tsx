@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { asApiError } from '../data/api.ts'
+import { plainWords } from '../data/wording.ts'
 import logo from '../icon.svg'
 import { Icon, type IconName } from './icon.tsx'
 import { restoreFocus } from './keyboard.ts'
@@ -93,7 +94,7 @@ export function useRequest() {
     setState({ isBusy: true })
     const failure = await request().then(
       () => undefined,
-      (error) => asApiError(error).message,
+      (error) => plainWords(asApiError(error).message),
     )
     setState({ isBusy: false, failure })
   }

@@ -3,12 +3,14 @@
 import { useReducer } from 'preact/hooks'
 import { clip, MAX_NOTES } from '../../common/limits.ts'
 import type { Fields } from '../data/api.ts'
+import { bothNotes } from '../data/conflicts.ts'
 import { describeDue } from '../data/due.ts'
 import { isStructural } from '../data/merge.ts'
 import type { Change } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
 import { storage } from '../data/storage.ts'
 import { unsentOfOthers } from '../data/storage-keys.ts'
+import { plainWords } from '../data/wording.ts'
 import { describeRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { ConfirmButton } from './ui.tsx'
@@ -62,7 +64,7 @@ function StuckChangeCard({ change }: { change: Change }) {
       <h2>
         {theirs ? 'Two versions' : 'Not saved'}: <bdi>{todo.title}</bdi>
       </h2>
-      <p>{stuck?.reason}</p>
+      <p>{plainWords(stuck?.reason ?? '')}</p>
       {wasTyped && (
         <dl>
           <dt>Yours</dt>
@@ -73,7 +75,11 @@ function StuckChangeCard({ change }: { change: Change }) {
       )}
       <div class="actions">
         {theirs && (
-          <button type="button" class="primary" onClick={() => resolve(() => store.update(theirs, patch))}>
+          <button
+            type="button"
+            class="primary"
+            onClick={() => resolve(() => store.update(theirs, patch, change))}
+          >
             Keep mine
           </button>
         )}
@@ -81,7 +87,9 @@ function StuckChangeCard({ change }: { change: Change }) {
           <button
             type="button"
             onClick={() =>
-              resolve(() => store.update(theirs, { ...patch, notes: `${theirs.notes}\n\n${notes}` }))
+              resolve(() =>
+                store.update(theirs, { ...patch, notes: bothNotes(todo.notes, notes, theirs.notes) }),
+              )
             }
           >
             Keep both
