@@ -10,12 +10,14 @@ import { usePage } from './context.ts'
 import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
 import { isField, rememberRow, restoreFocus } from './keyboard.ts'
+import { onDemand } from './on-demand.tsx'
 import type { Fate } from './open-todo.ts'
 import { Schedule } from './schedule.tsx'
 import { ownListsOf } from './selection.tsx'
-import { Sharing } from './sharing.tsx'
 import { Checkbox } from './todo-row.tsx'
 import { IconButton, Linkified, linksIn } from './ui.tsx'
+
+const Sharing = onDemand(() => import('./sharing.tsx').then((module) => module.Sharing))
 
 const PRIORITIES: Record<Priority, string> = { none: 'None', low: 'Low', medium: 'Medium', high: 'High' }
 const FATES: Record<Fate, string> = {

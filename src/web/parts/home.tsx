@@ -9,18 +9,21 @@ import { prepareSearch } from '../data/views.ts'
 import { useDueNotifications, useNow } from './clock.ts'
 import { PageContext } from './context.ts'
 import { Details } from './details.tsx'
-import { Help } from './help.tsx'
 import { Invitation } from './invitation.tsx'
 import { focus, restoreFocus, useShortcuts } from './keyboard.ts'
+import { onDemand } from './on-demand.tsx'
 import { useOpenTodo } from './open-todo.ts'
 import { usePeople } from './people.ts'
-import { type Session, Settings } from './settings.tsx'
+import type { Session } from './settings.tsx'
 import { Search, Sidebar } from './sidebar.tsx'
 import { Toaster } from './toaster.tsx'
 import { TodoView } from './todo-view.tsx'
-import { Trash } from './trash.tsx'
 import { Empty, IconButton, Loading } from './ui.tsx'
 import { UnsavedWork } from './unsaved-work.tsx'
+
+const Help = onDemand(() => import('./help.tsx').then((module) => module.Help))
+const Settings = onDemand(() => import('./settings.tsx').then((module) => module.Settings))
+const Trash = onDemand(() => import('./trash.tsx').then((module) => module.Trash))
 
 function statusOf({ changes, drafts, trouble, isLoaded }: Snapshot): string {
   const waiting = changes.filter(({ stuck }) => !stuck).length

@@ -20,12 +20,14 @@ import { entriesOf, Select } from './fields.tsx'
 import { Icon, type IconName } from './icon.tsx'
 import { useShortcuts } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
+import { onDemand } from './on-demand.tsx'
 import { QuickAdd } from './quick-add.tsx'
 import { commandsFor, SelectionBar } from './selection.tsx'
-import { Sharing } from './sharing.tsx'
 import { TodoRow } from './todo-row.tsx'
 import { Empty, IconButton, useTitle } from './ui.tsx'
 import { VirtualList } from './virtual-list.tsx'
+
+const Sharing = onDemand(() => import('./sharing.tsx').then((module) => module.Sharing))
 
 const EMPTY: Partial<Record<View['kind'], [IconName, string, string]>> = {
   inbox: [
