@@ -19,7 +19,9 @@ export function idFrom(...parts: unknown[]): string {
 
 /** The fields that identify a task with no id, in a form that does not depend on the day of the import. */
 function contentsOf(given: Task): unknown[] {
-  const { list, title, notes, due, repeat, leftovers, ...task } = given.knownAs ?? given
+  const { list, title, notes, leftovers, scheduleKnownAs, ...task } = given.knownAs ?? given
+  const { due, repeat } = scheduleKnownAs ?? task
+  const unread = [scheduleKnownAs?.unread, ...leftovers.map(([, value]) => value)]
   return [
     list,
     storable(title).trim(),
@@ -30,7 +32,7 @@ function contentsOf(given: Task): unknown[] {
     task.tags,
     task.createdAt?.wall,
     task.completedAt?.wall,
-    leftovers.map(([, value]) => storable(value || '').trim()).filter(Boolean),
+    unread.map((value) => storable(value || '').trim()).filter(Boolean),
   ]
 }
 

@@ -5,7 +5,7 @@ import type { Priority, Todo } from '../data/api.ts'
 import { isProvisional } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
 import { isNested } from '../data/views.ts'
-import { readTags } from '../words/tags.ts'
+import { readTags, tagsOf } from '../words/tags.ts'
 import { usePage } from './context.ts'
 import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
@@ -13,6 +13,7 @@ import { isField, rememberRow, restoreFocus } from './keyboard.ts'
 import { Schedule } from './schedule.tsx'
 import { ownListsOf } from './selection.tsx'
 import { Sharing } from './sharing.tsx'
+import { SubtaskField } from './subtask-field.tsx'
 import { Checkbox } from './todo-row.tsx'
 import { IconButton, Linkified, linksIn } from './ui.tsx'
 
@@ -40,18 +41,13 @@ export function Details({ todo }: { todo: Todo }) {
   }, [])
 
   function addTags(text: string) {
-    const { tags, tooLong } = readTags(text)
+    const { tags, tooLong } = readTags(text, [...todo.tags, ...tagsOf(snapshot.todos.values())])
     const all = [...new Set([...todo.tags, ...tags])]
     if (all.length > todo.tags.length) actions.edit(todo, { tags: all.slice(0, MAX_TAGS) })
     const left = [...tooLong, ...all.slice(MAX_TAGS)].join(', ')
     return left
       ? { left, why: `A todo has up to ${MAX_TAGS} tags, of up to ${MAX_TAG} characters.` }
       : undefined
-  }
-
-  function addSubtask(text: string): undefined {
-    if (text.trim())
-      actions.add([{ title: text.trim(), owner: todo.owner, listId: todo.listId, parentId: todo.id }])
   }
 
   function step(by: number): void {
@@ -137,9 +133,7 @@ export function Details({ todo }: { todo: Todo }) {
             </button>
           ))}
         </div>
-        {canDelete && (
-          <DraftField label="Subtasks" todo={todo} placeholder="Add a subtask" commit={addSubtask} />
-        )}
+        {canDelete && <SubtaskField todo={todo} />}
       </fieldset>
       <ul class="subtasks">
         {subtasks.slice(0, MAX_SUBTASKS_SHOWN).map((subtask) => (

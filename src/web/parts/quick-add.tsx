@@ -1,40 +1,36 @@
-import { useState } from 'preact/hooks'
-import { clip, MAX_TITLE } from '../../common/limits.ts'
 import { addDays, describeDue, todayAt } from '../data/due.ts'
 import type { NewTodo } from '../data/store.ts'
-import { linesOf, readLine } from '../words/quick-add.ts'
+import { readTags } from '../words/tags.ts'
 import { usePage } from './context.ts'
-import { Icon, type IconName } from './icon.tsx'
+import { useReading } from './findings.tsx'
+import { Icon } from './icon.tsx'
 import { focus, isComposing } from './keyboard.ts'
 
-const ICONS: Record<string, IconName> = { due: 'calendar', repeat: 'repeat', priority: 'flag' }
-const MAX_LINES_PREVIEWED = 20
-
 export function QuickAdd() {
-  const { store, snapshot, actions, route, now } = usePage()
-  const [declined, setDeclined] = useState<string[]>([])
-  const text = snapshot.drafts.get('new') ?? ''
-  const lines = linesOf(text)
-  const findings = lines
-    .slice(0, MAX_LINES_PREVIEWED)
-    .flatMap((line) => readLine(line, now, declined).findings)
-  const list = snapshot.lists.find(({ id }) => route.kind === 'list' && id === route.of)
+  const { snapshot, actions, route, now } = usePage()
+  // Of two lists with one name, the person's own is meant.
+  const lists = ['owner', 'editor'].flatMap((role) => snapshot.lists.filter((list) => list.role === role))
+  const { text, count, onInput, read, clear, findings } = useReading(
+    'new',
+    [...lists, { id: null, name: 'Inbox' }],
+    () => focus('.add textarea'),
+  )
 
   function add(event: Event): void {
     event.preventDefault()
     const today = todayAt(new Date())
     const due = route.kind === 'today' ? today : route.kind === 'upcoming' ? addDays(today, 1) : null
-    const todos = linesOf(snapshot.drafts.get('new') ?? '').map((line, index): NewTodo => {
-      // Only the previewed lines are parsed, so that nothing is applied that the person has not seen.
-      const fields =
-        index < MAX_LINES_PREVIEWED ? readLine(line, new Date(), declined).fields : { title: line, tags: [] }
-      const tags = [...new Set([...(route.kind === 'tag' ? [route.of] : []), ...(fields.tags ?? [])])]
-      return { due, listId: list?.id ?? null, owner: list?.owner, ...fields, tags }
+    const shownTags = route.kind === 'tag' ? [route.of] : []
+    const todos = read().map(({ listId = route.kind === 'list' ? route.of : null, ...fields }): NewTodo => {
+      const list = snapshot.lists.find(({ id }) => id === listId)
+      const tags = [...new Set([...shownTags, ...readTags(fields.tags?.join() ?? '', shownTags).tags])]
+      return { due, ...fields, listId: list?.id ?? null, owner: list?.owner, tags }
     })
-    const when = todos.length === 1 && todos[0]?.due
-    actions.add(todos, when ? ` for ${describeDue(when, now)}` : '')
-    store.setDraft('new', undefined)
-    setDeclined([])
+    const [only] = todos.length === 1 ? todos : []
+    const isElsewhere = only && only.listId !== (route.kind === 'list' ? route.of : null)
+    const place = isElsewhere ? ` to ${lists.find(({ id }) => id === only.listId)?.name ?? 'Inbox'}` : ''
+    actions.add(todos, place + (only?.due ? ` for ${describeDue(only.due, now)}` : ''))
+    clear()
   }
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -54,38 +50,15 @@ export function QuickAdd() {
         placeholder="Add a todo"
         enterkeyhint="done"
         value={text}
-        onInput={({ currentTarget: { value } }) => {
-          store.setDraft('new', value || undefined)
-          setDeclined(declined.filter((words) => value.includes(words)))
-        }}
+        onInput={onInput}
         onKeyDown={onKeyDown}
       />
-      {lines.length > 0 && (
+      {count > 0 && (
         <button type="submit" class="primary">
-          {lines.length > 1 ? `Add ${lines.length} todos` : 'Add'}
+          {count > 1 ? `Add ${count} todos` : 'Add'}
         </button>
       )}
-      <div class="findings" aria-live="polite">
-        {findings.map(({ kind, text, label }, index) => (
-          <button
-            key={`${index}${text}`}
-            type="button"
-            class="chip"
-            title={`Keep “${text}” in the title`}
-            onClick={() => {
-              setDeclined([...declined, text])
-              focus('.add textarea')
-            }}
-          >
-            {ICONS[kind] && <Icon name={ICONS[kind]} />}
-            <bdi>{label}</bdi>
-            <Icon name="close" />
-          </button>
-        ))}
-        {lines.some((line) => clip(line, MAX_TITLE) !== line) && (
-          <p class="hint">This is too long for a title, so all of it will be in the notes.</p>
-        )}
-      </div>
+      {findings}
     </form>
   )
 }

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks'
 import type { Todo } from '../data/api.ts'
 import { addDays, dueOf, formatDay, partsOf, todayAt } from '../data/due.ts'
-import { formatDayInput, formatTimeInput, readDay, readTime } from '../words/dates.ts'
+import { formatDayInput, formatTimeInput, readDay, readSchedule, readTime } from '../words/dates.ts'
 import { describeRepeat, ordinal, readRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { DraftField, draftName, Select } from './fields.tsx'
@@ -27,8 +27,17 @@ export function Schedule({ todo }: { todo: Todo }) {
     if (due !== todo.due) actions.edit(todo, due || !recurrence ? { due } : { due, recurrence: null })
   }
 
+  /** Takes what quick add would: a day with a time, or a repeat. Returns false if the text is not understood. */
+  function setWords(text: string): boolean {
+    const read = readSchedule(text, now, { day, time })
+    if (read?.recurrence) actions.edit(todo, { due: dueOf(read.day, read.time), recurrence: read.recurrence })
+    else if (read) setDue(read.day, read.time)
+    return !!read
+  }
+
   function commitDay(text: string) {
     const day = text.trim() && readDay(text, now)
+    if (day === undefined && setWords(text)) return undefined
     return day === undefined
       ? { why: `That is no whole date that exists. Try “tomorrow” or “${formatDayInput(today)}”.` }
       : setDue(day, time)
@@ -36,6 +45,7 @@ export function Schedule({ todo }: { todo: Todo }) {
 
   function commitTime(text: string) {
     const time = text.trim() && readTime(text)
+    if (time === undefined && setWords(text)) return undefined
     return time === undefined
       ? { why: 'That is no time. Try “09:30” or “5pm”.' }
       : setDue(time ? start : day, time)

@@ -1,7 +1,15 @@
-// Days and times as people type them.
+// Days and times as people type them, on this device's clock.
 
-import { casual, GB, type ParsedResult } from 'chrono-node/en'
+import { MINUTE_MS } from '../../common/when/calendar.ts'
+import type { Context } from '../../common/when/grammar.ts'
+import { readPhrase } from '../../common/when/read.ts'
+import type { Schedule } from '../../common/when/schedule.ts'
+import type { Recurrence } from '../data/api.ts'
 import { formatDay, localText } from '../data/due.ts'
+import { localZone } from './repeats.ts'
+
+/** No longer text is a date. */
+const MAX_LENGTH = 200
 
 const isDayFirst = () =>
   /^\D*22/.test(
@@ -12,59 +20,81 @@ const isDayFirst = () =>
     }),
   )
 
-const parse = (text: string, now: Date) =>
-  (isDayFirst() ? GB : casual).parse(text, now, { forwardDate: true })
+export const contextAt = (now: Date): Context => ({
+  now: Date.parse(`${localText(now)}Z`),
+  order: isDayFirst() ? 'dmy' : 'mdy',
+})
 
-const isZone = (word: string) => casual.parse(`1:00 ${word}`)[0]?.start.isCertain('timezoneOffset')
-
-/**
- * The index at which chrono took an ordinary word for part of a date: "get" as a time zone in "5pm get milk", or
- * "15" as a year in "March 20 15 people".
- */
-function overreadIndex({ text, start }: ParsedResult, now: Date): number | undefined {
-  const words = start.isCertain('timezoneOffset') ? [...text.matchAll(/\b[a-z]{2,4}\b/gi)] : []
-  const zone = words.find(([word]) => word !== word.toUpperCase() && isZone(word))
-  const isPast = (start.get('year') ?? 0) < now.getFullYear()
-  return (zone ?? (isPast ? /(?<=[a-z\d],? )\d\d$/i.exec(text) : undefined))?.index
+function instantIn(timeZone: string, wall: number): Date {
+  // Swedish writes a date and time as ISO 8601 does, but for the T.
+  const offsetAt = (ms: number) =>
+    Date.parse(`${new Date(ms).toLocaleString('sv', { timeZone }).replace(' ', 'T')}Z`) - ms
+  return new Date(wall - offsetAt(wall - offsetAt(wall)))
 }
 
-/** The dates in a line of prose. */
-export function findDates(line: string, now: Date): ParsedResult[] {
-  const dates = parse(line, now)
-  for (const date of dates) {
-    const at = overreadIndex(date, now)
-    if (at) return findDates(`${line.slice(0, date.index + at)}\0${line.slice(date.index + at + 1)}`, now)
+export interface LocalSchedule {
+  day: string
+  /** Empty for a whole day. */
+  time: string
+  /** The exact due value, which a day and a time cannot tell in the hour that the clocks repeat. */
+  due: string
+  recurrence?: Recurrence
+}
+
+export function localScheduleOf({ wall, hasTime, zone, delay, repeat }: Schedule, now: Date): LocalSchedule {
+  const text = new Date(wall).toISOString().slice(0, 16)
+  const later = delay !== undefined && new Date(Math.floor(now.getTime() / MINUTE_MS) * MINUTE_MS + delay)
+  const instant = later || (zone ? instantIn(zone, wall) : new Date(text))
+  const [day = '', time = ''] = hasTime ? localText(instant).split('T') : [text.slice(0, 10)]
+  return {
+    day,
+    time,
+    due: hasTime ? instant.toJSON() : day,
+    ...(repeat && { recurrence: { ...repeat, timeZone: zone ?? localZone() } }),
   }
-  return dates
+}
+
+const readWhole = (typed: string, now: Date) =>
+  typed.length > MAX_LENGTH ? undefined : readPhrase(typed, contextAt(now))
+
+/**
+ * Reads the Due or Time field as quick add would. What the words do not give is taken from `current`. Returns
+ * undefined unless all of the text is understood.
+ */
+export function readSchedule(
+  typed: string,
+  now: Date,
+  current: { day: string; time: string },
+): Omit<LocalSchedule, 'due'> | undefined {
+  const first = readWhole(typed, now)
+  // A time alone is read on the todo's day, since a zone's offset depends on the day.
+  const schedule = first && !first.hasDay && current.day ? readWhole(`${current.day} ${typed}`, now) : first
+  if (!schedule) return undefined
+  const { day, time, recurrence } = localScheduleOf(schedule, now)
+  return { day, time: time || current.time, recurrence }
 }
 
 /** Formats a day in English, so that `readDay` can parse it again. */
 export const formatDayInput = (day: string) =>
   day && formatDay(day, { day: 'numeric', month: 'short', year: 'numeric' }, isDayFirst() ? 'en-GB' : 'en-US')
 
-/** Parses a day. Returns undefined unless the whole text is one valid date. */
+/** Parses a day. Returns undefined unless the whole text is one valid date, with no time or repeat. */
 export function readDay(typed: string, now: Date): string | undefined {
-  const text = typed.trim().replace(/(?<=[a-z]\.? \d\d?,?) (\d\d)$/i, ' 20$1')
-  const [found] = parse(text, now)
-  if (
-    found?.text !== text ||
-    found.end ||
-    // Refuse a text that includes a time, which would otherwise be dropped silently.
-    found.start.isCertain('hour') ||
-    !(found.start.isCertain('day') || found.start.isCertain('weekday'))
-  )
-    return undefined
-  const year = found.start.get('year') ?? 0
-  return year >= 1970 && year <= 9999 ? localText(found.date()).slice(0, 10) : undefined
+  const schedule = readWhole(typed, now)
+  return schedule && !schedule.hasTime && !schedule.repeat ? localScheduleOf(schedule, now).day : undefined
 }
 
-/** Parses a time into "HH:MM". Without AM or PM, it is read as 24-hour time. */
+/** Parses a time into "HH:MM". It also takes short forms that only a time field can tell, such as "930" and "5p". */
 export function readTime(typed: string): string | undefined {
   const [, hours, minutes = '00', half] =
-    /^(\d\d?)(?:[:.h]?([0-5]\d))?\s*(?:([ap])\.?(?:m\.?)?)?$/i.exec(typed.trim()) ?? []
-  if (!hours || Number(hours) > (half ? 12 : 23)) return undefined
-  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours)
-  return `${`${hour}`.padStart(2, '0')}:${minutes}`
+    /^(\d\d?)(?:[:.h]?(\d\d)|h)?\s*(?:([ap])\.?(?:m\.?)?)?$/i.exec(typed.trim()) ?? []
+  const schedule = readWhole(
+    hours ? `${hours}:${minutes}${half ? `${half}m` : ''}` : typed,
+    new Date(2001, 0),
+  )
+  return schedule && !schedule.hasDay && !schedule.zone
+    ? new Date(schedule.wall).toISOString().slice(11, 16)
+    : undefined
 }
 
 export const formatTimeInput = (time: string) =>

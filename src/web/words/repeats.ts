@@ -1,12 +1,11 @@
-import { repeatOfWords } from '../../common/repeat-words.ts'
+import { textOfDay } from '../../common/when/calendar.ts'
+import { firstDayOf, repeatOf } from '../../common/when/repeats.ts'
 import type { Recurrence } from '../data/api.ts'
 import { addDays, formatDay } from '../data/due.ts'
 
 const CODES = ['SU', 'MO', 'TU', 'WE', 'TH', 'FR', 'SA']
 const UNITS: Record<string, string> = { DAILY: 'day', WEEKLY: 'week', MONTHLY: 'month', YEARLY: 'year' }
 const SUFFIXES: Record<string, string> = { one: 'st', two: 'nd', few: 'rd' }
-/** Eight years, the longest gap between two 29 Februaries. */
-const MAX_DAYS_AHEAD = 8 * 366
 
 const partsOf = (rule: string): Record<string, string | undefined> =>
   Object.fromEntries(rule.split(';').map((part) => part.split('=')))
@@ -49,23 +48,8 @@ export function readRepeat(
   words: string,
   start: string,
 ): { recurrence: Recurrence; day: string } | undefined {
-  const repeat = repeatOfWords(words)
-  if (!repeat) return undefined
-  const { BYDAY, BYMONTHDAY, BYMONTH } = partsOf(repeat.rule)
-  const allows = (list: string | undefined, ...candidates: unknown[]) =>
-    !list || list.split(',').some((item) => candidates.map(String).includes(item))
-
-  for (let ahead = 0; ahead < MAX_DAYS_AHEAD; ahead++) {
-    const day = addDays(start, ahead)
-    const date = new Date(day)
-    const [code, number] = [CODES[date.getUTCDay()], date.getUTCDate()]
-    const endsIn = (days: number) => addDays(day, days).slice(5, 7) !== day.slice(5, 7)
-    if (
-      allows(BYMONTH, date.getUTCMonth() + 1) &&
-      allows(BYMONTHDAY, number, endsIn(1) && -1, endsIn(1) && !BYMONTH && 31) &&
-      allows(BYDAY, code, `${Math.ceil(number / 7)}${code}`, endsIn(7) && `-1${code}`)
-    )
-      return { recurrence: { ...repeat, timeZone: localZone() }, day }
-  }
-  return undefined
+  const repeat = repeatOf(words)
+  const day = repeat ? firstDayOf(repeat.rule, Date.parse(start)) : Number.NaN
+  if (!repeat || Number.isNaN(day)) return undefined
+  return { recurrence: { ...repeat, timeZone: localZone() }, day: textOfDay(day) }
 }

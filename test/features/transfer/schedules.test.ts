@@ -22,6 +22,12 @@ test.each([
   ['Nov 3 10:00', '2026-11-03T10:00:00.000Z'],
   ['5 Jan', '2027-01-05'],
   ['monday', '2026-12-28'],
+  ['every two weeks', '2026-12-24', 'FREQ=WEEKLY;INTERVAL=2'],
+  ['every Mon Wed Fri', '2026-12-25', 'FREQ=WEEKLY;BYDAY=MO,WE,FR'],
+  ['monthly Jan 1', '2027-01-01', 'FREQ=MONTHLY'],
+  ['12/28', '2026-12-28'],
+  ['4/5', undefined],
+  ['every 8 hours', undefined],
 ])("on 24 December, Todoist's %j is due %s", async (words, due, rule = undefined) => {
   const { todo } = await read(`TYPE,CONTENT,DATE\ntask,A,${words}`)
   expect([todo.due, todo.recurrence?.rule]).toEqual([due, rule])

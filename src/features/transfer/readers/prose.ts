@@ -1,4 +1,6 @@
-// Dates and repeats in English prose. A phrase counts only if all of it is understood.
+// Dates and repeats in English prose, as a library reads them. A phrase counts only if all of it is understood.
+//
+// What this reads, and what it does not, is part of the keys of imported tasks. New phrases go in common/when.
 
 import { casual } from 'chrono-node/en'
 import { LRUCache } from 'lru-cache'
@@ -10,7 +12,7 @@ import { ownCopy } from './bounds.ts'
 import { dayAt, ordersOf, readDate } from './dates.ts'
 import type { Source, Task, When } from './task.ts'
 
-const MAX_LENGTH = 100
+export const MAX_LENGTH = 100
 const CLOCK = /(?: at)? (\d\d?(?::\d\d)? ?[ap]m|\d\d?:\d\d|noon)\b| at (\d\d?)\b/i
 /** The library would read these in the American order, whatever the file's. */
 const NUMERIC_DATE = /\d[/.]\d|\d-\d/

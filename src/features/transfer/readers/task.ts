@@ -67,6 +67,8 @@ export interface Task {
   id?: string
   /** A plainer reading of the same row. If there is one, its contents identify the task. */
   knownAs?: Task
+  /** A plainer reading of its date cell, which identifies the task in place of `due` and `repeat`. */
+  scheduleKnownAs?: Pick<Task, 'due' | 'repeat'> & { unread?: string }
   /** The name by which other tasks in this file refer to it. Defaults to `id`. */
   ref?: string
   parentRef?: string

@@ -1,7 +1,7 @@
 import { excerpt, ownCopy } from './bounds.ts'
 import { zoneIfKnown } from './dates.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
-import { createProseReader } from './prose.ts'
+import { createPhraseReader, type Reading } from './phrases.ts'
 import { textOf } from './split.ts'
 import { createDateReader, findHeader, type Row, rowsOf } from './table.ts'
 import { ifUnparsed, type Source, type Task, unreadable } from './task.ts'
@@ -42,13 +42,13 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
   const header = todoistHeader(source.head)
   if (!header) throw unreadable(`lacks Todoist's header, which starts "TYPE,CONTENT"`)
   const dateOf = createDateReader(source, header, ['date', 'deadline'])
-  const readProse = createProseReader(source)
+  const readWords = createPhraseReader(source)
 
-  async function scheduleOf({ get }: Row, column: string): Promise<Pick<Task, 'due' | 'repeat'>> {
+  async function scheduleOf({ get }: Row, column: string): Promise<Reading> {
     const timeZone = zoneIfKnown(get('timezone'))
     const date = await dateOf(get(column))
     if (date) return { due: { ...date, timeZone } }
-    return /^(en|$)/i.test(get(`${column}lang`)) ? readProse(get(column), timeZone) : {}
+    return /^(en|$)/i.test(get(`${column}lang`)) ? readWords(get(column), timeZone) : {}
   }
 
   // Comments follow their task, so a task is complete only when the next begins.
@@ -81,7 +81,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
     const indent = Number(get('indent')) || 1
     while ((above.at(-1)?.indent ?? Number.NEGATIVE_INFINITY) >= indent) above.pop()
     const column = get('date') ? 'date' : 'deadline'
-    const schedule = await scheduleOf(line, column)
+    const { known, ...schedule } = await scheduleOf(line, column)
     task = {
       row,
       ref: `${row}`,
@@ -91,6 +91,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       tags: content.match(LABEL)?.map((label) => label.slice(1).trimEnd()) ?? [],
       priority: PRIORITIES.get(code('priority')),
       ...schedule,
+      scheduleKnownAs: known,
       leftovers: [
         ifUnparsed('Due', get(column), schedule.due),
         ifUnparsed('Priority', code('priority'), /^[1-4]$/.test(code('priority'))),
