@@ -23,7 +23,7 @@ tomorrow week; a week tomorrow; a week from tomorrow | 03-18
 next Friday; Friday next week; a week on Friday; Friday week; in 1 week and 2 days | 03-19
 next weekend | 03-20
 in a fortnight; in two weeks; in 2 weeks; the week after next; 2 weeks from today | 03-24
-Friday after next; the last Friday of March; last Friday of the month; two weeks from Friday | 03-26
+Friday after next; the last Friday of March; last Friday of the month; two weeks from Friday; 2 weeks on Friday | 03-26
 next month; in a month; in 1 month | 04-10
 next year; in a year; in 12 months | 2028-03-10
 on the 28th; by the 28th; the 28th; due 28th; the 28th of this month; Sunday the 28th; Sunday 28th; Sun 28 March | 03-28
@@ -54,7 +54,7 @@ this evening; tonight at 7; at 7 tonight; at 7 in the evening; this evening at 7
 this morning | 03-10
 tomorrow at 5 in the morning; tomorrow morning at 5; tomorrow 05:00 | 03-11 05:00
 Wednesday 9am; next Wednesday at 9 | 03-17 09:00
-Friday 3pm; Friday at 3; 3pm Friday; at 3 on Friday; Friday, 3pm; Friday - 3pm; fri 15:00; Friday afternoon at 3; Friday 3:00 | 03-12 15:00
+Friday 3pm; Friday at 3; 3pm Friday; at 3 on Friday; Friday, 3pm; Friday - 3pm; fri 15:00; Friday afternoon at 3; Friday 3:00; Friday by 3; by 3 on Friday; Friday at about 3; Friday 3ish; Friday 15.00 | 03-12 15:00
 Dec 29 at 3pm; 29 Dec at 3pm; Dec 29 3pm; 29 Dec 3 pm; 3pm Dec 29; Dec 29, 3pm; 12/29 3pm; Dec 29 at 3; Dec 29 15:00; 29 Dec 15:00; at 3 Dec 29 | 12-29 15:00
 Dec 31 11:45pm; 31 Dec 11:45pm; Dec 31 23:45; 31 December 2027 at 23:45 | 12-31 23:45
 Monday 2-3pm; Monday 2pm-3pm; Monday 2 - 3pm; Monday from 2 to 3pm; Monday 14:00-15:00; Monday between 2 and 3pm; 2-3pm Monday; Monday at 2-3 | 03-15 14:00
@@ -68,7 +68,7 @@ every night; nightly | 03-10 22:00 | DAILY
 weekly; every week; once a week | 03-10 | WEEKLY
 every two weeks; every 2 weeks; every other week; fortnightly; every fortnight; biweekly; bi-weekly | 03-10 | WEEKLY;INTERVAL=2
 every two weeks starting Friday; fortnightly from Friday; every other week starting on March 12 | 03-12 | WEEKLY;INTERVAL=2
-every other Friday; every 2 weeks on Friday; every two weeks fri; fortnightly on Fridays | 03-12 | WEEKLY;INTERVAL=2;BYDAY=FR
+every other Friday; every 2 weeks on Friday; every two weeks fri; every second week on Friday; fortnightly on Fridays | 03-12 | WEEKLY;INTERVAL=2;BYDAY=FR
 every Friday; Fridays; on Fridays; weekly on Friday; every week on Fri; Friday every week | 03-12 | WEEKLY;BYDAY=FR
 every Friday evening; every Friday at 7pm; Fridays 7pm; every Friday 7-9pm | 03-12 19:00 | WEEKLY;BYDAY=FR
 every Mon Wed Fri; every Mon, Wed, Fri; every Mon, Wed and Fri; every mon/wed/fri; every Monday, Wednesday & Friday; Mondays, Wednesdays and Fridays | 03-10 | WEEKLY;BYDAY=MO,WE,FR
@@ -102,6 +102,7 @@ every day from May 20 until May 5; every month except Friday; bimonthly from Fri
 Monday or Tuesday; Monday and Tuesday; Monday to Friday; from Monday to Friday; Mon-Fri 9am; tomorrow at 3 or 4pm; today tomorrow
 Dec 28-30; Dec 28-30 at 5pm; 3-5 May; 3 to 5 May; Dec 28 - Jan 3; Dec 28 to Jan 3; Monday Dec 29
 31 February; Feb 30 at 5pm; 31/2/2027; 2027-02-30; tomorrow at 13pm; tomorrow 25:00; Friday at 9:75; tomorrow 5pm IST
+every 4 to 6 hours from tomorrow; every month until Dec 2027; daily until Christmas; at 10 to 5; early next week
 last Friday; last Friday at 5pm; last week; after Friday; in 2-3 days; in a day or two; in an hour or so; in March; for 2 hours
 `
   .trim()
@@ -142,6 +143,7 @@ Call mum, tomorrow | Call mum | 03-11
 Call mum tomorrow. | Call mum. | 03-11
 Call  mum  Dec  29 | Call  mum | 12-29
 Check in Friday | Check in | 03-12
+Sale ends Friday | Sale ends | 03-12
 Wait until Friday | Wait | 03-12
 Weekly report Friday | Weekly report | 03-12
 Daily standup 11am | Daily standup | 03-10 11:00
@@ -158,7 +160,7 @@ Look at 3 flats; Look at 3 of them; Chapter 3 may be wrong; These 3 may help; Op
 Buy 16:10 monitor; Run 5k in 25:00; Sam's 21st; Meet on the 3rd floor; Pay 12.50; Upgrade to 3.12; Call 555-1234; Read 1984
 Black Friday deals; Reply to the email from Friday; Notes from yesterday; Move Monday meeting to Friday; Call Tom; I sat on it
 Read the Daily; Check every 2nd page; Thank every one; Do it now; Review March 20 2019; Increase by 5; Good morning; Plan May
-Press 3 times; Second draft; Ask @nobody; Mail friday@example.com; Night shift; March on
+Buy 2 March tickets; Press 3 times; Second draft; Ask @nobody; Mail friday@example.com; Night shift; March on
 `
   .trim()
   .split(/; |\n/)

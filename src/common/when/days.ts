@@ -168,6 +168,11 @@ const RULES: Rule[] = [
     words`(\d{4})[-/.](\d\d?)[-/.](\d\d?)`,
     ([year = '', month, number], context) => day(dateOf(year, Number(month), Number(number), context)),
   ],
+  // In "Buy 2 March tickets" the number counts them.
+  [
+    words`(?<!\b(?:on|by|due|until|from|starting|${WEEKDAY}),? )\d\d? (?:${MONTH})(?= [a-z]{2,}[^\Wsuiy]s\b)`,
+    () => UNKNOWN,
+  ],
   // In "Room 12 Dec 29" the 12 is the title's, and in "20 March 15 people" the 15 is.
   [
     words`(the )?(\d\d?)(${NTH}|\.)?(?: of | |-)?(${MONTH})(?:(?:\.?,? |-)((?:19|20)\d\d))?(?!\.? \d\d?${NTH}?(?:$|[\0,)]|\.(?!\d)| (?:at |@|\d)| *[\0#]))`,
@@ -223,15 +228,16 @@ const RULES: Rule[] = [
   ],
 ]
 
-const SHIFT = words`(?:in )?(?:the |(${COUNT}) )?(${UNIT}) (after|before|from)|(a|one) (week)(?: on)?`
+const SHIFT = words`(?:in )?(?:the |(${COUNT}) )?(${UNIT}) (after|before|from)|(${COUNT}) weeks? on|(a|one) week`
 
 export function* daysAt(text: string, index: number, context: Context): Generator<Found> {
   // "The day after tomorrow", "2 weeks before May 5", "a week on Friday".
   const shift = matchAt(SHIFT, text, index)
   if (shift) {
-    const [typed, count = '1', unit = 'week', direction] = shift
+    const [typed, given, unit = 'week', direction, weeks] = shift
+    const count = given ?? weeks ?? '1'
     const start = index + typed.length + 1
-    const isPlain = shift[1] || shift[4] || direction?.toLowerCase() !== 'from'
+    const isPlain = given || direction?.toLowerCase() !== 'from'
     const steps = countOf(count.toLowerCase()) * (/before/i.test(direction ?? '') ? -1 : 1)
     for (const { value, end, isOpen, period } of isPlain ? readingsAt(RULES, text, start, context) : [])
       yield { ...day(addUnits(value, steps, unit.toLowerCase())), end, isOpen, period }

@@ -16,17 +16,19 @@ export interface Phrase {
 }
 
 const LEAD =
-  /(?:due +(?:on|by|at)|(?:start(?:ing|s)|beginning)(?: +(?:on|from|at))?|end(?:ing|s)(?: +on)?|at +(?:about|around)|due|by|on|at|for|from|before|around|until|till?|through|to) +|@ */iy
+  /(?:due +(?:on|by|at)|(?:starting|beginning)(?: +(?:on|from|at))?|ending(?: +on)?|at +(?:about|around)|due|by|on|at|for|from|before|around|until|till?|through|to) +|@ */iy
 const ENDS_SERIES = /^(end|until|til|through|to)/
 const GAP = / *, *| +(?:[-–] +)?/y
 /** Words that tie a second part to the first in a way that no schedule can hold. */
 const TIE = /,? +(?:and|or|&|\/|except|but(?: +not)?|not|after|since) +/iy
+/** A repeat that goes on with one of these has a limit that was not understood. */
+const LIMIT = /,? +(?:until|till?|starting|beginning|ending|except|excluding|unless)\b/iy
 /** What may follow a number or an adverb without owning it. A NUL stands for something that was already taken. */
 const CLOSE =
   / *(?:$|[\0,.;:!?()])| +(?:[-–] |(?:with|to|in|for|about|at|on|re|then|if|and|or|but|so|from|by|via|until|before|after|because|please|sharp|remind)\b)/iy
 /** After these a date describes something, as in "the 5pm train", or is not the one that is meant. */
 const DESCRIBES =
-  /\b(?:the|an?|my|our|your|his|their|of|last|past|after|since|than|between|except|not|every|each|other|black|good|cyber|easter|in|under) +$/i
+  /\b(?:the|an?|my|our|your|his|their|of|last|past|after|since|than|between|except|not|every|each|other|black|good|cyber|easter|early|late|mid|in|under) +$/i
 /** After these a number is a name. */
 const LABEL =
   /(?:\b(?:chapter|ch|page|p|pp|pages|room|flat|apt|unit|gate|platform|number|no|version|v|step|part|episode|season|level|size|lesson|exercise|question|section|item|issue|week|day|score|scored|rated?|ratio)\.? +)$/i
@@ -99,6 +101,8 @@ function createScanner(text: string, context: Context) {
       if (/length|count/.test(part?.kind ?? '') && !parts.some(({ kind }) => /repeat|unknown/.test(kind)))
         break
     }
+    if (parts.some(({ kind }) => kind === 'repeat') && matchAt(LIMIT, text, end))
+      parts.push({ ...UNKNOWN, lead: '' })
     return parts.length > 0 ? { index, end, parts } : undefined
   }
 

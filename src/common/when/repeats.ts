@@ -51,7 +51,7 @@ const SPELLINGS: [RegExp, (typed: string, ...groups: string[]) => string][] = [
   [/^once (?:an?|per|every) /, () => 'every '],
   [/^bi-?weekly/, () => 'fortnightly'],
   [/\b(?:(\d+) )?fortnights?\b/, (_, count = '1') => `${2 * Number(count)} weeks`],
-  [/ (?:second|2nd) (?=(?:day|week|month|year)$)/, () => ' other '],
+  [/ (?:second|2nd) (?=(?:day|week|month|year)\b)/, () => ' other '],
   [/ single /, () => ' '],
   [/ working day/, () => ' workday'],
   [/\bweds\b/, () => 'wed'],
@@ -118,6 +118,7 @@ export function firstDayOf(rule: string, start: number): number {
 }
 
 const RULES: Rule[] = [
+  [words`(?:every!?|each) (?:${COUNT}) (?:or|to) (?:${COUNT}) (?:hours|minutes|${UNIT})`, () => UNKNOWN],
   [
     words`(every!?|each|ev)( other)? (${PERIOD})|nightly`,
     ([every, other, name]) => ({
@@ -144,7 +145,7 @@ const RULES: Rule[] = [
 
 const OTHERS: Rule[] = [
   [
-    words`(?:every!?|each) (?:(?:[\d.–-]+|\d+ (?:or|to) \d+|other|few|half(?: an)?|couple of|${NUMBER_WORD}) ?)?(?:(?:hour|hr|h|minute|min|second)s?|${UNIT}|${MONTH})|hourly|(?:bi|semi)-?(?:monthly|annually)`,
+    words`(?:every!?|each) (?:(?:[\d.–-]+|other|few|half(?: an)?|couple of|${NUMBER_WORD}) ?)?(?:(?:hour|hr|h|minute|min|second)s?|${UNIT}|${MONTH})|hourly|(?:bi|semi)-?(?:monthly|annually)`,
     () => UNKNOWN,
   ],
 ]
@@ -157,10 +158,9 @@ export function* repeatsAt(text: string, index: number, context: Context): Gener
     for (const { index: last } of ends.reverse()) {
       const words = rest.slice(0, last + 1).replace(/!+$/, '')
       // "Weekly report", "every 2nd page" and "every last episode" are titles.
-      const isOpen = /^\S+$|(\d|\dst|\dnd|\drd|\dth|first|third|fourth|last|quarter| sun| sat)$/i.test(
-        words,
-      )
-      if (!ENDS_IN_COUNT.test(words) && repeatOf(words)) yield { kind: 'repeat', value: 0, words, isOpen, end: index + words.length }
+      const isOpen = /^\S+$|(\d|\dst|\dnd|\drd|\dth|first|third|fourth|last|quarter| sun| sat)$/i.test(words)
+      if (!ENDS_IN_COUNT.test(words) && repeatOf(words))
+        yield { kind: 'repeat', value: 0, words, isOpen, end: index + words.length }
     }
   }
   yield* readingsAt(OTHERS, text, index, context)

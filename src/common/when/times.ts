@@ -1,7 +1,7 @@
 // Times of day as people write them in English. A time is a count of minutes since midnight.
 
 import { dayOf } from './calendar.ts'
-import { COUNT, countOf, type Meaning, NUMBER_WORD, type Rule, UNKNOWN, words } from './grammar.ts'
+import { COUNT, countOf, type Meaning, NUMBER_WORD, type Rule, UNKNOWN, WEEKDAY, words } from './grammar.ts'
 
 const NOON = 12 * 60
 /** The hours that Todoist gives them. */
@@ -25,7 +25,8 @@ const ZONE = String.raw`(?: ((?:utc|gmt)(?:[+-][\d:]+)?|[ecmp][sd]?t|bst|ces?t|j
 const HALF = String.raw`(?: ?([ap])(?:\.m\.|\.?m))`
 const CLOCK = String.raw`(\d\d?)(?:[:.](\d\d))?`
 const HOUR = String.raw`(\d\d?|${NUMBER_WORD})`
-const AFTER_AT = String.raw`(?<=\bat |@ ?)`
+const AFTER_AT = String.raw`(?<=\bat (?:about |around )?|@ ?)`
+const NEAR_DAY = `(?:today|tonight|tomorrow|${WEEKDAY})`
 const SHORT_UNIT = '(?:hour|hr|minute|min)s?'
 
 function minutesOf(hours: string, minutes: string, half = ''): number {
@@ -52,6 +53,8 @@ function span([hours = '', minutes = '', half = '', ...rest]: string[], isWeak: 
 }
 
 export const TIMES: Rule[] = [
+  // This is 4:50 to some, and a span to others.
+  [words`${AFTER_AT}${HOUR} (?:to|past|or) ${HOUR}(?! ?[ap]\.?m\b)`, () => UNKNOWN],
   [words`between ${CLOCK}${HALF}? and ${CLOCK}${HALF}${ZONE}`, (groups) => span(groups, false)],
   [
     words`${CLOCK}${HALF}?(?: ?[-–] ?| to | until | till )${CLOCK}${HALF}?${ZONE}`,
@@ -95,6 +98,18 @@ export const TIMES: Rule[] = [
     ([hours = '', minutes = '', zone = '']) =>
       minutesOf(hours, minutes) >= 0 && time(hours, minutes, '', zone, { isOpen: !zone }),
   ],
+  // Beside a day, "by 5", "5ish" and "10.15" can only be times.
+  [
+    words`(?<=\b${NEAR_DAY} (?:by|around|before) )${CLOCK}|(?<=\b(?:by|around|before) )${CLOCK}(?= (?:on )?${NEAR_DAY}\b)`,
+    ([hours, minutes, otherHours = '', otherMinutes = '']) =>
+      time(hours || otherHours, minutes || otherMinutes, '', '', { isOpen: true }),
+  ],
+  [
+    words`(\d\d?)(?:\.([0-5][05])|-?ish)`,
+    ([hours = '', minutes = '']) =>
+      Number(hours) < 24 && time(hours, minutes, '', '', { isOpen: true, isWeak: true }),
+  ],
+  [words`lunchtime`, () => time('12', '', 'p', '', { isWeak: true })],
   [words`in half an hour`, () => ({ kind: 'delay', value: 30 })],
   [
     words`in (${COUNT}|\d\.\d+) ?(${SHORT_UNIT}|h)(?: and a (half)|(?: and)? (\d\d?) ?min(?:ute)?s?)?(?:['’]?s? time)?(?! or (?:two|so))`,

@@ -39,7 +39,6 @@ const closeGaps = (title: string) =>
     .replace(/\0,(?= *\0)/g, '\0')
     .replace(/(?: *[,:]| +[-–])(?= *\0[\0 ]*$)|(?<=^[\0 ]*\0) *[,:–-] /g, '')
     .replace(/ *\0[\0 ]*([,.;:?!](?= |$))?/g, (_, mark = ' ') => mark)
-    .trim()
 
 /** The list with the longest name that the text starts with, and that name as it was typed. */
 function listAt(text: string, lists: Known['lists'] = []) {
@@ -124,7 +123,8 @@ export function readLine(line: string, now: Date, declined: string[] = [], known
       })
     }
   }
-  return { fields: { ...fields, title: findings.length > 0 ? closeGaps(title) : line.trim() }, findings }
+  title = closeGaps(title.slice(0, MAX_READ_LENGTH)) + title.slice(MAX_READ_LENGTH)
+  return { fields: { ...fields, title: title.trim() }, findings }
 }
 
 /** Each line is a todo. A pasted list's bullets, boxes and numbers are dropped. */

@@ -17,6 +17,10 @@ test.each([
   ['Description,Due\nA,20 Dec', '27e8078c-2459-8180-9184-5a11e8c12a64'],
   ['Title,Id,Parent id,Fällig\nA,1,,\nB,2,1,2027-03-01', '2790d0a3-6c74-8acf-a788-530585d932c9'],
   ['TYPE,CONTENT,DATE\ntask,A,20 Dec', '422fa956-42f6-85dd-9220-f3669c9cab8f'],
+  ['TYPE,CONTENT,DATE\ntask,A,every two weeks', 'a5656dc4-9854-8c31-b442-6df38b64adad'],
+  ['TYPE,CONTENT,DATE\ntask,A,monthly Jan 1', '39f2fb63-539f-8a89-8288-142b6d24c851'],
+  ['TYPE,CONTENT,DATE\ntask,A,tomorrow @ 10:00', '191b49cf-a80a-8682-b687-90c7166ecdf5'],
+  ['TYPE,CONTENT,DATE\ntask,A,4 Jan 2027 5pm', 'b54dee45-d477-893e-8746-fd5b3a4138bd'],
   ['Description,Cost\nA,5', 'bd34873f-eae6-8ba9-a6a8-28c84d774103', { title: 'Description' }],
   ['Title,Title,,Parent\nA,b,c,Gone', 'c79de10c-8876-84e1-a8d8-278b54978f78'],
 ])('the last task of %j keeps its key', async (text, key, columns = undefined) => {
