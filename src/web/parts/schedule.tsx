@@ -3,7 +3,7 @@ import type { Fields, Series, Todo } from '../data/api.ts'
 import { addDays, dueOf, formatDay, partsOf, todayAt } from '../data/due.ts'
 import { merge } from '../data/merge.ts'
 import { movedRepeat } from '../data/series.ts'
-import { formatDayInput, formatTimeInput, readDay, readTime } from '../words/dates.ts'
+import { formatDayInput, formatTimeInput, readDay, readSchedule, readTime } from '../words/dates.ts'
 import { describeRepeat, ordinal, readRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { DraftField, findDraft, Select } from './fields.tsx'
@@ -75,8 +75,17 @@ export function Schedule({ todo }: { todo: Todo }) {
     focus('.details')
   }
 
+  /** Takes what quick add would: a day with a time, or a repeat. Returns false if the text is not understood. */
+  function setWords(text: string, seen: Todo): boolean {
+    const read = readSchedule(text, now, { day, time })
+    if (read?.recurrence) save({ due: dueOf(read.day, read.time), recurrence: read.recurrence }, seen)
+    else if (read) setDue(read.day, read.time, seen)
+    return !!read
+  }
+
   function commitDay(text: string, seen: Todo) {
     const day = text.trim() && readDay(text, now)
+    if (day === undefined && setWords(text, seen)) return undefined
     return day === undefined
       ? { why: `That is no whole date that exists. Try “tomorrow” or “${formatDayInput(today)}”.` }
       : setDue(day, time, seen)
@@ -84,6 +93,7 @@ export function Schedule({ todo }: { todo: Todo }) {
 
   function commitTime(text: string, seen: Todo) {
     const time = text.trim() && readTime(text)
+    if (time === undefined && setWords(text, seen)) return undefined
     return time === undefined
       ? { why: 'That is no time. Try “09:30” or “5pm”.' }
       : setDue(time ? start : day, time, seen)
