@@ -74,13 +74,14 @@ const provider = new Provider(issuer, {
 
 /** Asks for a name, and grants all that the client asked for. */
 async function signIn(request, response) {
-  const { params, session } = await provider.interactionDetails(request, response)
-  if (!session && request.method === 'GET') {
+  const { params, prompt, session } = await provider.interactionDetails(request, response)
+  const asksName = prompt.name === 'login'
+  if (asksName && request.method === 'GET') {
     const form =
       '<form method="post"><label>Name <input name="name" required autofocus></label> <button>Sign in</button></form>'
     return response.writeHead(200, { 'content-type': 'text/html' }).end(page(form))
   }
-  const accountId = session?.accountId ?? new URLSearchParams(await text(request)).get('name')
+  const accountId = asksName ? new URLSearchParams(await text(request)).get('name') : session.accountId
   const grant = new provider.Grant({ accountId, clientId: params.client_id })
   grant.addOIDCScope(params.scope)
   grant.addResourceScope(AUDIENCE, params.scope)

@@ -20,6 +20,15 @@ function cookie(name: string, sameSite: 'Strict' | 'Lax', maxAge: number) {
 
 export const sessionCookie = cookie('sidetracked', 'Strict', SESSION_SECONDS)
 
+/** Browsers keep no cookie for longer. */
+const LONGEST_SECONDS = 400 * 86_400
+
+/**
+ * Marks a browser in which someone has signed out, and whose session at the provider may still be theirs. Lax, since a
+ * link on another site may begin the next sign-in.
+ */
+export const signedOutCookie = cookie('sidetracked-signed-out', 'Lax', LONGEST_SECONDS)
+
 export const SIGN_IN_COOKIE = 'sidetracked-sign-in'
 
 /** Ties a sign-in to the browser that began it. Lax, since the redirect back comes from the provider's site. */

@@ -37,10 +37,10 @@ export function createOidcClient(provider: SignInProvider, fetch: Fetch, clock: 
   return {
     configuration,
 
-    async authorizationUrl(secret: string, redirectUri: string): Promise<string> {
+    async authorizationUrl(secret: string, redirectUri: string, { asksWho = false } = {}): Promise<string> {
       const config = await configuration()
       const parameters = {
-        ...authorizationParameters(provider, config.serverMetadata()),
+        ...authorizationParameters(provider, config.serverMetadata(), asksWho),
         redirect_uri: redirectUri,
         state: stateOf(secret),
         nonce: deriveText(secret, 'nonce'),

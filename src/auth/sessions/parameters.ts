@@ -37,9 +37,28 @@ function targetOf(provider: SignInProvider, metadata: ServerMetadata): Record<st
   return URL.canParse(audience) ? { audience, resource: audience } : { audience }
 }
 
+/** Auth0 documents only single values of `prompt`, and needs none for a refresh token. */
+const isAuth0 = (metadata: ServerMetadata) => 'mfa_challenge_endpoint' in metadata
+
+/** Makes the provider ask who is there, although it has a session (OpenID Connect Core section 3.1.2.1). */
+function askingWho(
+  metadata: ServerMetadata,
+  isGoogle: boolean,
+  needsConsent: boolean,
+): Record<string, string> {
+  // Google has no "login". Every other provider must have it, but one that lists its values may refuse the rest.
+  const listed = isGoogle ? ['select_account'] : metadata.prompt_values_supported
+  const prompt = Array.isArray(listed)
+    ? ['login', 'select_account'].find((one) => listed.includes(one))
+    : 'login'
+  if (!prompt) return { max_age: '0' }
+  return { prompt: needsConsent && !isAuth0(metadata) ? `${prompt} consent` : prompt }
+}
+
 export function authorizationParameters(
   provider: SignInProvider,
   metadata: ServerMetadata,
+  asksWho: boolean,
 ): Record<string, string> {
   const scopes = scopesToRequest(provider, metadata)
   const isGoogle = new URL(provider.issuers[0]).hostname === 'accounts.google.com'
@@ -50,6 +69,7 @@ export function authorizationParameters(
     // Google's way to ask for a refresh token. Others must ignore it (RFC 6749 section 3.1).
     ...((isGoogle || metadata.scopes_supported?.includes(OFFLINE) === false) && { access_type: 'offline' }),
     ...(needsConsent && { prompt: 'consent' }),
+    ...(asksWho && askingWho(metadata, isGoogle, needsConsent)),
     scope: [...new Set(['openid', ...scopes])].join(' '),
   }
 }

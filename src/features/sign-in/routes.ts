@@ -3,7 +3,7 @@ import { createMiddleware } from 'hono/factory'
 import { z } from 'zod'
 import type { RouteServices } from '../../auth/guards.ts'
 import { beginAttempt, endAttempt, findAttempt } from '../../auth/sessions/attempts.ts'
-import { assertSameOrigin, sessionCookie } from '../../auth/sessions/cookies.ts'
+import { assertSameOrigin, sessionCookie, signedOutCookie } from '../../auth/sessions/cookies.ts'
 import { describePerson } from '../../auth/sessions/names.ts'
 import { newSecret } from '../../auth/sessions/secret.ts'
 import { createSession, deleteSession, type Grant, redeemLink } from '../../auth/sessions/store.ts'
@@ -85,6 +85,11 @@ export function signInRoutes({
     sessionCookie.set(c, await createSession(dbFor(principal.id), principal.id, session, clock.now()))
   }
 
+  function markSignedOut(c: Context<ApiEnv>): void {
+    sessionCookie.clear(c)
+    if (sessions?.signInProvider) signedOutCookie.set(c, '1')
+  }
+
   return routes
     .get(
       '/session',
@@ -132,7 +137,7 @@ export function signInRoutes({
       sameOrigin,
       async (c) => {
         await sessions.end(c)
-        sessionCookie.clear(c)
+        markSignedOut(c)
         return c.body(null, 204)
       },
     )
@@ -151,7 +156,8 @@ export function signInRoutes({
       validQuery(z.object({ redirect: z.boolean().default(true) })),
       async (c) => {
         const url = (await sessions.endEverywhere(c)) ?? `${c.var.apiBase}/`
-        sessionCookie.clear(c)
+        // The provider may have no way to sign out, or the person may not confirm it there.
+        markSignedOut(c)
         return c.req.valid('query').redirect ? c.redirect(url, 303) : c.json({ url })
       },
     )
@@ -163,7 +169,13 @@ export function signInRoutes({
       async (c) => {
         const { apiBase: base } = c.var
         const secret = newSecret()
-        const address = await (await sessions.oidcClient()).authorizationUrl(secret, `${base}/auth/callback`)
+        const address = await (await sessions.oidcClient()).authorizationUrl(
+          secret,
+          `${base}/auth/callback`,
+          {
+            asksWho: !!signedOutCookie.read(c),
+          },
+        )
         beginAttempt(c, { secret, returnTo: returnAddress(base, c.req.valid('query').returnTo) })
         return c.redirect(address, 303)
       },
@@ -183,6 +195,7 @@ export function signInRoutes({
         const grant = await (await sessions.oidcClient()).redeem(attempt.secret, callback)
         await signIn(c, grant, sessions.signInProvider)
         endAttempt(c, attempt)
+        if (signedOutCookie.read(c)) signedOutCookie.clear(c)
         return c.redirect(returnAddress(base, attempt.returnTo), 303)
       },
     )

@@ -118,7 +118,11 @@ test("signing out at the provider ends the session, and leads to the provider's 
     outcome(await tab.request('POST', '/auth/logout', { headers: { origin: 'https://other.test' } })),
   ).toBe('403 forbidden')
   const { status, location } = await tab.request('POST', '/auth/logout')
-  expect([status, tab.cookies.size, await copy.read()]).toEqual([303, 0, '401 token_missing'])
+  expect([status, tab.cookies.has('sidetracked'), await copy.read()]).toEqual([
+    303,
+    false,
+    '401 token_missing',
+  ])
   expect(location).toMatch(`${provider.issuer}/session/end?id_token_hint=ey`)
   expect((await fetch(location)).status).toBe(200)
 })
