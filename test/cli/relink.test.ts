@@ -182,6 +182,20 @@ test.for(['old', 'corp:new'])('blocks by and on %s hold for the new id', async (
   expect(await pest.all(`${pushed.url}/shares`)).toMatchObject([{ userId: 'corp:new' }])
 })
 
+test('the names on both sides of a block follow', async () => {
+  const { server, old, heir, relink } = await start()
+  const named = await server.user({ sub: 'named', name: 'user1' })
+  const blocker = await server.user({ sub: 'blocker', name: 'user2' })
+  for (const user of [named, blocker]) await admit(old, await old.addTodo(), user)
+  await old.put('/users/me/blocked/named')
+  await blocker.put('/users/me/blocked/old')
+
+  expect((await relink()).code).toBe(0)
+  await server.clock.advance(250)
+  expect(await heir.all('/users/me/blocked')).toMatchObject([{ name: 'user1' }])
+  expect(await heir.all('/users/me/people')).toMatchObject([{ name: 'user2' }])
+})
+
 test('a target that has only a list is refused', async () => {
   const { old, heir, relink } = await start()
   await Promise.all([old.addTodo(), addList(heir)])

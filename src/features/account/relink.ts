@@ -124,13 +124,14 @@ async function moveBlocks(trx: Database, { from, to }: Relink): Promise<void> {
     sql`case ${sql.ref(column)} when ${from} then ${to} else ${sql.ref(column)} end`
   await sql`
     with taken as (delete from blocks where ${from} in (user_id, blocked_id) returning *)
-    insert into blocks (user_id, blocked_id, created_at)
-    select ${renamed('user_id')}, ${renamed('blocked_id')}, created_at from taken where ${to} not in (user_id, blocked_id)
+    insert into blocks (user_id, blocked_id, created_at, knew_name)
+    select ${renamed('user_id')}, ${renamed('blocked_id')}, created_at, knew_name from taken
+    where ${to} not in (user_id, blocked_id)
     on conflict do nothing`.execute(trx)
   await sql`
     with taken as (delete from blocked_shares where ${from} in (user_id, owner_id) returning *)
-    insert into blocked_shares (todo_id, owner_id, user_id, role)
-    select todo_id, ${renamed('owner_id')}, ${renamed('user_id')}, role from taken
+    insert into blocked_shares (todo_id, owner_id, user_id, role, is_accepted)
+    select todo_id, ${renamed('owner_id')}, ${renamed('user_id')}, role, is_accepted from taken
     where ${to} not in (user_id, owner_id)
       and not exists (select from shares where todo_id = taken.todo_id and user_id = ${to} and taken.user_id = ${from})
     on conflict do nothing`.execute(trx)
@@ -148,7 +149,8 @@ async function enforceBlocks(trx: Database, id: string): Promise<Resync[]> {
       delete from shares where ${id} in (user_id, owner_id)
         and exists (select from blocks where blocks.user_id = shares.user_id and blocked_id = owner_id) returning *
     ), hidden as (
-      insert into blocked_shares (todo_id, owner_id, user_id, role) select todo_id, owner_id, user_id, role from taken
+      insert into blocked_shares (todo_id, owner_id, user_id, role, is_accepted)
+      select todo_id, owner_id, user_id, role, is_accepted from taken
       on conflict do nothing
     ) select array[todo_id] as "todoIds", array[user_id] as "userIds" from taken`.execute(trx)
   return rows

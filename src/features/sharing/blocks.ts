@@ -8,14 +8,12 @@ import { dropMemberships } from '../lists/members.ts'
 import { requireOwner } from '../todos/access.ts'
 import type { WriteContext } from '../todos/store/context.ts'
 import type { Operation, Writer } from '../todos/store/writer.ts'
+import { knowsName } from './names.ts'
 
 const MAX_BLOCKS = 1000
 
-export const blocksOf = (db: Database, userId: string) =>
-  db
-    .selectFrom('blocks')
-    .select(['blocked_id as userId', 'created_at as createdAt'])
-    .where('user_id', '=', userId)
+const blocksOf = (db: Database, userId: string) =>
+  db.selectFrom('blocks').select('blocked_id').where('user_id', '=', userId)
 
 export const hasBlocked = async (db: Database, userId: string, otherId: string) =>
   !!(await blocksOf(db, userId).where('blocked_id', '=', otherId).executeTakeFirst())
@@ -36,10 +34,11 @@ export async function block(write: Writer, user: Principal, otherId: string): Pr
     if (!(await hasBlocked(tx.db, user.id, otherId))) return
     // Locking each todo waits for any deletion of it that is under way, which would otherwise fail the insert.
     void tx.send(sql`
-      insert into blocked_shares (todo_id, owner_id, user_id, role)
-      select todo_id, owner_id, user_id, role from shares, lateral (select from todos where id = todo_id for key share) todo
+      insert into blocked_shares (todo_id, owner_id, user_id, role, is_accepted)
+      select todo_id, owner_id, user_id, role, is_accepted
+      from shares, lateral (select from todos where id = todo_id for key share) todo
       where owner_id = ${otherId} and user_id = ${user.id}
-      on conflict do nothing`)
+      on conflict (todo_id, user_id) do update set is_accepted = excluded.is_accepted`)
     await endSharing(tx, user.id)
   })
 }
@@ -65,7 +64,15 @@ async function addBlock({ db, ownerId, now }: WriteContext, otherId: string): Pr
   if (await hasBlocked(db, ownerId, otherId)) return
   if (await hasAtLeast(MAX_BLOCKS, blocksOf(db, ownerId)))
     throw new Problem('conflict', `You can block at most ${MAX_BLOCKS} users. Unblock one first.`)
-  await db.insertInto('blocks').values({ user_id: ownerId, blocked_id: otherId, created_at: now }).execute()
+  await db
+    .insertInto('blocks')
+    .values({
+      user_id: ownerId,
+      blocked_id: otherId,
+      created_at: now,
+      knew_name: knowsName(ownerId, otherId),
+    })
+    .execute()
 }
 
 /** Removes the user's access to all of the owner's todos and lists. */

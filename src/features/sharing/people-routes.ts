@@ -9,29 +9,12 @@ import { invalidField } from '../../platform/http/validate.ts'
 import type { Scope } from '../todos/access.ts'
 import { scopeOf } from '../todos/http/guards.ts'
 import type { TodoServices } from '../todos/http/services.ts'
-import { block, blocksOf, unblock } from './blocks.ts'
-
-const MAX_PEOPLE = 1000
+import { block, unblock } from './blocks.ts'
+import { blockedPeopleOf, MAX_PEOPLE, peopleOf } from './names.ts'
 
 const describe = describeUnder('Sharing')
 
 export const personSchema = z.object({ id: z.string(), name: z.string().nullable() }).meta({ id: 'Person' })
-
-/** A recipient's name is shown only after they accept, so that sharing cannot be used to look up names by id. */
-function peopleOf({ db, ownerId: userId }: Scope) {
-  const ids = sql<string>`(
-    select owner_id from shares where user_id = ${userId}
-    union select owner_id from members where user_id = ${userId}
-    union select user_id from shares where owner_id = ${userId} and is_accepted
-    union select user_id from members where owner_id = ${userId})`
-  return db
-    .selectFrom('users')
-    .select(['id', 'name'])
-    .where('id', 'in', ids)
-    .orderBy('id')
-    .limit(MAX_PEOPLE)
-    .execute()
-}
 
 async function sharedIdsOf({ db, ownerId }: Scope) {
   const { rows } = await sql`select
@@ -52,7 +35,10 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         responses: { 200: { description: `Up to ${MAX_PEOPLE}, by id.`, schema: z.array(personSchema) } },
       }),
       requireOwner,
-      async (c) => readJson(c, await peopleOf(scopeOf(c, dbFor))),
+      async (c) => {
+        const { id } = c.var.principal
+        return readJson(c, await peopleOf(dbFor(id), id))
+      },
     )
     .get(
       '/sharing',
@@ -76,15 +62,17 @@ export function peopleRoutes({ dbFor, write, requireOwner }: TodoServices) {
         summary: 'List the users whom the caller has blocked',
         responses: {
           200: {
-            description: 'All of them.',
-            schema: z.array(z.object({ userId: z.string(), createdAt: z.iso.datetime() })),
+            description: 'All of them. `name` is null for someone whom the caller knows only by id.',
+            schema: z.array(
+              z.object({ userId: z.string(), name: z.string().nullable(), createdAt: z.iso.datetime() }),
+            ),
           },
         },
       }),
       requireOwner,
       async (c) => {
         const { id } = c.var.principal
-        return readJson(c, await blocksOf(dbFor(id), id).orderBy('blocked_id').execute())
+        return readJson(c, await blockedPeopleOf(dbFor(id), id))
       },
     )
     .put(

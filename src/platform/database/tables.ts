@@ -76,7 +76,7 @@ export interface Tables {
     role: Grant['role']
     expires_at: Date
   }
-  blocks: { user_id: string; blocked_id: string; created_at: Date }
+  blocks: { user_id: string; blocked_id: string; created_at: Date; knew_name: Generated<boolean> }
   sessions: {
     id: string
     user_id: string | null
@@ -122,7 +122,7 @@ export interface Tables {
     has_fired: boolean
   }
   shares: Grant & { todo_id: string; is_accepted: Generated<boolean> }
-  blocked_shares: Grant & { todo_id: string }
+  blocked_shares: Grant & { todo_id: string; is_accepted: Generated<boolean> }
   proofs: { id: string; expires_at: Date }
   breaks: { at: number; version_floor: number }
   timeline: { is_only: Generated<boolean>; id: string }

@@ -136,7 +136,10 @@ test('a block ends sharing both ways and keeps new shares out, unknown to the bl
   expect(outcome(await guest.put(block))).toBe('204')
   for (const [user, replica] of replicas) {
     await replica.pull(user)
-    expect([replica.roles, await user.all(SHARED), await user.all('/users/me/people')]).toEqual([{}, [], []])
+    expect([replica.roles, await user.all(SHARED)]).toEqual([{}, []])
+    expect(await user.all('/users/me/people')).toEqual(
+      user === owner ? [{ id: guest.id, name: 'Guest' }] : [],
+    )
     expect([Object.values(replica.lists), await user.all(LISTS)]).toMatchObject(
       Array(2).fill([{ role: 'owner' }]),
     )

@@ -100,8 +100,8 @@ export async function createNext(tx: WriteContext, todo: StoredTodo, next: NextO
       select id::uuid, owner_id, user_id, role, is_accepted
       from copy, lateral (select * from shares where todo_id = original::uuid offset 0) shares returning 1
     ), blocked as (
-      insert into blocked_shares (todo_id, owner_id, user_id, role)
-      select id::uuid, owner_id, user_id, role
+      insert into blocked_shares (todo_id, owner_id, user_id, role, is_accepted)
+      select id::uuid, owner_id, user_id, role, is_accepted
       from copy, lateral (select * from blocked_shares where todo_id = original::uuid offset 0) shares returning 1
     ) select from shared union all select from blocked limit 1`)
   if (shares.length > 0) await assertSharesFit(tx)
