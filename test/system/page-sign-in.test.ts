@@ -102,7 +102,7 @@ test('unsent edits wait for their author through a sign-out and another account,
   await expectTodos(other, [])
 })
 
-test("the development provider's settings sign in, and the page signs out there too", async () => {
+test("the development provider's settings sign in, it asks again after a sign-out, and the page signs out there too", async () => {
   const PORT = String(await freePort())
   const provider = spawn(process.execPath, ['scripts/dev-provider.js', '--port', '0', '--app-port', PORT])
   onTestFinished(() => void provider.kill())
@@ -115,6 +115,11 @@ test("the development provider's settings sign in, and the page signs out there 
   await page.getByLabel('Name').fill('Zoë')
   await button('Sign in').click()
   await button('Account: Zoë').click()
+  await button('Sign out').click()
+  await page.getByRole('link', { name: 'Sign in' }).click()
+  await page.getByLabel('Name').fill('user2')
+  await button('Sign in').click()
+  await button('Account: user2').click()
   await button('Sign out at the provider too').click()
   await button('Sign out').click()
   await page.getByText('Signed out').waitFor()

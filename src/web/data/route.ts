@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks'
+import { digest } from './merge.ts'
 import { VIEW_NAMES, type View } from './views.ts'
 
 const TYPING_PAUSE_MS = 250
@@ -20,17 +21,44 @@ function routeOf(hash: string): Route {
   return { kind: 'inbox', of: '' }
 }
 
+/** The state of an entry in the tab's history. */
+interface Entry {
+  /** A digest of the id of the user who was there. Their tags and searches are not for whoever signs in next. */
+  by?: number
+  /** On the entry that opens a todo: the address that it was opened from. */
+  from?: string
+}
+
+const entry = (): Entry => history.state ?? {}
+
+export const clearAddress = () => history.replaceState(null, '', location.pathname)
+
+/** Clears the address if it is one that any user but this one has left. */
+export function clearAddressOfOthers(userId?: string): void {
+  const { by } = entry()
+  if (by !== undefined && (userId === undefined || by !== digest(userId))) clearAddress()
+}
+
 /** Returns the current route and a function that navigates. With `replace`, it adds no history entry. */
-export function useRoute() {
-  const [route, setRoute] = useState(() => routeOf(location.hash))
+export function useRoute(userId: string) {
+  const by = digest(userId)
+  function arrive(): Route {
+    clearAddressOfOthers(userId)
+    if (entry().by !== by) history.replaceState({ by }, '')
+    return routeOf(location.hash)
+  }
+  const [route, setRoute] = useState(arrive)
   const pending = useRef<number>(undefined)
   useEffect(() => {
     function onPopState(): void {
       clearTimeout(pending.current)
-      setRoute(routeOf(location.hash))
+      setRoute(arrive())
     }
     addEventListener('popstate', onPopState)
-    return () => removeEventListener('popstate', onPopState)
+    return () => {
+      clearTimeout(pending.current)
+      removeEventListener('popstate', onPopState)
+    }
   }, [])
 
   function go(next: Route, replace = false): void {
@@ -38,7 +66,7 @@ export function useRoute() {
     if (route.kind === 'search' && !route.todoId) {
       // Changing the address is slow and Safari limits how often it can be done, so wait for a pause in the typing.
       const isTyping = replace && next.kind === 'search'
-      const updateAddress = () => history.replaceState(null, '', hrefOf(isTyping ? next : route))
+      const updateAddress = () => history.replaceState({ by }, '', hrefOf(isTyping ? next : route))
       if (isTyping) {
         pending.current = setTimeout(updateAddress, TYPING_PAUSE_MS)
         setRoute(next)
@@ -47,18 +75,21 @@ export function useRoute() {
       updateAddress()
     }
     const viewOf = (one: Route) => hrefOf({ ...one, todoId: undefined })
-    // The history entry that opens a todo stores, as its state, the address that it was opened from.
-    const from = replace ? history.state : next.todoId && hrefOf(route)
-    // Closing that todo goes back in the history. Otherwise two entries would be the same, and Back would seem to do
+    const from = replace ? entry().from : next.todoId && hrefOf(route)
+    // Closing a todo goes back in the history. Otherwise two entries would be the same, and Back would seem to do
     // nothing.
     const isReturn = replace && from === hrefOf(next)
     if (isReturn) {
-      history.replaceState(null, '')
+      history.replaceState({ by }, '')
       history.back()
       return
     }
     setRoute(next)
-    history[replace ? 'replaceState' : 'pushState'](from === viewOf(next) ? from : null, '', hrefOf(next))
+    history[replace ? 'replaceState' : 'pushState'](
+      { by, ...(from === viewOf(next) && { from }) },
+      '',
+      hrefOf(next),
+    )
   }
   return [route, go] as const
 }

@@ -1,9 +1,12 @@
 import { useEffect, useState } from 'preact/hooks'
+import { INVITATION } from '../data/account.ts'
 import { asApiError, call, type User } from '../data/api.ts'
+import { clearAddress } from '../data/route.ts'
 import { clearReplica, storage } from '../data/storage.ts'
 import { clearStorage, keyPrefix } from '../data/storage-keys.ts'
 import { Home } from './home.tsx'
-import { INVITATION, storeInvitation } from './invitation.tsx'
+import { storeInvitation } from './invitation.tsx'
+import { useOtherTabs } from './other-tabs.ts'
 import { SignIn } from './sign-in.tsx'
 import { Brand, Empty, Loading } from './ui.tsx'
 
@@ -33,6 +36,8 @@ async function openSession(): Promise<Session> {
     if (session.user?.id !== last?.id) await clearReplica()
     if (session.user && session.user.id !== last?.id) clearStorage(storage, { keep: INVITATION })
     if (session.user) storage.write('user', session.user)
+    // A sign-in at the provider returns to the address at which the previous user's sign-in expired.
+    if (last && session.user && session.user.id !== last.id) clearAddress()
     return session
   } catch (error) {
     if (last && asApiError(error).isTransient) return { user: last, signIn: false }
@@ -64,6 +69,8 @@ export function App() {
     if (session && !session.user) addEventListener('hashchange', onHashChange)
     return () => removeEventListener('hashchange', onHashChange)
   }, [session])
+
+  useOtherTabs(session, leave)
 
   function leave(why?: string): void {
     setNotice(why)

@@ -36,7 +36,7 @@ export function Home(props: Session) {
   const store = useMemo(() => createStore(user.id, browserDevice, () => redraw(undefined)), [user.id])
   const [toast, notify] = useState<Toast>()
   const [overlay, setOverlay] = useState<'menu' | 'settings' | 'help'>()
-  const [route, go] = useRoute()
+  const [route, go] = useRoute(user.id)
   const now = useNow()
   const snapshot = store.snapshot()
   const { todos, lists, roles, trouble, isLoaded, isUnsafe } = snapshot

@@ -1,10 +1,9 @@
 import { useEffect, useState } from 'preact/hooks'
+import { INVITATION } from '../data/account.ts'
 import { asApiError, call, type Role, userPath } from '../data/api.ts'
 import { storage } from '../data/storage.ts'
 import { usePage } from './context.ts'
 import { Dialog, ErrorMessage, useRequest } from './ui.tsx'
-
-export const INVITATION = 'invitation'
 
 interface Offer {
   owner: { id: string; name: string | null }

@@ -1,4 +1,5 @@
 import { useEffect, useMemo, useState } from 'preact/hooks'
+import { storedUserId } from '../data/account.ts'
 import { call, userPath } from '../data/api.ts'
 import { storage } from '../data/storage.ts'
 
@@ -28,7 +29,8 @@ export function usePeople(userId: string, refreshKey: unknown) {
     setKnown({ people, given })
   }
   useEffect(() => void (document.hidden || refresh().catch(() => {})), [refreshKey])
-  useEffect(() => void storage.write('people', known), [known])
+  // An answer may arrive after a sign-out, which must leave no names behind.
+  useEffect(() => void (storedUserId() === userId && storage.write('people', known)), [known])
 
   return useMemo(() => {
     const [names, given] = [

@@ -1,9 +1,8 @@
 import type { ComponentChildren } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
+import { forgetAccount } from '../data/account.ts'
 import { call, ROOT, type User, userPath } from '../data/api.ts'
-import { uninstall } from '../data/install.ts'
-import { clearReplica, storage } from '../data/storage.ts'
-import { clearStorage } from '../data/storage-keys.ts'
+import { storage } from '../data/storage.ts'
 import { wantsNotifications } from './clock.ts'
 import { usePage } from './context.ts'
 import { Transfer } from './transfer.tsx'
@@ -99,9 +98,7 @@ export function Settings({
 
   async function clearLocalData(keepsUnsent: boolean): Promise<void> {
     store.close()
-    await Promise.all([clearReplica(), uninstall()])
-    clearStorage(storage, { discardFor: keepsUnsent ? '' : user.id })
-    history.replaceState(null, '', location.pathname)
+    await forgetAccount(keepsUnsent ? undefined : user.id)
   }
 
   async function signOut(keepsUnsent: boolean, why?: string): Promise<void> {
@@ -110,7 +107,7 @@ export function Settings({
     onLeave(why)
   }
 
-  /** Also ends the provider's session, which would otherwise sign the same person straight back in. */
+  /** Also ends the provider's session, which would otherwise stay open for its other apps. */
   async function signOutAtProvider(keepsUnsent: boolean): Promise<void> {
     const { url } = await call<{ url: string }>('POST', '/auth/logout?redirect=false')
     await clearLocalData(keepsUnsent)
@@ -168,12 +165,12 @@ export function Settings({
           </>
         )}
       />
-      <RemovableList<{ userId: string }>
+      <RemovableList<{ userId: string; name?: string | null }>
         title="Blocked"
         route="blocked"
         verb="Unblock"
         idOf={({ userId }) => userId}
-        show={({ userId }) => userId}
+        show={({ userId, name }) => name || userId}
       />
       <section class="stack">
         <Copyable label="Your id" text={user.id} />

@@ -1,32 +1,16 @@
-import { useEffect, useState } from 'preact/hooks'
+import { useState } from 'preact/hooks'
 import { call, type List, listPath, type Role, type Todo, todoPath, userPath } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
 import { usePage } from './context.ts'
 import { entriesOf, Select } from './fields.tsx'
+import { type Invitation, useAccess } from './sharing-access.ts'
 import { ConfirmButton, Copyable, Dialog, ErrorMessage, IconButton, useRequest } from './ui.tsx'
 
 const ROLES: Record<Role, string> = { editor: 'Can edit', viewer: 'Can view' }
 
-interface Member {
-  userId: string
-  name?: string | null
-  role: List['role']
-}
-
-interface Invitation {
-  id: string
-  role: Role
-  listId: string | null
-  todoId: string | null
-  expiresAt: string
-  url?: string
-}
-
 /** Shows who has access to a list or a todo. Its owner can invite and remove people, and anyone else can leave. */
 export function Sharing({ target, onClose }: { target: List | Todo; onClose(): void }) {
   const { store, people, now, go } = usePage()
-  const [members, setMembers] = useState<Member[]>([])
-  const [invitations, setInvitations] = useState<Invitation[]>([])
   const [newInvitation, setNewInvitation] = useState<Invitation>()
   const [role, setRole] = useState<Role>('editor')
   const { isBusy, failure, run } = useRequest()
@@ -34,14 +18,8 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
   const path = isList ? listPath(target) : todoPath(target)
   const membersPath = `${path}/${isList ? 'members' : 'shares'}`
 
-  async function load(): Promise<void> {
-    if (isOwner || isList) setMembers(await call('GET', membersPath))
-    if (!isOwner) return
-    const open = await call<Invitation[]>('GET', `${account}/invitations`)
-    setInvitations(open.filter(({ listId, todoId }) => (listId ?? todoId) === target.id))
-    await people.refresh()
-  }
-  useEffect(() => void run(load), [path])
+  const { members, invitations, loadFailure, load } = useAccess(target, membersPath)
+  const blockPath = (id: string) => `${account}/blocked/${encodeURIComponent(id)}`
 
   const act = (...request: Parameters<typeof call>) => run(() => call(...request).then(load))
   const change = (id: string, role?: Role) =>
@@ -71,8 +49,8 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
           <p class="hint">Send it to one person. It works once, for 7 days, and is not shown again.</p>
         </>
       )}
-      <ErrorMessage text={failure} />
-      <ul class="people">
+      <ErrorMessage text={failure ?? loadFailure} />
+      <ul class="people" aria-live="polite">
         {members.map(({ userId, name: given, role }) => {
           const name = userId === store.userId ? 'You' : given || people.nameOf(userId)
           return (
@@ -91,6 +69,11 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
                     icon="close"
                     label={`Stop sharing with ${name}`}
                     onClick={() => change(userId)}
+                  />
+                  <ConfirmButton
+                    label={`Block ${name}…`}
+                    confirmLabel="Yes, end all sharing"
+                    onConfirm={() => act('PUT', blockPath(userId))}
                   />
                 </>
               ) : (
@@ -122,7 +105,7 @@ export function Sharing({ target, onClose }: { target: List | Todo; onClose(): v
           <ConfirmButton
             label={`Block ${people.nameOf(target.owner)}…`}
             confirmLabel="Yes, end all sharing"
-            onConfirm={() => leave('PUT', `${account}/blocked/${encodeURIComponent(target.owner)}`)}
+            onConfirm={() => leave('PUT', blockPath(target.owner))}
           />
         </section>
       )}

@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'preact/hooks'
+import { clearAfterSignOut, forgetAccount, storedUserId } from '../data/account.ts'
 import { ROOT, send } from '../data/api.ts'
 import { Brand, ErrorMessage, useRequest } from './ui.tsx'
 
@@ -75,6 +76,8 @@ export function SignIn({
   notice?: string
   onSignedIn(): void
 }) {
+  // This runs before the first drawing, because the link to the provider holds the address.
+  useState(clearAfterSignOut)
   const [earlierFailure] = useState(failureInAddress)
   const [token, setToken] = useState('')
   const { isBusy, failure, run } = useRequest()
@@ -88,6 +91,12 @@ export function SignIn({
     event.preventDefault()
     void run(() => send('POST', '/auth/session', { token }).then(onSignedIn))
   }
+
+  const forget = () =>
+    run(async () => {
+      await send('DELETE', '/auth/session')
+      await forgetAccount()
+    })
 
   const form = (
     <form class="stack" onSubmit={submit}>
@@ -137,6 +146,11 @@ export function SignIn({
               Paste a token from your identity provider, or make one with <code>npx sidetracked token</code>.
             </p>
           </>
+        )}
+        {storedUserId() && (
+          <button type="button" disabled={isBusy} onClick={forget}>
+            Remove my todos from this browser
+          </button>
         )}
       </div>
       <a class="hint" href={`${ROOT}/docs`}>
