@@ -88,7 +88,11 @@ export function Schedule({ todo }: { todo: Todo }) {
               aria-label="Pick a day"
               tabIndex={-1}
               value={day}
-              onClick={({ currentTarget }) => currentTarget.showPicker()}
+              onClick={(event) => {
+                // Firefox's own handling of the click would close the calendar again.
+                event.preventDefault()
+                event.currentTarget.showPicker()
+              }}
               onChange={({ currentTarget: { value, validity } }) => validity.valid && setDue(value, time)}
               min="1970-01-01"
               max="9999-12-31"
