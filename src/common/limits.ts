@@ -5,6 +5,10 @@ export const MAX_NOTES = 16_384
 export const MAX_TAG = 60
 export const MAX_TAGS = 100
 
+export const MAX_LEVELS = 5
+/** Under one top-level todo, at any depth. */
+export const MAX_SUBTASKS = 1000
+
 /** The first so many characters. */
 export const clip = (text: string, most: number) =>
   text.length <= most ? text : [...text.slice(0, 2 * most)].slice(0, most).join('')

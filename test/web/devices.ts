@@ -116,6 +116,7 @@ export function createBrowser(user, { hasLocks = true } = {}) {
         toast = given
       }),
       undo: () => toast.undo(),
+      toast: () => toast?.text,
       todos: () => [...store.snapshot().todos.values()],
       find: (title) => tab.todos().find((todo) => todo.title === title),
       cards: () => store.snapshot().changes.filter(({ stuck }) => stuck),

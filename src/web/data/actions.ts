@@ -2,18 +2,26 @@
 
 import { clearableIds } from '../../common/clearable.ts'
 import type { Fields, Todo } from './api.ts'
+import { describeDue, dueOf, partsOf } from './due.ts'
+import { createOutcomes, type Effect, type Toast } from './outcomes.ts'
 import { childrenOf, subtasksOf } from './overlay.ts'
 import type { NewTodo, Snapshot, Store } from './store.ts'
+import { areSiblings, obstacleTo, pathOf, stepsToReopen, topmost } from './tree.ts'
 
-export interface Toast {
-  text: string
-  undo?(): void
-}
+export type { Toast }
 
 export type Actions = ReturnType<typeof createActions>
 
-const describe = (todos: Todo[]) =>
-  todos.length === 1 ? `“${todos[0]?.title}”` : `${todos.length.toLocaleString()} todos`
+/** Each todo that is put in a new place takes a request of its own. */
+const MAX_PLACED = 200
+
+type Edit = [todo: Todo, patch: Partial<Fields>]
+type Position = [todo: Todo, parentId: string | null, afterId: string | null]
+
+const reversed = ([todo, patch]: Edit): Edit => [
+  { ...todo, ...patch },
+  Object.fromEntries(Object.entries(todo).filter(([name]) => name in patch)),
+]
 
 export function permissionsOf({ id, owner, listId }: Todo, { roles, lists }: Snapshot, userId: string) {
   const isOwner = owner === userId
@@ -22,48 +30,154 @@ export function permissionsOf({ id, owner, listId }: Todo, { roles, lists }: Sna
 }
 
 export function createActions(store: Store, notify: (toast: Toast) => void) {
+  const { perform, review } = createOutcomes(store, notify)
   const all = () => store.snapshot().todos
+  const idOf = (id: string | null) => id && store.serverId(id)
+  const find = (id: string) => all().get(store.serverId(id))
   const permitted = (
     todos: Todo[],
     permission: keyof ReturnType<typeof permissionsOf>,
     snapshot = store.snapshot(),
   ) => todos.filter((todo) => permissionsOf(todo, snapshot, store.userId)[permission])
 
-  /** Leaves out the subtasks of other todos in the set, since a change to the parent cascades to them. */
-  function topmost(todos: Todo[]): Todo[] {
-    const children = childrenOf(all().values())
-    const below = new Set(todos.flatMap(({ id }) => subtasksOf(children, id)).map(({ id }) => id))
-    return todos.filter(({ id }) => !below.has(id))
+  /** Whether the todo, and the parent and the list that the patch names, are still there to be changed. */
+  function isPossible([todo, { parentId, listId }]: Edit): boolean {
+    const now = find(todo.id)
+    return (
+      permitted(now ? [now] : [], 'canEdit').length > 0 &&
+      (!parentId || !!find(parentId)) &&
+      (!listId || store.snapshot().lists.some(({ id }) => id === listId))
+    )
   }
 
-  function change(todos: Todo[], patch: Partial<Fields>, text: string, cascaded: Todo[] = []): void {
-    if (todos.length === 0) return
-    const before = (todo: Todo) => Object.fromEntries(Object.entries(todo).filter(([name]) => name in patch))
-    for (const todo of todos) store.update(todo, patch)
-    const undo = () => {
-      for (const todo of [...todos, ...cascaded]) store.update({ ...todo, ...patch }, before(todo))
-    }
-    notify({ text, undo })
+  /** Compares only state and position. Other fields may have been merged, and are stuck in the queue if refused. */
+  function isApplied([todo, patch]: Edit): boolean {
+    const now = find(todo.id)
+    const { completed, listId, parentId = null } = { ...now, ...patch }
+    return !!now && now.completed === completed && now.listId === listId && now.parentId === idOf(parentId)
   }
+
+  const editing =
+    (edits: Edit[]): Effect =>
+    () => {
+      for (const edit of edits) store.update(...edit)
+      return () => edits.every(isApplied)
+    }
+
+  /** Skips what can no longer be done, which would only leave a card for the person to dismiss. */
+  const undoing =
+    (edits: Edit[]): Effect =>
+    () => {
+      const possible = edits.filter(isPossible)
+      const holds = editing(possible)()
+      return () => possible.length === edits.length && holds()
+    }
+
+  function change(verb: string, edits: Edit[], detail = ''): void {
+    const todos = edits.map(([todo]) => todo)
+    perform({ verb, todos, detail, run: editing(edits), undo: undoing(edits.map(reversed)) })
+  }
+
+  const removing =
+    (todos: Todo[]): Effect =>
+    () => {
+      for (const todo of todos) store.remove(todo)
+      return () => !todos.some(({ id }) => find(id))
+    }
+
+  const restoring =
+    (todos: Todo[]): Effect =>
+    () => {
+      for (const todo of todos) store.restore(todo)
+      return () => todos.every(({ id }) => find(id))
+    }
 
   function remove(todos: Todo[]): void {
     const deleting = permitted(todos, 'canDelete')
-    const roots = topmost(deleting)
-    for (const todo of roots) store.remove(todo)
+    const roots = topmost(all(), deleting)
     const own = roots.filter(({ owner }) => owner === store.userId)
-    const undo = () => {
-      for (const todo of own) store.restore(todo)
+    perform({
+      verb: 'Deleted',
+      todos: deleting,
+      run: removing(roots),
+      ...(own.length === roots.length
+        ? { undo: restoring(own) }
+        : { detail: ". The list's owner can undo that.", undo: own[0] && restoring(own) }),
+    })
+  }
+
+  /** The server orders a todo only among those that the user may edit. */
+  const siblingsOf = (todo: Todo) =>
+    permitted(
+      [...all().values()].filter((other) => areSiblings(other, todo)),
+      'canEdit',
+    )
+
+  function positionOf(todo: Todo): Position {
+    const ids = siblingsOf(todo).map(({ id }) => id)
+    return [todo, todo.parentId, ids[ids.indexOf(todo.id) - 1] ?? null]
+  }
+
+  function isAt([todo, parentId, afterId]: Position): boolean {
+    const now = find(todo.id)
+    return now?.parentId === idOf(parentId) && positionOf(now)[2] === idOf(afterId)
+  }
+
+  const placing =
+    (positions: Position[]): Effect =>
+    () => {
+      const possible = positions.filter(([todo, parentId]) => isPossible([todo, { parentId }]))
+      const parents = possible.map(([todo]) => find(todo.id)?.parentId)
+      for (const [index, [todo, parentId, afterId]] of possible.entries()) {
+        if (parents[index] !== idOf(parentId)) store.update(todo, { parentId })
+        store.move(todo, afterId)
+      }
+      return () => positions.every(isAt)
     }
-    if (own.length > 0) notify({ text: `Deleted ${describe(deleting)}`, undo })
-    else if (deleting.length > 0)
-      notify({ text: `Deleted ${describe(deleting)}. The list's owner can undo that.` })
+
+  /** Puts todos under a parent, or at the top level, after one of its children or else first. They keep their order. */
+  function place(todos: Todo[], parentId: string | null, afterId: string | null): void {
+    const ids = new Set(topmost(all(), todos).map(({ id }) => store.serverId(id)))
+    const roots = [...all().values()].filter(({ id }) => ids.has(id))
+    const positions = roots.map((todo, index): Position => [todo, parentId, roots[index - 1]?.id ?? afterId])
+    const obstacle = obstacleToPlacing(roots, parentId, afterId)
+    if (obstacle) notify({ text: obstacle })
+    if (obstacle || ids.has(afterId ?? '') || positions.every(isAt)) return
+    const parent = parentId && roots.some((todo) => todo.parentId !== parentId) && find(parentId)
+    const detail = parent ? ` under “${parent.title}”` : ''
+    perform({
+      verb: 'Moved',
+      todos: roots,
+      detail,
+      run: placing(positions),
+      undo: placing(roots.map(positionOf)),
+    })
+  }
+
+  function obstacleToPlacing(roots: Todo[], parentId: string | null, afterId: string | null) {
+    const after = find(afterId ?? '')
+    const [row, nesting] = [
+      after ? [after, ...roots] : roots,
+      roots.filter((todo) => todo.parentId !== parentId),
+    ]
+    if (
+      permitted(row, 'canEdit').length < row.length ||
+      permitted(nesting, 'canDelete').length < nesting.length
+    )
+      return 'That is not yours to rearrange.'
+    if (row.some(({ owner }) => owner !== row[0]?.owner))
+      return "Different people's todos have no common order."
+    if (roots.length > MAX_PLACED) return `Up to ${MAX_PLACED} todos can be rearranged at once.`
+    return nesting.length > 0 ? obstacleTo(all(), nesting, parentId) : undefined
   }
 
   return {
-    edit: (todo: Todo, patch: Partial<Fields>) => change([todo], patch, `Edited ${describe([todo])}`),
+    review,
+    edit: (todo: Todo, patch: Partial<Fields>) => change('Edited', [[todo, patch]]),
     /** Offers to undo a text edit that has already been saved keystroke by keystroke. */
     typed(todo: Todo, name: 'title' | 'notes', before: string): void {
-      notify({ text: `Edited ${describe([todo])}`, undo: () => store.update(todo, { [name]: before }) })
+      const run = () => () => !!find(todo.id)
+      perform({ verb: 'Edited', todos: [todo], run, undo: undoing([[todo, { [name]: before }]]) })
     },
     /** New todos go to the top of their list, and new subtasks after their siblings. */
     add(todos: NewTodo[], detail = ''): Todo[] {
@@ -72,62 +186,58 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
       const created = todos.map((todo, index) =>
         store.create({ ...todo, order: (todo.parentId ? last + 1 : first - todos.length) + index }),
       )
-      const undo = () => {
-        for (const todo of created) store.remove(todo)
-      }
-      if (created.length > 0) notify({ text: `Added ${describe(created)}${detail}`, undo })
+      // A todo that the server refuses gets a card, which says more than a toast could.
+      perform({ verb: 'Added', todos: created, detail, run: () => () => true, undo: removing(created) })
       return created
     },
     complete(todos: Todo[], completed: boolean): void {
       const changing = permitted(todos, 'canEdit').filter((todo) => todo.completed !== completed)
-      const [roots, children] = [completed ? topmost(changing) : changing, childrenOf(all().values())]
-      const cascaded = (completed ? roots : [])
-        .flatMap(({ id }) => subtasksOf(children, id))
-        .filter((todo) => !todo.completed)
-      change(roots, { completed }, `${completed ? 'Completed' : 'Reopened'} ${describe(changing)}`, cascaded)
+      const [roots, children] = [topmost(all(), changing), childrenOf(all().values())]
+      const setting = (some: Todo[], completed: boolean) =>
+        permitted([...new Set(some)], 'canEdit').map((todo): Edit => [todo, { completed }])
+      if (completed) {
+        const cascaded = roots.flatMap(({ id }) => subtasksOf(children, id)).filter((todo) => !todo.completed)
+        const undo = undoing(setting([...roots, ...cascaded], true).map(reversed))
+        perform({ verb: 'Completed', todos: changing, run: editing(setting(roots, true)), undo })
+        return
+      }
+      const edits = setting([...changing, ...roots.flatMap((todo) => stepsToReopen(children, todo))], false)
+      const steps = edits.length - changing.length
+      // The server reopens finished parents too, so undoing completes the highest of them.
+      const tops = roots.map((todo) => pathOf(all(), todo.id).findLast((above) => above.completed) ?? todo)
+      perform({
+        verb: 'Reopened',
+        todos: changing,
+        detail: steps > 0 ? ` and ${steps} ${steps === 1 ? 'step' : 'steps'}` : '',
+        run: editing(edits),
+        undo: undoing(setting(tops, false).map(reversed)),
+      })
     },
     moveToList(todos: Todo[], listId: string | null): void {
       const name = store.snapshot().lists.find(({ id }) => id === listId)?.name ?? 'Inbox'
-      const moving = topmost(permitted(todos, 'isOwner')).filter((todo) => todo.listId !== listId)
-      change(moving, { listId, parentId: null }, `Moved ${describe(moving)} to ${name}`)
+      const moving = topmost(all(), permitted(todos, 'isOwner')).filter((todo) => todo.listId !== listId)
+      change(
+        'Moved',
+        moving.map((todo) => [todo, { listId, parentId: null }]),
+        ` to ${name}`,
+      )
     },
-    nest: (todo: Todo, parentId: string | null) =>
-      change(permitted([todo], 'canDelete'), { parentId }, `Moved ${describe([todo])}`),
-    /** Moves a todo to the index `place` among `siblings`, which include the todo itself. */
-    reorder(todo: Todo, siblings: Todo[], place: number): void {
+    /** Gives todos a new day. Each keeps its time. */
+    reschedule(todos: Todo[], day: string): void {
+      const edits = permitted(todos, 'canEdit')
+        .filter(({ due }) => partsOf(due).day !== day)
+        .map((todo): Edit => [todo, { due: dueOf(day, partsOf(todo.due).time) }])
+      change('Rescheduled', edits, ` to ${describeDue(day, new Date())}`)
+    },
+    place,
+    /** Moves a todo to the index `to` among `siblings`, which include the todo itself. */
+    reorder(todo: Todo, siblings: Todo[], to: number): void {
       const from = siblings.findIndex(({ id }) => id === todo.id)
-      if (from === -1 || place === from || !siblings[place] || permitted([todo], 'canEdit').length === 0)
-        return
-      const others = siblings.toSpliced(from, 1)
-      store.move(todo, others[place - 1]?.id ?? null)
-      notify({
-        text: `Moved ${describe([todo])}`,
-        undo: () => store.move(todo, others[from - 1]?.id ?? null),
-      })
-    },
-    /**
-     * Moves a todo to a position under another parent. Does nothing if that is the todo itself or one of its
-     * subtasks.
-     */
-    insert(todo: Todo, parentId: string | null, afterId: string | null): void {
-      const family = [todo, ...subtasksOf(childrenOf(all().values()), todo.id)]
-      if (family.some(({ id }) => id === parentId) || permitted([todo], 'canDelete').length === 0) return
-      const ids = [...all().values()]
-        .filter(
-          (other) =>
-            other.parentId === todo.parentId && other.owner === todo.owner && other.listId === todo.listId,
-        )
-        .map(({ id }) => id)
-      const moved = { ...todo, parentId }
-      store.update(todo, { parentId })
-      store.move(moved, afterId)
-      const undo = () => {
-        store.update(moved, { parentId: todo.parentId })
-        store.move(todo, ids[ids.indexOf(todo.id) - 1] ?? null)
-      }
-      notify({ text: `Moved ${describe([todo])}`, undo })
+      if (from !== -1 && to !== from && siblings[to])
+        place([todo], todo.parentId, siblings.toSpliced(from, 1)[to - 1]?.id ?? null)
     },
     remove,
+    restore: (todo: Todo) => perform({ verb: 'Restored', todos: [todo], run: restoring([todo]) }),
     clear(done: Todo[]): void {
       const clearable = clearableIds([...all().values()])
       const deleting = done.filter(({ id }) => clearable.has(id))

@@ -48,7 +48,13 @@ function cached<T>(derive: (todo: Todo) => T): (todo: Todo) => T {
 /** A sort key of the local day and time. '~' stands for a missing part, and sorts after any digit. */
 const dueKeyOf = cached(({ due }) => (due ? `${partsOf(due).day} ${partsOf(due).time || '~'}` : '~'))
 export const dayOf = cached((todo) => dueKeyOf(todo).slice(0, 10))
-const searchTextOf = cached(({ title, notes, tags }) => searchedText(fold(`${title}\n${notes}`), tags))
+/** Each tag has its # here, so that a search for "#work" finds the tag and not the word. */
+const searchTextOf = cached(({ title, notes, tags }) =>
+  searchedText(
+    fold(`${title}\n${notes}`),
+    tags.map((tag) => `#${tag}`),
+  ),
+)
 
 const RANKS = { high: 0, medium: 1, low: 2, none: 3 }
 const titleKeyOf = cached(({ title }) =>
@@ -68,6 +74,7 @@ export function filterOf(
   today: string,
 ): (todo: Todo) => boolean {
   const [words, listIds] = [wordsOf(of), new Set<string | null>(lists.map(({ id }) => id))]
+  const tag = fold(of)
   const wasDoneToday = ({ completedAt }: Todo) => !completedAt || partsOf(completedAt).day === today
   return {
     inbox: (todo: Todo) => todo.owner === userId && !listIds.has(todo.listId),
@@ -75,7 +82,7 @@ export function filterOf(
     upcoming: (todo: Todo) => !!todo.due && dayOf(todo) > today,
     shared: (todo: Todo) => todo.owner !== userId && !listIds.has(todo.listId),
     list: (todo: Todo) => todo.listId === of,
-    tag: (todo: Todo) => todo.tags.includes(of),
+    tag: (todo: Todo) => todo.tags.some((one) => fold(one) === tag),
     search(todo: Todo) {
       const text = searchTextOf(todo)
       for (const word of words) if (!text.includes(word)) return false
@@ -83,6 +90,21 @@ export function filterOf(
     },
     trash: () => false,
   }[kind]
+}
+
+/** Each tag with its number of todos. Spellings that differ only in case are one tag, under the commonest of them. */
+export function tagsOf(todos: Todo[]): [string, number][] {
+  const counts = tally(todos, ({ tags }) => [...new Set(tags.map(fold))])
+  const spellings = [...tally(todos, ({ tags }) => tags)].sort((a, b) => a[1] - b[1] || compare(a[0], b[0]))
+  const names = new Map(spellings.map(([tag]) => [fold(tag), tag]))
+  return [...counts].map(([tag, count]) => [names.get(tag) ?? tag, count])
+}
+
+export function tally(todos: Todo[], keysOf: (todo: Todo) => (string | null)[]): Map<string, number> {
+  const counts = new Map<string, number>()
+  for (const todo of todos)
+    for (const key of keysOf(todo)) if (key) counts.set(key, (counts.get(key) ?? 0) + 1)
+  return counts
 }
 
 export const isNested = ({ kind }: View) => kind === 'inbox' || kind === 'list' || kind === 'shared'

@@ -48,6 +48,11 @@ function Result({ answer: { headers, body, isTruncated } }: { answer: Answer }) 
   )
 }
 
+function ignoreHeldEnter(event: KeyboardEvent): void {
+  if (event.repeat && event.key === 'Enter' && !(event.target instanceof HTMLTextAreaElement))
+    event.preventDefault()
+}
+
 export function TryIt({ operation, token }: { operation: Operation; token: string }) {
   const { parameters = [], requestBody, responses } = operation
   const schema = requestBody?.content['application/json']?.schema
@@ -58,17 +63,20 @@ export function TryIt({ operation, token }: { operation: Operation; token: strin
   const { answer, failure, isBusy, send, stop } = useExchange()
   const address = addressOf(operation, values)
   const isNavigation = '303' in responses
+  // Stopping a write would not undo it, and would hide its answer, which may hold a secret that is shown only once.
+  const canStop = operation.method === 'GET'
 
   function submit(event: Event): void {
     event.preventDefault()
     const question = CONFIRMATIONS[operation.operationId]
     if (isNavigation) open(address, '_blank', 'noopener')
-    else if (isBusy) stop()
-    else if (!question || confirm(question)) void send(address, requestOf(operation, values, body, token))
+    else if (isBusy && canStop) stop()
+    else if (!isBusy && (!question || confirm(question)))
+      void send(address, requestOf(operation, values, body, token))
   }
 
   return (
-    <form class="stack" onSubmit={submit}>
+    <form class="stack" onSubmit={submit} onKeyDown={ignoreHeldEnter}>
       <h3>Try it</h3>
       {parameters.map((parameter) => (
         <Field
@@ -95,8 +103,13 @@ export function TryIt({ operation, token }: { operation: Operation; token: strin
             Open in a new tab
           </a>
         ) : (
-          <button type="submit" class="primary">
-            {isBusy ? 'Stop' : 'Send'}
+          // The second click of a double click would stop the request, or send it again.
+          <button
+            type="submit"
+            class="primary"
+            onClick={(event) => event.detail > 1 && event.preventDefault()}
+          >
+            {isBusy ? (canStop ? 'Stop' : 'Sending…') : 'Send'}
           </button>
         )}
         <strong role="status" class={answer?.isOk ? 'good' : 'bad'}>

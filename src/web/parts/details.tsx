@@ -4,8 +4,8 @@ import { permissionsOf } from '../data/actions.ts'
 import type { Priority, Todo } from '../data/api.ts'
 import { isProvisional } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
-import { isNested } from '../data/views.ts'
 import { readTags } from '../words/tags.ts'
+import { ArrangeButtons } from './arrange.tsx'
 import { usePage } from './context.ts'
 import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
@@ -52,13 +52,6 @@ export function Details({ todo }: { todo: Todo }) {
   function addSubtask(text: string): undefined {
     if (text.trim())
       actions.add([{ title: text.trim(), owner: todo.owner, listId: todo.listId, parentId: todo.id }])
-  }
-
-  function step(by: number): void {
-    const siblings = [...snapshot.todos.values()].filter((other) =>
-      (['owner', 'listId', 'parentId', 'completed'] as const).every((name) => other[name] === todo[name]),
-    )
-    actions.reorder(todo, siblings, siblings.indexOf(todo) + by)
   }
 
   return (
@@ -164,15 +157,7 @@ export function Details({ todo }: { todo: Todo }) {
         )}
         {canDelete && (
           <>
-            {isNested(route) && <IconButton icon="up" label="Move up" onClick={() => step(-1)} />}
-            {isNested(route) && <IconButton icon="down" label="Move down" onClick={() => step(1)} />}
-            {parent && (
-              <IconButton
-                icon="left"
-                label="Take out of its parent"
-                onClick={() => actions.nest(todo, parent.parentId)}
-              />
-            )}
+            <ArrangeButtons todos={[todo]} canStep />
             <button type="button" class="danger" onClick={() => actions.remove([todo])}>
               <Icon name="trash" />
               Delete

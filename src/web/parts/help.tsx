@@ -9,7 +9,7 @@ const KEYS = {
   X: 'Select it',
   Delete: 'Delete it',
   'Alt ↑ ↓': 'Move it up or down',
-  '] [': 'Make it a subtask, or take it out',
+  '] [': 'Make it a subtask of the one above, or take it out',
   'Ctrl Z': 'Undo',
   Esc: 'Leave a field, keeping its text; close a todo',
   '?': 'Show these keys',

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useMemo, useReducer, useState } from 'preact/hooks'
+import { useEffect, useMemo, useReducer, useState } from 'preact/hooks'
 import { createActions, type Toast } from '../data/actions.ts'
 import { install } from '../data/install.ts'
 import { childrenOf } from '../data/overlay.ts'
@@ -9,17 +9,21 @@ import { prepareSearch } from '../data/views.ts'
 import { useDueNotifications, useNow } from './clock.ts'
 import { PageContext } from './context.ts'
 import { Details } from './details.tsx'
-import { Help } from './help.tsx'
 import { Invitation } from './invitation.tsx'
 import { focus, restoreFocus, useShortcuts } from './keyboard.ts'
+import { onDemand } from './on-demand.tsx'
 import { usePeople } from './people.ts'
-import { type Session, Settings } from './settings.tsx'
+import { KeepPlace } from './place.ts'
+import type { Session } from './settings.tsx'
 import { Search, Sidebar } from './sidebar.tsx'
 import { Toaster } from './toaster.tsx'
 import { TodoView } from './todo-view.tsx'
-import { Trash } from './trash.tsx'
 import { Empty, IconButton, Loading } from './ui.tsx'
 import { UnsavedWork } from './unsaved-work.tsx'
+
+const Help = onDemand(() => import('./help.tsx').then((module) => module.Help))
+const Settings = onDemand(() => import('./settings.tsx').then((module) => module.Settings))
+const Trash = onDemand(() => import('./trash.tsx').then((module) => module.Trash))
 
 function statusOf({ changes, drafts, trouble, isLoaded }: Snapshot): string {
   const waiting = changes.filter(({ stuck }) => !stuck).length
@@ -60,7 +64,7 @@ export function Home(props: Session) {
     addEventListener('beforeunload', ask)
     return () => removeEventListener('beforeunload', ask)
   }, [isUnsafe])
-  useLayoutEffect(() => document.querySelector('main')?.scrollTo(0, 0), [view])
+  useEffect(actions.review, [snapshot.changes])
   useEffect(() => {
     if (overlay !== 'menu') return
     focus('.sidebar a')
@@ -101,6 +105,7 @@ export function Home(props: Session) {
           onSettings={() => setOverlay('settings')}
           onClose={() => setOverlay(undefined)}
         />
+        <KeepPlace view={view} isCovered={!!open} />
         <main tabIndex={-1}>
           <div class="top">
             <IconButton icon="menu" label="Menu" onClick={() => setOverlay('menu')} />

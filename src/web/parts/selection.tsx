@@ -1,6 +1,8 @@
-import type { Actions } from '../data/actions.ts'
+import { type Actions, permissionsOf } from '../data/actions.ts'
 import type { Todo } from '../data/api.ts'
 import type { Snapshot } from '../data/store.ts'
+import { isNested } from '../data/views.ts'
+import { ArrangeButtons } from './arrange.tsx'
 import { usePage } from './context.ts'
 import { Select } from './fields.tsx'
 import { restoreFocus } from './keyboard.ts'
@@ -27,15 +29,26 @@ export function commandsFor(todos: Todo[], actions: Actions, onDone: () => void)
   }
 }
 
+interface SelectionProps {
+  todos: Todo[]
+  /** All that could be selected. A command that none of these permits is not offered. */
+  among: Todo[]
+  onAll(): void
+  onReschedule(): void
+  onDone(): void
+}
+
 /** What can be done to several todos at once. */
-export function SelectionBar({ todos, onAll, onDone }: { todos: Todo[]; onAll(): void; onDone(): void }) {
-  const { actions, snapshot, store } = usePage()
-  const isEmpty = todos.length === 0
+export function SelectionBar({ todos, among, onAll, onReschedule, onDone }: SelectionProps) {
+  const { actions, snapshot, store, route } = usePage()
+  const permits = (some: Todo[], permission: keyof ReturnType<typeof permissionsOf>) =>
+    some.some((todo) => permissionsOf(todo, snapshot, store.userId)[permission])
   function end(): void {
     onDone()
     restoreFocus(() => undefined)
   }
   function move(id: string): void {
+    if (!id) return
     actions.moveToList(todos, id === 'inbox' ? null : id)
     end()
   }
@@ -46,20 +59,34 @@ export function SelectionBar({ todos, onAll, onDone }: { todos: Todo[]; onAll():
       <button type="button" onClick={onAll}>
         All
       </button>
-      <button type="button" disabled={isEmpty} onClick={complete}>
-        {areDone(todos) ? 'Reopen' : 'Complete'}
-      </button>
-      <Select
-        label="Move to"
-        isHidden
-        value=""
-        options={[['', 'Move to…'], ...ownListsOf(snapshot)]}
-        disabled={!todos.some(({ owner }) => owner === store.userId)}
-        onChange={move}
-      />
-      <button type="button" class="danger" disabled={isEmpty} onClick={remove}>
-        Delete
-      </button>
+      {permits(among, 'canEdit') && (
+        <>
+          <button type="button" disabled={!permits(todos, 'canEdit')} onClick={complete}>
+            {areDone(todos) ? 'Reopen' : 'Complete'}
+          </button>
+          <button type="button" disabled={!permits(todos, 'canEdit')} onClick={onReschedule}>
+            Reschedule
+          </button>
+        </>
+      )}
+      {permits(among, 'isOwner') && (
+        <Select
+          label="Move to"
+          isHidden
+          value=""
+          options={[['', 'Move to…'], ...ownListsOf(snapshot)]}
+          disabled={!permits(todos, 'isOwner')}
+          onChange={move}
+        />
+      )}
+      {permits(among, 'canDelete') && (
+        <>
+          {isNested(route) && <ArrangeButtons todos={todos} />}
+          <button type="button" class="danger" disabled={!permits(todos, 'canDelete')} onClick={remove}>
+            Delete
+          </button>
+        </>
+      )}
       <IconButton icon="close" label="Stop selecting" onClick={onDone} />
     </section>
   )

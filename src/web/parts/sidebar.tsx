@@ -1,23 +1,17 @@
 import { useMemo, useState } from 'preact/hooks'
+import { fold } from '../../common/fold.ts'
 import type { Todo } from '../data/api.ts'
 import { todayAt } from '../data/due.ts'
 import { hrefOf } from '../data/route.ts'
-import { filterOf, VIEW_NAMES, type View } from '../data/views.ts'
+import { filterOf, tagsOf, tally, VIEW_NAMES, type View } from '../data/views.ts'
 import { usePage } from './context.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { focus, isComposing } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
-import { DRAG_TYPE } from './todo-row.tsx'
+import { DRAG_TYPE, draggedIn } from './todo-row.tsx'
 import { Brand, IconButton } from './ui.tsx'
 
 const MAX_TAGS_LISTED = 100
-
-function tally(todos: Todo[], keysOf: (todo: Todo) => (string | null)[]): Map<string, number> {
-  const counts = new Map<string, number>()
-  for (const todo of todos)
-    for (const key of keysOf(todo)) if (key) counts.set(key, (counts.get(key) ?? 0) + 1)
-  return counts
-}
 
 interface LinkProps extends Partial<View> {
   icon: IconName
@@ -28,18 +22,17 @@ interface LinkProps extends Partial<View> {
 }
 
 function ViewLink({ kind, of = '', icon, name, count, dropListId }: LinkProps) {
-  const { route, actions, snapshot } = usePage()
+  const { route, actions, store } = usePage()
   function drag(event: DragEvent): void {
     if (dropListId === undefined || !event.dataTransfer?.types.includes(DRAG_TYPE)) return
     event.preventDefault()
-    const todo = snapshot.todos.get(event.dataTransfer.getData(DRAG_TYPE))
-    if (todo && event.type === 'drop') actions.moveToList([todo], dropListId)
+    if (event.type === 'drop') actions.moveToList(draggedIn(event, store), dropListId)
   }
   return (
     <li>
       <a
         href={hrefOf({ kind, of })}
-        aria-current={route.kind === kind && route.of === of ? 'page' : undefined}
+        aria-current={route.kind === kind && fold(route.of) === fold(of) ? 'page' : undefined}
         onDragOver={drag}
         onDrop={drag}
       >
@@ -69,7 +62,9 @@ export function Sidebar({
     const open = all.filter(({ completed }) => !completed)
     const among = (todos: Todo[], kind: View['kind']) =>
       todos.filter(filterOf({ kind, of: '' }, snapshot, store.userId, today)).length
-    const tags = [...tally(open, (todo) => todo.tags)].sort((a, b) => b[1] - a[1]).slice(0, MAX_TAGS_LISTED)
+    const tags = tagsOf(open)
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, MAX_TAGS_LISTED)
     return {
       inbox: among(open, 'inbox'),
       today: among(open, 'today'),

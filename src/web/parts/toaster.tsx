@@ -7,8 +7,9 @@ const SHOW_MS = 10_000
 export function Toaster({ toast, notify }: { toast?: Toast; notify(toast?: Toast): void }) {
   function undo(): void {
     if (!toast?.undo) return
-    toast.undo()
+    // This comes first, so that an undo that fails can replace it.
     notify({ text: `Undone: ${toast.text}` })
+    toast.undo()
   }
 
   useShortcuts({ 'Ctrl+z': undo })

@@ -3,6 +3,7 @@ import { permissionsOf } from '../data/actions.ts'
 import type { Todo } from '../data/api.ts'
 import { describeDue, isOverdue } from '../data/due.ts'
 import { hrefOf } from '../data/route.ts'
+import type { Store } from '../data/store.ts'
 import { describeRepeat } from '../words/repeats.ts'
 import { usePage } from './context.ts'
 import { Icon } from './icon.tsx'
@@ -11,6 +12,14 @@ import { Linkified } from './ui.tsx'
 
 export const DRAG_TYPE = 'application/x-sidetracked-todo'
 const MAX_TAGS_SHOWN = 8
+/** The width of the end of a row where a drop nests. The styles draw it. */
+const NESTING_PIXELS = 112
+
+/** The todos that are being dropped. */
+export function draggedIn({ dataTransfer }: DragEvent, { snapshot, serverId }: Store): Todo[] {
+  const { todos } = snapshot()
+  return (dataTransfer?.getData(DRAG_TYPE) ?? '').split(' ').flatMap((id) => todos.get(serverId(id)) ?? [])
+}
 
 export interface RowProps {
   todo: Todo
@@ -21,7 +30,9 @@ export interface RowProps {
   isSelected?: boolean
   onCollapse(): void
   onSelect(isRange: boolean): void
-  onDrop?(id: string): void
+  /** What a drag of this row takes along: the selection, if the row is in it. */
+  group: Todo[]
+  onDrop?(todos: Todo[], isNesting: boolean): void
   /** Extra shortcuts for this row. They override its default ones. */
   keys: Record<string, () => void>
 }
@@ -49,11 +60,12 @@ export function TodoRow({
   isSelected,
   onCollapse,
   onSelect,
+  group,
   onDrop,
   keys,
 }: RowProps) {
   const { store, actions, route, go } = usePage()
-  const [isTarget, setTarget] = useState(false)
+  const [target, setTarget] = useState<string>()
   const isOpen = !!route.todoId && store.serverId(route.todoId) === todo.id
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -73,16 +85,17 @@ export function TodoRow({
     if (isSelected !== undefined || shiftKey || ctrlKey || metaKey) onSelect(shiftKey)
     else go({ ...route, todoId: todo.id }, !!route.todoId)
   }
-  function drag(event: DragEvent): void {
+  function drag(event: DragEvent & { currentTarget: HTMLElement }): void {
     if (!onDrop || !event.dataTransfer?.types.includes(DRAG_TYPE)) return
     event.preventDefault()
-    setTarget(event.type === 'dragover')
-    if (event.type === 'drop') onDrop(event.dataTransfer.getData(DRAG_TYPE))
+    const isNesting = event.clientX > event.currentTarget.getBoundingClientRect().right - NESTING_PIXELS
+    setTarget(event.type === 'drop' ? undefined : isNesting ? 'target nesting' : 'target')
+    if (event.type === 'drop') onDrop(draggedIn(event, store), isNesting)
   }
 
   return (
     <li
-      class={['todo', todo.completed && 'done', isTarget && 'target', (isOpen || isSelected) && 'chosen']
+      class={['todo', todo.completed && 'done', target, (isOpen || isSelected) && 'chosen']
         .filter(Boolean)
         .join(' ')}
       style={{ '--depth': depth }}
@@ -90,7 +103,7 @@ export function TodoRow({
       onKeyDown={onKeyDown}
       onDragOver={drag}
       onDrop={drag}
-      onDragLeave={() => setTarget(false)}
+      onDragLeave={() => setTarget(undefined)}
     >
       {isSelected === undefined ? <Checkbox todo={todo} /> : <span class={isSelected ? 'mark on' : 'mark'} />}
       <div class="text">
@@ -102,7 +115,7 @@ export function TodoRow({
           aria-pressed={isSelected}
           onClick={onClick}
           onDragStart={({ dataTransfer, currentTarget }) => {
-            dataTransfer?.setData(DRAG_TYPE, todo.id)
+            dataTransfer?.setData(DRAG_TYPE, group.map(({ id }) => id).join(' '))
             dataTransfer?.setDragImage(currentTarget.closest('li') ?? currentTarget, 24, 24)
           }}
         />

@@ -5,21 +5,24 @@ import { todayAt } from '../data/due.ts'
 import { storage } from '../data/storage.ts'
 import {
   arrange,
+  dayOf,
   filterOf,
   flat,
   inOrder,
   isNested,
   type Row,
   SORTS,
-  type Sort,
   VIEW_NAMES,
   type View,
 } from '../data/views.ts'
+import { sortKeyOf, sortOf, useArranging } from './arrange.tsx'
 import { usePage } from './context.ts'
 import { entriesOf, Select } from './fields.tsx'
+import { toggled, useFolding } from './folding.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { useShortcuts } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
+import { onDemand } from './on-demand.tsx'
 import { QuickAdd } from './quick-add.tsx'
 import { commandsFor, SelectionBar } from './selection.tsx'
 import { Sharing } from './sharing.tsx'
@@ -46,8 +49,7 @@ const NO_WORDS: [IconName, string, string] = [
 ]
 const ALL_DONE: [IconName, string, string] = ['check', 'Nothing left here', '']
 
-const toggled = (ids: Set<string>, id: string) =>
-  new Set(ids.has(id) ? [...ids].filter((one) => one !== id) : [...ids, id])
+const Reschedule = onDemand(() => import('./reschedule.tsx').then((module) => module.Reschedule))
 
 function stepFocus(by: number): void {
   const openers = [...document.querySelectorAll<HTMLElement>('main .opener')]
@@ -59,24 +61,24 @@ function stepFocus(by: number): void {
 export function TodoView() {
   const { store, snapshot, actions, people, route, now, go } = usePage()
   const { kind, of } = route
-  const sortKey = `sort:${kind}${kind === 'list' ? of : ''}`
-  const [sort, setSort] = useState(() => storage.read<Sort>(sortKey) ?? (isNested(route) ? 'manual' : 'due'))
-  const [collapsedIds, setCollapsed] = useState(new Set<string>())
+  const [sort, setSort] = useState(() => sortOf(route))
+  const [collapsed, toggleCollapsed] = useFolding()
+  const arranging = useArranging()
   const [selectedIds, setSelected] = useState<Set<string>>()
   // A new todo's id changes when the server confirms it, so map the remembered ids to the current ones.
-  const [collapsed, selected] = useMemo(() => {
-    const current = (ids: Set<string>) => new Set([...ids].map(store.serverId))
-    return [current(collapsedIds), selectedIds && current(selectedIds)] as const
-  }, [collapsedIds, selectedIds, snapshot.todos])
+  const selected = useMemo(
+    () => selectedIds && new Set([...selectedIds].map(store.serverId)),
+    [selectedIds, snapshot.todos],
+  )
   const [showsDone, setShowsDone] = useState(kind === 'search')
-  const [dialog, setDialog] = useState<'list' | 'sharing'>()
+  const [dialog, setDialog] = useState<'list' | 'sharing' | 'overdue' | 'selection'>()
 
   const today = todayAt(now)
   // Sort before filtering, so that a keystroke in the search field does not sort again.
   const sorted = useMemo(() => inOrder(snapshot.todos, sort), [snapshot.todos, sort])
   const { open, done, rows } = useMemo(
     () => arrange(route, sorted.filter(filterOf(route, snapshot, store.userId, today)), today, collapsed),
-    [sorted, kind, of, today, collapsedIds],
+    [sorted, kind, of, today, collapsed],
   )
   const doneRows = useMemo(() => (showsDone ? flat(done) : []), [done, showsDone])
   const listed = () => [...rows, ...doneRows].flatMap(({ todo }) => todo ?? [])
@@ -113,6 +115,8 @@ export function TodoView() {
   const chosen = selected ? [...open, ...done].filter(({ id }) => selected.has(id)) : []
   const { complete, remove } = commandsFor(chosen, actions, () => setSelected(undefined))
   const selectionKeys = chosen.length > 0 && { c: complete, Delete: remove, Backspace: remove }
+  const canEdit = (todo: Todo) => permissionsOf(todo, snapshot, store.userId).canEdit
+  const isMovable = (todo: Todo) => dayOf(todo) < today && canEdit(todo)
 
   function renderRow(row: Row) {
     if (!row.todo) {
@@ -120,25 +124,32 @@ export function TodoView() {
         <li key={row.key} class={row.heading === 'Overdue' ? 'heading late' : 'heading'}>
           <h3>{row.heading}</h3>
           <span class="count">{row.count.toLocaleString()}</span>
+          {row.heading === 'Overdue' && open.some(isMovable) && (
+            <button
+              type="button"
+              class="plain"
+              aria-label="Reschedule all overdue"
+              onClick={() => setDialog('overdue')}
+            >
+              Reschedule
+            </button>
+          )}
         </li>
       )
     }
     const { todo } = row
-    const canOrder = sort === 'manual' && isNested(route) && !todo.completed
-    const siblings = () =>
-      open.filter(({ parentId, owner }) => parentId === todo.parentId && owner === todo.owner)
-    const place = () => siblings().indexOf(todo)
-    const keys = {
-      'Alt+ArrowUp': () => actions.reorder(todo, siblings(), place() - 1),
-      'Alt+ArrowDown': () => actions.reorder(todo, siblings(), place() + 1),
-      ']': () => place() > 0 && actions.nest(todo, siblings()[place() - 1]?.id ?? null),
-      '[': () => todo.parentId && actions.nest(todo, snapshot.todos.get(todo.parentId)?.parentId ?? null),
+    const canArrange = isNested(route) && !todo.completed && canEdit(todo)
+    const group = selected?.has(todo.id) ? chosen : [todo]
+    const keys: Record<string, () => void> = {
+      'Alt+ArrowUp': () => arranging().step(todo, -1),
+      'Alt+ArrowDown': () => arranging().step(todo, 1),
     }
-    const drop = (id: string) => {
-      const moved = snapshot.todos.get(id)
-      if (moved?.parentId === todo.parentId) actions.reorder(moved, siblings(), place())
-      else if (moved) actions.insert(moved, todo.parentId, siblings()[place() - 1]?.id ?? null)
+    // Many keyboards type brackets with Option or AltGr.
+    for (const held of ['', 'Alt+', 'Ctrl+Alt+']) {
+      keys[`${held}]`] = () => arranging().indent(group)
+      keys[`${held}[`] = () => arranging().outdent(group)
     }
+    const drop = (moved: Todo[], isNesting: boolean) => arranging()[isNesting ? 'nest' : 'drop'](moved, todo)
     return (
       <TodoRow
         key={store.stableId(todo.id)}
@@ -146,10 +157,11 @@ export function TodoView() {
         depth={row.depth}
         isCollapsed={row.hasChildren ? collapsed.has(todo.id) : undefined}
         isSelected={selected?.has(todo.id)}
-        onCollapse={() => setCollapsed(toggled(collapsed, todo.id))}
+        onCollapse={() => toggleCollapsed(todo.id)}
         onSelect={(isRange) => select(todo, isRange)}
-        onDrop={canOrder ? drop : undefined}
-        keys={{ ...(canOrder && keys), ...selectionKeys }}
+        group={group}
+        onDrop={canArrange && sort === 'manual' ? drop : undefined}
+        keys={{ ...(canArrange && keys), ...selectionKeys }}
       />
     )
   }
@@ -186,7 +198,7 @@ export function TodoView() {
             value={sort}
             options={entriesOf(SORTS)}
             onChange={(next) => {
-              storage.write(sortKey, next)
+              storage.write(sortKeyOf(route), next)
               setSort(next)
             }}
           />
@@ -202,6 +214,8 @@ export function TodoView() {
       {selected && (
         <SelectionBar
           todos={chosen}
+          among={[...open, ...done]}
+          onReschedule={() => setDialog('selection')}
           onAll={() => setSelected(new Set(listed().map(({ id }) => id)))}
           onDone={() => setSelected(undefined)}
         />
@@ -231,6 +245,16 @@ export function TodoView() {
         </div>
       )}
       {doneRows.length > 0 && <VirtualList items={doneRows} renderRow={renderRow} />}
+      {(dialog === 'overdue' || dialog === 'selection') && (
+        <Reschedule
+          todos={dialog === 'overdue' ? open.filter(isMovable) : chosen.filter(canEdit)}
+          onDone={() => {
+            setDialog(undefined)
+            setSelected(undefined)
+          }}
+          onClose={() => setDialog(undefined)}
+        />
+      )}
       {dialog === 'list' && <ListDialog list={list} onClose={() => setDialog(undefined)} />}
       {dialog === 'sharing' && list && <Sharing target={list} onClose={() => setDialog(undefined)} />}
     </>

@@ -1,7 +1,9 @@
 import { useRef, useState } from 'preact/hooks'
+import { fold } from '../../common/fold.ts'
 import { asApiError, call, ROOT, userPath } from '../data/api.ts'
 import { localZone } from '../words/repeats.ts'
 import { usePage } from './context.ts'
+import { Select } from './fields.tsx'
 import { ColumnChooser, type Columns, type Table, tableOf } from './import-columns.tsx'
 import { ErrorMessage, useRequest } from './ui.tsx'
 
@@ -24,29 +26,36 @@ interface Upload {
   isDone?: boolean
 }
 
+/** A file's name without its extension, Todoist's id, or the number that a browser gives to a second download. */
+const listNameOf = ({ name }: File) => name.replace(/( \[\w+\])?( ?\(\d+\))?\.\w+$/, '').trim()
+
 /** Export, and import with a preview. */
 export function Transfer() {
-  const { store } = usePage()
+  const { store, snapshot } = usePage()
   const { isBusy, failure, run } = useRequest()
   const [upload, setUpload] = useState<Upload>()
   const picker = useRef<HTMLInputElement>(null)
   const requests = useRef(0)
   const account = userPath(store.userId)
+  const lists = snapshot.lists.filter(({ role }) => role === 'owner').map(({ name }) => name)
+  const listFor = (file: File) =>
+    lists.find((name) => fold(name) === fold(listNameOf(file))) ?? listNameOf(file)
 
   async function send({ file, query, table }: Upload, dryRun: boolean): Promise<void> {
     // Columns can be changed while a preview is on its way, and only the last answer counts.
     const request = ++requests.current
+    // An empty list stands for the choice of the Inbox, and is not sent.
+    const { list, ...options } = query
     try {
       const report = await call<Report>(
         'POST',
-        `${account}/import?${new URLSearchParams({ ...query, dryRun: `${dryRun}` })}`,
+        `${account}/import?${new URLSearchParams({ ...options, ...(list && { list }), dryRun: `${dryRun}` })}`,
         file,
       )
       if (request !== requests.current) return
       // Todoist names a project only in its file's name.
-      const list = file.name.replace(/( \[\w+\])?\.\w+$/, '').trim()
-      if (report.format === 'todoist' && !query.list && list)
-        return await send({ file, query: { ...query, list } }, true)
+      if (report.format === 'todoist' && list === undefined)
+        return await send({ file, query: { ...query, list: listFor(file) } }, true)
       const { header, columns } = report
       const used = header && { header, columns: { ...table?.columns, ...columns } }
       setUpload({ file, query, report, table: used, isDone: !dryRun })
@@ -66,6 +75,12 @@ export function Transfer() {
 
   function choose({ file, query }: Upload, table: Table, columns: Columns): void {
     const next = { file, query: { ...query, columns: JSON.stringify(columns) }, table: { ...table, columns } }
+    setUpload(next)
+    void run(() => send(next, true))
+  }
+
+  function chooseList(current: Upload, list: string): void {
+    const next = { ...current, query: { ...current.query, list } }
     setUpload(next)
     void run(() => send(next, true))
   }
@@ -124,6 +139,17 @@ export function Transfer() {
           ))}
         </div>
       )}
+      {upload && report && !isDone && (
+        <Select
+          label={report.format === 'todoist' ? 'Import into' : 'Import into, where the file names no list'}
+          value={upload.query.list ?? ''}
+          options={[...new Set(['', ...lists, listFor(upload.file)])].map((name) => [
+            name,
+            lists.includes(name) ? name : name ? `New list: ${name}` : 'Inbox',
+          ])}
+          onChange={(list) => chooseList(upload, list)}
+        />
+      )}
       {upload && report && (
         <div class="notice stack" role="status">
           <p>
@@ -131,7 +157,7 @@ export function Transfer() {
               <bdi>{upload.file.name}</bdi>
             </strong>
             : {report.imported} {isDone ? 'imported' : 'to import'}
-            {upload.query.list && (
+            {upload.query.list && report.format === 'todoist' && (
               <>
                 {' '}
                 into <bdi>{upload.query.list}</bdi>

@@ -1,31 +1,41 @@
 import { useEffect, useState } from 'preact/hooks'
+import { MAX_SUBTASKS } from '../../common/limits.ts'
 import { send, type Todo, userPath } from '../data/api.ts'
 import { describeDue } from '../data/due.ts'
+import { trashRows } from '../data/trash.ts'
 import { usePage } from './context.ts'
 import { keepingFocus } from './keyboard.ts'
 import { ConfirmButton, Empty, ErrorMessage, Loading, useRequest, useTitle } from './ui.tsx'
 
+/** Enough for a first page, and the largest todo that can begin on it. */
+const MAX_READ = MAX_SUBTASKS + 50
+
 export function Trash() {
-  const { store, snapshot, notify } = usePage()
+  const { store, snapshot, actions } = usePage()
   const [trash, setTrash] = useState<{ todos: Todo[]; next?: string }>()
   const { failure, run } = useRequest()
   useTitle('Trash')
 
   async function load(earlier: Todo[], query = ''): Promise<void> {
+    const page = await pageAt(query)
+    const { deletedAt } = page.todos.at(-1) ?? {}
+    // A page can end in the middle of a todo's subtasks, so read on to the end of that deletion.
+    while (page.next && page.todos.at(-1)?.deletedAt === deletedAt && page.todos.length <= MAX_READ) {
+      const { todos, next } = await pageAt(page.next)
+      page.todos.push(...todos)
+      page.next = next
+    }
+    setTrash({ todos: [...earlier, ...page.todos], next: page.next })
+  }
+  async function pageAt(query: string): Promise<{ todos: Todo[]; next?: string }> {
     const response = await send('GET', `${userPath(store.userId)}/trash${query}`)
-    const next = /\?[^>]*/.exec(response.headers.get('link') ?? '')?.[0]
-    setTrash({ todos: [...earlier, ...(await response.json())], next })
+    return { todos: await response.json(), next: /\?[^>]*/.exec(response.headers.get('link') ?? '')?.[0] }
   }
   // Any delete or restore, in this tab or elsewhere, changes one of these dependencies and so reloads the trash.
   useEffect(
     () => void run(() => load([])),
     [snapshot.todos.size, snapshot.changes.length, snapshot.trouble?.status],
   )
-
-  function restore(todo: Todo): void {
-    keepingFocus(() => store.restore(todo))
-    notify({ text: `Restored “${todo.title}”` })
-  }
 
   if (!trash)
     return failure ? (
@@ -35,8 +45,8 @@ export function Trash() {
     ) : (
       <Loading />
     )
-  const todos = trash.todos.filter(({ id }) => !snapshot.todos.has(id))
-  if (todos.length === 0)
+  const rows = trashRows(trash.todos, snapshot.todos)
+  if (rows.length === 0)
     return (
       <Empty icon="trash" title="The trash is empty">
         <p>Deleted todos wait here for 30 days.</p>
@@ -55,15 +65,30 @@ export function Trash() {
       <p class="hint">Deleted todos wait here for 30 days.</p>
       <ErrorMessage text={failure} />
       <ul class="todos">
-        {todos.map((todo) => (
-          <li key={todo.id} class="todo trashed" data-row={todo.id}>
+        {rows.map(({ todo, depth, subtasks, parent }) => (
+          <li key={todo.id} class="todo trashed" style={{ '--depth': depth }} data-row={todo.id}>
             <div class="text">
               <p class="title" dir="auto">
                 {todo.title}
               </p>
-              <p class="hint">Deleted: {describeDue(todo.deletedAt ?? todo.createdAt, new Date())}</p>
+              {depth === 0 && (
+                <p class="hint">
+                  Deleted: {describeDue(todo.deletedAt ?? todo.createdAt, new Date())}
+                  {subtasks > 0 && `, with ${subtasks} ${subtasks === 1 ? 'subtask' : 'subtasks'}`}
+                  {parent && (
+                    <>
+                      , from <bdi>{parent.title}</bdi>
+                    </>
+                  )}
+                </p>
+              )}
             </div>
-            <button type="button" aria-label={`Restore ${todo.title}`} onClick={() => restore(todo)}>
+            <button
+              type="button"
+              class={depth > 0 ? 'plain' : ''}
+              aria-label={`Restore ${todo.title}`}
+              onClick={() => keepingFocus(() => actions.restore(todo))}
+            >
               Restore
             </button>
           </li>

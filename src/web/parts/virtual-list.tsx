@@ -30,7 +30,8 @@ export function VirtualList<Item>({
 
   useLayoutEffect(() => {
     function measure(): void {
-      if (!box.current) return
+      // A hidden list has no heights, and must keep those it had for when it shows again.
+      if (!box.current?.offsetParent) return
       for (const list of box.current.querySelectorAll('ul'))
         heights[Number(list.dataset.chunk)] = list.offsetHeight
       let [top, from, to] = [box.current.getBoundingClientRect().top, 0, 0]

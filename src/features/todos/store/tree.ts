@@ -1,14 +1,13 @@
 // Subtasks form trees. Only the holder of the owner's lock changes them, so no two moves can close a cycle.
 
 import { sql } from 'kysely'
+import { MAX_LEVELS, MAX_SUBTASKS } from '../../../common/limits.ts'
 import { anyOf } from '../../../platform/database/ids.ts'
 import { Problem } from '../../../platform/errors.ts'
 import type { WriteContext } from './context.ts'
 import { BYTES_PER_ROW, TODO_WORK } from './work.ts'
 
-export const MAX_LEVELS = 5
-/** Under one top-level todo, at any depth. */
-export const MAX_SUBTASKS = 1000
+export { MAX_LEVELS, MAX_SUBTASKS }
 
 /** A todo's position in its tree. A top-level one is at level 1, and is its own root. */
 export interface Place {
