@@ -105,6 +105,7 @@ test('the trash shows a project whole, though it fills more than a page', async 
   await shows('with 60 subtasks')
   await button('Restore Project').click()
   await shows('The trash is empty')
+  await expect.poll(() => user.all('/users/me/todos')).toHaveLength(61)
 })
 
 test('a second download imports into the list of its name, or one that is chosen', async () => {
@@ -128,13 +129,16 @@ test('at /docs a double click sends once, and no second press hides the answer t
   const { page, button, shows, requests } = await visit(`${server.url}/docs#createTodo`, {
     token: user.token,
   })
-  const held = Promise.withResolvers()
-  await page.route('**/todos', (route) => held.promise.then(() => route.continue()))
+  let release
+  const held = new Promise((resolve) => {
+    release = resolve
+  })
+  await page.route('**/todos', (route) => held.then(() => route.continue()))
   await button('Send').hover()
   await page.mouse.down()
   await page.mouse.up()
   await page.keyboard.press('Enter')
-  held.resolve()
+  release()
   await shows('201 Created')
   await button('Send').hover()
   await page.mouse.down({ clickCount: 2 })

@@ -17,15 +17,14 @@ import {
 } from '../data/views.ts'
 import { sortKeyOf, sortOf, useArranging } from './arrange.tsx'
 import { usePage } from './context.ts'
+import { Reschedule, Sharing } from './dialogs.ts'
 import { entriesOf, Select } from './fields.tsx'
 import { toggled, useFolding } from './folding.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { useShortcuts } from './keyboard.ts'
 import { ListDialog } from './list-dialog.tsx'
-import { onDemand } from './on-demand.tsx'
 import { QuickAdd } from './quick-add.tsx'
 import { commandsFor, SelectionBar } from './selection.tsx'
-import { Sharing } from './sharing.tsx'
 import { TodoRow } from './todo-row.tsx'
 import { Empty, IconButton, useTitle } from './ui.tsx'
 import { VirtualList } from './virtual-list.tsx'
@@ -48,8 +47,6 @@ const NO_WORDS: [IconName, string, string] = [
   'Titles, notes and tags are searched.',
 ]
 const ALL_DONE: [IconName, string, string] = ['check', 'Nothing left here', '']
-
-const Reschedule = onDemand(() => import('./reschedule.tsx').then((module) => module.Reschedule))
 
 function stepFocus(by: number): void {
   const openers = [...document.querySelectorAll<HTMLElement>('main .opener')]
