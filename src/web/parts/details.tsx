@@ -4,21 +4,19 @@ import { permissionsOf } from '../data/actions.ts'
 import type { Priority, Todo } from '../data/api.ts'
 import { isProvisional } from '../data/queue.ts'
 import { hrefOf } from '../data/route.ts'
-import { isNested } from '../data/views.ts'
 import { readTags, tagsOf } from '../words/tags.ts'
+import { ArrangeButtons } from './arrange.tsx'
 import { usePage } from './context.ts'
+import { Sharing } from './dialogs.ts'
 import { DraftField, entriesOf, Select, useTyping } from './fields.tsx'
 import { Icon } from './icon.tsx'
 import { isField, rememberRow, restoreFocus } from './keyboard.ts'
-import { onDemand } from './on-demand.tsx'
 import type { Fate } from './open-todo.ts'
 import { Schedule } from './schedule.tsx'
 import { ownListsOf } from './selection.tsx'
 import { SubtaskField } from './subtask-field.tsx'
 import { Checkbox } from './todo-row.tsx'
 import { IconButton, Linkified, linksIn } from './ui.tsx'
-
-const Sharing = onDemand(() => import('./sharing.tsx').then((module) => module.Sharing))
 
 const PRIORITIES: Record<Priority, string> = { none: 'None', low: 'Low', medium: 'Medium', high: 'High' }
 const FATES: Record<Fate, string> = {
@@ -55,13 +53,6 @@ export function Details({ todo, fate }: { todo: Todo; fate?: Fate }) {
     return left
       ? { left, why: `A todo has up to ${MAX_TAGS} tags, of up to ${MAX_TAG} characters.` }
       : undefined
-  }
-
-  function step(by: number): void {
-    const siblings = [...snapshot.todos.values()].filter((other) =>
-      (['owner', 'listId', 'parentId', 'completed'] as const).every((name) => other[name] === todo[name]),
-    )
-    actions.reorder(todo, siblings, siblings.indexOf(todo) + by)
   }
 
   return (
@@ -180,15 +171,7 @@ export function Details({ todo, fate }: { todo: Todo; fate?: Fate }) {
         )}
         {fate !== 'gone' && canDelete && (
           <>
-            {isNested(route) && <IconButton icon="up" label="Move up" onClick={() => step(-1)} />}
-            {isNested(route) && <IconButton icon="down" label="Move down" onClick={() => step(1)} />}
-            {parent && (
-              <IconButton
-                icon="left"
-                label="Take out of its parent"
-                onClick={() => actions.nest(todo, parent.parentId)}
-              />
-            )}
+            <ArrangeButtons todos={[todo]} canStep />
             <button type="button" class="danger" onClick={() => actions.remove([todo])}>
               <Icon name="trash" />
               Delete

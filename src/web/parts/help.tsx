@@ -9,7 +9,7 @@ const KEYS = {
   X: 'Select it',
   Delete: 'Delete it',
   'Alt ↑ ↓': 'Move it up or down',
-  '] [': 'Make it a subtask, or take it out',
+  '] [': 'Make it a subtask of the one above, or take it out',
   'Ctrl Z': 'Undo',
   Esc: 'Leave a field, keeping its text; close a todo',
   '?': 'Show these keys',
@@ -31,7 +31,7 @@ export function Help({ onClose }: { onClose(): void }) {
         ))}
       </dl>
       <p class="hint">
-        A new todo can say more: <code>Call the bank tomorrow 5pm #money !high</code> or{' '}
+        A new todo can say more: <code>Call the bank tomorrow 5pm #money !high @Inbox</code> or{' '}
         <code>Rent every month on the 1st</code>.
       </p>
     </Dialog>

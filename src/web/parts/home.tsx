@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useMemo, useReducer, useState } from 'preact/hooks'
+import { useEffect, useMemo, useReducer, useState } from 'preact/hooks'
 import { createActions, type Toast } from '../data/actions.ts'
 import { install } from '../data/install.ts'
 import { childrenOf } from '../data/overlay.ts'
@@ -14,6 +14,7 @@ import { focus, restoreFocus, useShortcuts } from './keyboard.ts'
 import { onDemand } from './on-demand.tsx'
 import { useOpenTodo } from './open-todo.ts'
 import { usePeople } from './people.ts'
+import { KeepPlace } from './place.ts'
 import type { Session } from './settings.tsx'
 import { Search, Sidebar } from './sidebar.tsx'
 import { Toaster } from './toaster.tsx'
@@ -64,7 +65,7 @@ export function Home(props: Session) {
     addEventListener('beforeunload', ask)
     return () => removeEventListener('beforeunload', ask)
   }, [isUnsafe])
-  useLayoutEffect(() => document.querySelector('main')?.scrollTo(0, 0), [view])
+  useEffect(actions.review, [snapshot.changes])
   useEffect(() => {
     if (overlay !== 'menu') return
     focus('.sidebar a')
@@ -105,6 +106,7 @@ export function Home(props: Session) {
           onSettings={() => setOverlay('settings')}
           onClose={() => setOverlay(undefined)}
         />
+        <KeepPlace view={view} isCovered={!!open} />
         <main tabIndex={-1}>
           <div class="top">
             <IconButton icon="menu" label="Menu" onClick={() => setOverlay('menu')} />
