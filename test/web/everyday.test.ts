@@ -107,6 +107,11 @@ test('a move that the server refuses takes back its toast', async () => {
 
 test.each([
   ['an edit of a todo that is gone', (tab) => tab.actions.edit(tab.find('B'), { priority: 'high' }), 'B'],
+  [
+    'a new date of a todo that is gone',
+    (tab) => tab.actions.edit(tab.find('B'), { due: '2030-01-01' }, { series: 'keep' }),
+    'B',
+  ],
   ['a tick of a todo that is gone', (tab) => tab.actions.complete([tab.find('B')], true), 'B'],
   ['a move from a parent that is gone', (tab) => tab.actions.place([tab.find('B')], null, null), 'A'],
   ['a deletion after the trash was emptied', (tab) => tab.actions.remove([tab.find('B')]), 'trash'],

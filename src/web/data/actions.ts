@@ -1,7 +1,7 @@
 // The user's commands on todos. Each queues its changes, and shows a toast that can undo them.
 
 import { clearableIds } from '../../common/clearable.ts'
-import type { Fields, Todo } from './api.ts'
+import type { Fields, Series, Todo } from './api.ts'
 import { describeDue, dueOf, partsOf } from './due.ts'
 import { createOutcomes, type Effect, type Toast } from './outcomes.ts'
 import { childrenOf, subtasksOf } from './overlay.ts'
@@ -15,12 +15,14 @@ export type Actions = ReturnType<typeof createActions>
 /** Each todo that is put in a new place takes a request of its own. */
 const MAX_PLACED = 200
 
-type Edit = [todo: Todo, patch: Partial<Fields>]
+type Edit = [todo: Todo, patch: Partial<Fields>, options?: { series?: Series }]
+type EditOptions = { verb?: string; detail?: string; series?: Series; before?: Todo }
 type Position = [todo: Todo, parentId: string | null, afterId: string | null]
 
-const reversed = ([todo, patch]: Edit): Edit => [
+const reversed = ([todo, patch, options]: Edit): Edit => [
   { ...todo, ...patch },
   Object.fromEntries(Object.entries(todo).filter(([name]) => name in patch)),
+  options,
 ]
 
 export function permissionsOf({ id, owner, listId }: Todo, { roles, lists }: Snapshot, userId: string) {
@@ -173,7 +175,22 @@ export function createActions(store: Store, notify: (toast: Toast) => void) {
 
   return {
     review,
-    edit: (todo: Todo, patch: Partial<Fields>) => change('Edited', [[todo, patch]]),
+    /** Undo goes back to the values in `before`, for an edit that completes an earlier one. */
+    edit(
+      todo: Todo,
+      patch: Partial<Fields>,
+      { verb = 'Edited', detail, series, before = todo }: EditOptions = {},
+    ): void {
+      const undo = undoing([reversed([before, patch, { series }])])
+      perform({
+        verb,
+        participle: 'changed',
+        todos: [todo],
+        detail,
+        run: editing([[todo, patch, { series }]]),
+        undo,
+      })
+    },
     /** Offers to undo a text edit that has already been saved keystroke by keystroke. */
     typed(todo: Todo, name: 'title' | 'notes', before: string): void {
       const run = () => () => !!find(todo.id)

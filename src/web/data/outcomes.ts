@@ -18,6 +18,8 @@ export interface Command {
   verb: string
   todos: Todo[]
   detail?: string
+  /** What could not be done, if the verb does not fit that sentence. */
+  participle?: string
   run: Effect
   undo?: Effect
 }
@@ -39,7 +41,7 @@ export function createOutcomes(store: Store, notify: (toast: Toast) => void) {
   }
 
   return {
-    perform({ verb, todos, detail = '', run, undo }: Command): void {
+    perform({ verb, todos, detail = '', participle = verb.toLowerCase(), run, undo }: Command): void {
       if (todos.length === 0) return
       const [text, isOne] = [`${verb} ${describe(todos)}${detail}`, todos.length === 1]
       const takeBack = (effect: Effect) => () =>
@@ -51,7 +53,7 @@ export function createOutcomes(store: Store, notify: (toast: Toast) => void) {
       attempt(
         run,
         { text, undo: undo && takeBack(undo) },
-        `${isOne ? `${describe(todos)} could not` : `Not all ${describe(todos)} could`} be ${verb.toLowerCase()}.`,
+        `${isOne ? `${describe(todos)} could not` : `Not all ${describe(todos)} could`} be ${participle}.`,
       )
     },
     /** To be called when the queue changes. Once the server has answered the latest command, corrects its toast. */

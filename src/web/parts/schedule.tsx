@@ -18,7 +18,7 @@ const CUSTOM_REPEAT_LABEL = 'In words'
  * cannot parse.
  */
 export function Schedule({ todo }: { todo: Todo }) {
-  const { store, snapshot, actions, now, notify } = usePage()
+  const { store, snapshot, actions, now } = usePage()
   const [isCustom, setCustom] = useState(!!findDraft(snapshot, CUSTOM_REPEAT_LABEL, todo.id))
   /** The move of a repeat that is being asked about. It is saved for this time only, so no answer is needed. */
   const [move, setMove] = useState<{ from: string; to: string }>()
@@ -30,16 +30,8 @@ export function Schedule({ todo }: { todo: Todo }) {
 
   function save(patch: Partial<Fields>, seen: Todo, verb = 'Edited', series?: Series): void {
     // If someone else has changed the same value since, sending it from what was seen brings up the card.
-    if (!merge({ todo: seen, patch }, todo)) {
-      store.update(seen, patch, { series })
-      return
-    }
-    const before = Object.fromEntries(Object.entries(todo).filter(([name]) => name in patch))
-    store.update(todo, patch, { series })
-    notify({
-      text: `${verb} “${todo.title}”`,
-      undo: () => store.update({ ...todo, ...patch }, before, { series }),
-    })
+    if (merge({ todo: seen, patch }, todo)) actions.edit(todo, patch, { verb, series })
+    else store.update(seen, patch, { series })
   }
 
   function setDue(newDay: string, newTime: string, seen = todo): undefined {
@@ -65,10 +57,11 @@ export function Schedule({ todo }: { todo: Todo }) {
   function answer(series: Series): void {
     if (series === 'restart' && asked && recurrence) {
       const patch = { due: asked.to, recurrence: movedRepeat(recurrence, asked.from, asked.to) }
-      store.update(todo, patch, { series })
-      notify({
-        text: `Moved “${todo.title}” from now on`,
-        undo: () => store.update({ ...todo, ...patch }, { due: asked.from, recurrence }, { series }),
+      actions.edit(todo, patch, {
+        verb: 'Moved',
+        detail: ' from now on',
+        series,
+        before: { ...todo, due: asked.from },
       })
     }
     setMove(undefined)
