@@ -7,7 +7,7 @@ import { MIB } from '../../platform/memory-budget.ts'
 import { MAX_LEVELS } from '../todos/store/tree.ts'
 import type { Outline } from './outline.ts'
 import { createAllowance, KeptMap, keyOf, ownCopy } from './readers/bounds.ts'
-import { type Format, type Meter, storable, type Task } from './readers/task.ts'
+import { type Format, isUnparsedDue, type Meter, storable, type Task } from './readers/task.ts'
 
 /** A deterministic UUID (version 8) from a hash of the parts. */
 export function idFrom(...parts: unknown[]): string {
@@ -19,7 +19,10 @@ export function idFrom(...parts: unknown[]): string {
 
 /** The fields that identify a task with no id, in a form that does not depend on the day of the import. */
 function contentsOf(given: Task): unknown[] {
-  const { list, title, notes, due, repeat, leftovers, ...task } = given.knownAs ?? given
+  const { list, title, notes, leftovers, scheduleKnownAs, ...task } = given.knownAs ?? given
+  const { due, repeat } = scheduleKnownAs ?? task
+  const others = scheduleKnownAs ? leftovers.filter((leftover) => !isUnparsedDue(leftover)) : leftovers
+  const unread = [scheduleKnownAs?.unread, ...others.map(([, value]) => value)]
   return [
     list,
     storable(title).trim(),
@@ -30,7 +33,7 @@ function contentsOf(given: Task): unknown[] {
     task.tags,
     task.createdAt?.wall,
     task.completedAt?.wall,
-    leftovers.map(([, value]) => storable(value || '').trim()).filter(Boolean),
+    unread.map((value) => storable(value || '').trim()).filter(Boolean),
   ]
 }
 
@@ -52,9 +55,10 @@ async function indexTasks(tasks: AsyncIterable<Task>, { maxTodos, ...meter }: Li
   const index = new KeptMap<string>(meter, INDEXED_BYTES)
   let count = 0
   for await (const task of tasks) {
-    if (task.ref && !index.has(keyOf(task.ref))) {
-      const parent = task.parentRef ? keyOf(task.parentRef) : ''
-      index.set(keyOf(task.ref), ownCopy(keyOf(JSON.stringify(contentsOf(task))) + parent))
+    const { ref, parentRef } = task.knownAs ?? task
+    if (ref && !index.has(keyOf(ref))) {
+      const parent = parentRef ? keyOf(parentRef) : ''
+      index.set(keyOf(ref), ownCopy(keyOf(JSON.stringify(contentsOf(task))) + parent))
     }
     if (++count > maxTodos) break
   }
@@ -90,7 +94,7 @@ export function createIdMaker(
     const { id } = task
     const given = id && (isUuid(id) ? shortRef(id) : idFrom(format, id))
     if (!given) spend(task.leftovers.reduce((sum, [, value]) => sum + (value || '').length, 0))
-    const first = given || idFrom(format, ...contentsOf(task), ...(await ancestryOf(task)))
+    const first = given || idFrom(format, ...contentsOf(task), ...(await ancestryOf(task.knownAs ?? task)))
     if (!outline.has(first)) return first
     repeats.set(first, (repeats.get(first) ?? 0) + 1)
     return idFrom(first, repeats.get(first))

@@ -4,6 +4,10 @@ import { expect, test } from 'vitest'
 import { readUpload } from '../../../src/features/transfer/upload.ts'
 import { NOW } from './samples.ts'
 
+/** The subtask's key depends on its parent's, so it pins both. */
+const todoist = (date, language = 'en') =>
+  `TYPE,CONTENT,INDENT,DATE,DATE_LANG\ntask,A,1,${date},${language}\ntask,B,2,,`
+
 test.each([
   ['Title,Notizen,Status,Priority\nA,b,erledigt,hoch', 'ee73c923-0031-803f-aa37-71dbcf6d75a4'],
   [
@@ -19,6 +23,25 @@ test.each([
   ['TYPE,CONTENT,DATE\ntask,A,20 Dec', '422fa956-42f6-85dd-9220-f3669c9cab8f'],
   ['Description,Cost\nA,5', 'bd34873f-eae6-8ba9-a6a8-28c84d774103', { title: 'Description' }],
   ['Title,Title,,Parent\nA,b,c,Gone', 'c79de10c-8876-84e1-a8d8-278b54978f78'],
+  ['Task ID,Name,Projects,Parent task\n1,A,Garden,\n2,B,,A', '202d469e-dc6c-8ca0-b525-2316f9e04146'],
+  ['Name,Parent item\nA,\nB,A (Tasks%20a/A%20b.md)', 'd92cb332-eb62-802e-99d5-0f8ab21a792a'],
+  ['Title,Id,Parent id,Due\nA,1,,every morning\nB,2,1,', '7d1c36b3-838e-8dad-8bd7-13492a90fc85'],
+  ['Title,Due,Repeat\nA,yearly 3rd June,weekly', 'a0b458b5-17f3-87ad-b160-8c47bafd415f'],
+  ['Title,Due,Repeat\nA,4 Jan 2027 5pm,weekly', 'e461fe18-16c2-8861-a633-f3d5f5ca181a'],
+  ['Title,Due,Cost\nA,3rd June every year,5', '84b90cf8-3675-8177-9416-e55632de1e33'],
+  [todoist('yearly 3rd June'), '36222454-33b8-87b1-b92a-f1ffd0b04c3e'],
+  [todoist('every morning'), 'a3ca36c6-74bc-8d1d-be79-a32c7ed74d7a'],
+  [todoist('every evening at 8pm'), '6eb88f77-40b9-856a-a330-2479e57ab89d'],
+  [todoist('every two weeks'), '0bbe6bb6-4736-8ffe-9faf-e89ebdb59e07'],
+  [todoist('monthly Jan 1'), 'dc75533a-b2c0-81e0-b39c-3654c960f211'],
+  [todoist('every day @ 10:00'), 'd31e4f8e-bdab-8620-9481-d0d86e334489'],
+  [todoist('every! 3 days'), '1e04bc5c-06f9-883d-af2b-2693cb4dd3ae'],
+  [todoist('every mon until 3 Aug'), '5f888094-1a66-8ddd-bea7-5a53278cdd82'],
+  [todoist('every year starting 29 Feb'), '9c832923-d94e-8611-aac6-242f2e0a7b03'],
+  [todoist('29 Feb'), '6b4302a4-2c15-8c93-8705-1f2bac8aa6e9'],
+  [todoist('4 Jan 2027 5pm'), '612e3bf0-b375-8c8f-b322-a48542fe7ba9'],
+  [todoist('2027-03-01'), 'fcd5d231-ee84-850c-ab2b-49bbae2a236b'],
+  [todoist('every day', 'de'), '689c4f43-cbcb-8e90-914d-beb17eacc659'],
 ])('the last task of %j keeps its key', async (text, key, columns = undefined) => {
   const [bytes, entries] = [Buffer.from(text), []]
   await readUpload(

@@ -7,6 +7,7 @@ import { COLUMNS, type Column } from './csv-names.ts'
 import { type Candidate, createParentFinder } from './csv-parents.ts'
 import { zoneIfKnown } from './dates.ts'
 import { splitTags, unescapeFormula } from './escapes.ts'
+import { createKeyWordsReader } from './key-words.ts'
 import { createProseReader } from './prose.ts'
 import { createDateReader, type Header, isTrue, type Row, rowsOf } from './table.ts'
 import { ifUnparsed, type Leftover, type Source, type Task } from './task.ts'
@@ -41,6 +42,7 @@ function createRowReader(
     (text) => tidy('due', text),
   )
   const readProse = createProseReader(source)
+  const keyWordsOf = createKeyWordsReader()
 
   return async function taskOf({ row, cells, others }: Row): Promise<Task> {
     const raw = (column: Column) => unescapeFormula(cells[places.get(column) ?? -1] ?? '')
@@ -59,6 +61,13 @@ function createRowReader(
       source.warn(row, `${excerpt(cell('title'))} may be several rows that a stray quotation mark joins.`)
     const priority = PRIORITIES.find(([pattern]) => pattern.test(cell('priority')))?.[1]
     const from = cell('repeatFrom') === 'completion' ? 'completion' : 'due'
+    const ownRepeat: Task['repeat'] = cell('repeat')
+      ? (repeatOfWords(boundedRule(cell('repeat'), row)) ?? {
+          rule: cell('repeat'),
+          timeZone: zoneIfKnown(cell('repeatZone')),
+          from,
+        })
+      : undefined
     return {
       row,
       // Another program's ids may be mere row numbers.
@@ -69,13 +78,8 @@ function createRowReader(
       title: raw('title'),
       notes: raw('notes'),
       due,
-      repeat: cell('repeat')
-        ? (repeatOfWords(boundedRule(cell('repeat'), row)) ?? {
-            rule: cell('repeat'),
-            timeZone: zoneIfKnown(cell('repeatZone')),
-            from,
-          })
-        : repeat,
+      repeat: ownRepeat ?? repeat,
+      scheduleKnownAs: date ? undefined : { ...keyWordsOf(cell('due')), repeat: ownRepeat },
       priority,
       tags: splitTags(cell('tags')),
       completed: isDone,

@@ -65,8 +65,10 @@ export interface Task {
   row: number
   /** An id that is stable across exports. Without one, a task is identified by its contents. */
   id?: string
-  /** A plainer reading of the same row. If there is one, its contents identify the task. */
+  /** A plainer reading of the same row. If there is one, its contents and its ancestors identify the task. */
   knownAs?: Task
+  /** For a date in words. It identifies the task in place of `due`, `repeat` and the leftover for an unread date. */
+  scheduleKnownAs?: KnownSchedule
   /** The name by which other tasks in this file refer to it. Defaults to `id`. */
   ref?: string
   parentRef?: string
@@ -85,6 +87,8 @@ export interface Task {
   leftovers: Leftover[]
 }
 
+export type KnownSchedule = Pick<Task, 'due' | 'repeat'> & { unread?: string }
+
 export type Leftover = [label: string, value: string | undefined | false, why?: string]
 
 export type Reader = (source: Source) => AsyncIterable<Task>
@@ -92,11 +96,15 @@ export type Reader = (source: Source) => AsyncIterable<Task>
 export const unreadable = (reason: string) =>
   new Problem('bad_request', `The file ${reason}. Nothing was imported.`)
 
+const UNPARSED = 'could not be read'
+
+export const isUnparsedDue = ([label, , why]: Leftover) => label === 'Due' && why === UNPARSED
+
 /** Keeps `text` as a leftover if it could not be parsed, that is, if `read` is falsy. */
 export const ifUnparsed = (label: string, text: string | undefined, read: unknown): Leftover => [
   label,
   !read && text,
-  'could not be read',
+  UNPARSED,
 ]
 
 export const storable = (text = '') => text.replace(/\r\n?/g, '\n').replaceAll('\0', '\ufffd').toWellFormed()

@@ -1,5 +1,6 @@
 import { excerpt, ownCopy } from './bounds.ts'
 import { zoneIfKnown } from './dates.ts'
+import { createKeyWordsReader } from './key-words.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
 import { createProseReader } from './prose.ts'
 import { textOf } from './split.ts'
@@ -51,6 +52,10 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
     return /^(en|$)/i.test(get(`${column}lang`)) ? readProse(get(column), timeZone) : {}
   }
 
+  const keyWordsOf = createKeyWordsReader()
+  const knownScheduleOf = async ({ get }: Row, column: string) =>
+    (await dateOf(get(column))) ? undefined : keyWordsOf(get(column), /^(en|$)/i.test(get(`${column}lang`)))
+
   // Comments follow their task, so a task is complete only when the next begins.
   let task: (Task & { notes: string }) | undefined
   let section = ''
@@ -91,6 +96,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       tags: content.match(LABEL)?.map((label) => label.slice(1).trimEnd()) ?? [],
       priority: PRIORITIES.get(code('priority')),
       ...schedule,
+      scheduleKnownAs: await knownScheduleOf(line, column),
       leftovers: [
         ifUnparsed('Due', get(column), schedule.due),
         ifUnparsed('Priority', code('priority'), /^[1-4]$/.test(code('priority'))),
