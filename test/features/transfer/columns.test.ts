@@ -59,6 +59,34 @@ test.each(['Quoi;Description;Quand\nA;b;2027-03-01', 'Quoi;Détail;Quand\nA;b;20
 )
 
 test.each([
+  'Was;Art;Wann\nMilch;Einkauf;2027-01-01\nSteuer;Aufgabe;2027-01-02\nArzt;Termin;2027-01-03',
+  'Was;Art;Wann\nMilch;Einkauf;\nSteuer;Aufgabe;morgen\nArzt;Termin;',
+  'Was;Art;Wann\n\nSteuer;Aufgabe;2027-01-02\nArzt;Termin;2027-01-03',
+  'Was;Art;Wie\nSteuer;Aufgabe;erledigt\nArzt;Termin;offen',
+  'Quoi;Quand\nTâche;2027-01-01\nB;2027-01-02',
+  'What;Kind;How\nMilk;Errand;Open\nTax;Task;Done\nDoctor;Visit;Open',
+  'Kind;What;When\nTask;Tax;2027-01-02\nVisit;Doctor;2027-01-03',
+  'Steuer;Aufgabe;2027-01-02\nArzt;Termin;2027-01-03',
+])('no task of %j is taken for the header', async (file) => {
+  const refusal = await read(file)
+  expect(refusal).toMatchObject({ status: 400, errors: [{ field: 'columns' }], todos: [] })
+  expect(refusal.detail).toContain(JSON.stringify(file.split('\n')[0].split(';')))
+})
+
+test.each([
+  'Project,Home\nTask,Owner\nA,user1',
+  'Exported,2027-01-01\nOwner,Task\nuser1,A',
+  'Owner,user1\n\nWho,Task\nuser1,A',
+  'Plan,for,spring\nTask,Notes,2027-01-01\nA,,x',
+  'Task,2027-01-01\nA,x',
+  'Projekt;Haus\nAufgabe;Fällig\nA;',
+  'Meine Liste\nWer;Aufgabe\nuser1;A',
+  'Description,Due,Owner\nA,2027-01-01,user1',
+])('the header of %j is trusted', async (file) => {
+  expect((await read(file)).todos).toMatchObject([{ title: 'A' }])
+})
+
+test.each([
   ['Description,Due\nA,', undefined, { title: 'A' }],
   ['Title,Data\nA,45000', undefined, { title: 'A', notes: 'Data: 45000' }],
   ['Titolo,Data\nA,2027-03-01', undefined, { title: 'A', due: '2027-03-01' }],

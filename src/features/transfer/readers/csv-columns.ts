@@ -12,7 +12,8 @@ import {
   plainWords,
   VAGUE_NAMES,
 } from './csv-names.ts'
-import { findHeader, type Header, nameOf } from './table.ts'
+import { readDate } from './dates.ts'
+import { filled, findHeader, type Header, nameOf } from './table.ts'
 import type { Choices } from './task.ts'
 
 /** The header's name for each field that has a column. */
@@ -54,10 +55,36 @@ function match(names: string[], settled: Columns = {}, known = ALL): Columns {
   return columns
 }
 
+export const countKnown = (names: string[]) => Object.keys(match(names)).length
+
+const isValue = (cell: string) =>
+  /^\s*\d[\d.,]*\s*$/.test(cell) || !!(readDate(cell, 'dmy') ?? readDate(cell, 'mdy'))
+
+/** A task's cell may hold a word such as "Aufgabe". Taking its row for the header would lose all the rows above. */
+function mayBeTask(names: string[], row: number, rows: string[][]): boolean {
+  const cells = rows[row - 1] ?? []
+  const [width, known] = [filled(cells), countKnown(names)]
+  if (width > 1 && known === width) return false
+  const above = rows.slice(0, row - 1)
+  // Only a row that is as wide, with no empty row in between, can be this row's header.
+  const rival = above
+    .slice(above.findLastIndex((line) => filled(line) === 0) + 1)
+    .find((line) => filled(line) >= Math.max(width, 2))
+  const basic = match(names, {}, BASIC)
+  const startsWithName = !!basic.title && Object.values(basic).includes(names[0] ?? '')
+  // A plan may have dates for columns, so a value alone does not rule a header out.
+  if (cells.some(isValue))
+    return rival
+      ? !(startsWithName && known > 1)
+      : !basic.title && known < 2 && names[0] !== match(names).title
+  // A line such as "Exported,2027-03-01" is a caption, and no header.
+  return !!rival && !startsWithName && !rival.some((cell) => /\d|:\s*$/.test(cell))
+}
+
 /** "Title" scores extra, since the other names may also appear in a heading or a task. The better name breaks a tie. */
-function weigh(names: string[]): number {
+function weigh(names: string[], row: number, rows: string[][]): number {
   const columns = match(names)
-  if (!columns.title) return 0
+  if (!columns.title || mayBeTask(names, row, rows)) return 0
   const rank = ALL.get('title')?.indexOf(plainOf(columns.title)) ?? 0
   return Object.keys(columns).length + (rank === 0 ? 1.5 : -rank / 1000)
 }
@@ -106,12 +133,16 @@ export function settleColumns(head: string, choices: Choices = {}) {
   }
   const columns = match(names, settled)
   const used = new Set(Object.values(columns))
-  // A description is the title only if no other column could be.
+  // A description is the title only if no unknown column comes before it, as a title would.
   const isGuess =
     !settled.title &&
     plainOf(columns.title ?? '') === 'description' &&
-    names.some((name, index) => !used.has(name) && header?.labels[index]?.trim())
-  if (!header || !columns.title || isGuess) {
+    names
+      .slice(0, names.indexOf(columns.title ?? ''))
+      .some((name, index) => !used.has(name) && header?.labels[index]?.trim())
+  // Without a header that we trust, the first row may be a task that only mentions a title's name.
+  const isUntrusted = !settled.title && !csvHeader(head)
+  if (!header || !columns.title || isGuess || isUntrusted) {
     const { message, options } = refuse(
       `must say which column is the title, as in ${JSON.stringify({ title: shown[0] })}, since the file looks like CSV, but no header names a title. If it is one task a line, add format=todotxt instead`,
     )

@@ -31,7 +31,7 @@ export const nameOf = (label: string) =>
     .replace('%', 'percent')
     .replace(/[^\p{L}\p{N}]/gu, '')
 
-const filled = (cells: string[]) => cells.filter((cell) => cell.trim()).length
+export const filled = (cells: string[]) => cells.filter((cell) => cell.trim()).length
 
 /**
  * Finds the likeliest header row, with the delimiter that gives it the most columns. `weigh` scores a row's names,
@@ -40,7 +40,7 @@ const filled = (cells: string[]) => cells.filter((cell) => cell.trim()).length
  */
 export function findHeader(
   head: string,
-  weigh: (names: string[], row: number) => number,
+  weigh: (names: string[], row: number, rows: string[][]) => number,
 ): Header | undefined {
   const found = DELIMITERS.flatMap((delimiter) => {
     const rows: string[][] = parseAll(head, {
@@ -54,9 +54,9 @@ export function findHeader(
       .filter(({ width }) => width > 0)
     const headers = lines.flatMap(({ row, labels, width }, index) => {
       const names = labels.map(nameOf)
-      const weight = width > 1 || index < 2 ? weigh(names, row) : 0
+      const weight = width > 1 || index < 2 ? weigh(names, row, rows) : 0
       const next = lines[index + 1]
-      if (next && next.row > row + 1 && weigh(next.labels.map(nameOf), next.row) >= weight) return []
+      if (next && next.row > row + 1 && weigh(next.labels.map(nameOf), next.row, rows) >= weight) return []
       const under = lines
         .slice(index + 1)
         .filter((line) => line.width <= width && line.labels.length <= labels.length)
