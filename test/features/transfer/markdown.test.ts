@@ -26,6 +26,11 @@ test.each([
   ['---\ntags:\n  - b\n---\n- [ ] A\n\n* * *', [{ title: 'A' }]],
   ['- [ ] A ⏫ 📅 2027-03-01', [{ title: 'A', priority: 'high', due: '2027-03-01' }]],
   ['- [-] A', [{ title: 'A', completed: true, notes: 'Status: cancelled' }]],
+  ['---\ntitle: Trip\ntags: [travel, todo]\n---\n- [ ] A, b', [{ title: 'A, b' }]],
+  ['Todo, before Friday:\n- [x] A', [{ title: 'A', completed: true }]],
+  ['Tasks; notes\n- [ ] A', [{ title: 'A' }]],
+  ['Tasks\nBuy 5" nails\n- [ ] A', [{ title: 'A' }]],
+  ['- [ ] A\n- [ ] Sort: name, date, title', [{ title: 'A' }, { title: 'Sort: name, date, title' }]],
 ])('%j is read as Markdown', async (file, todos) => {
   const result = await read(file)
   expect([result.format, result.todos]).toEqual(['markdown', todos])
@@ -36,8 +41,20 @@ test('what belongs to no task is named', async () => {
   expect(warnings.map(({ row }) => row)).toEqual([1, 3, 5])
 })
 
-test.each(['Title,Notes\nA,"b\n- [ ] c"', 'Title\n"A\n- [ ] c"'])('%j stays CSV', async (file) => {
+test.each([
+  'Title,Notes\nA,"b\n- [ ] c"',
+  'Title\n"A\n- [ ] c"',
+  'Title,Notes\nA,"b ""c""\n- [ ] d"',
+  'Title,Due\n- [ ] A,2027-03-01',
+])('%j stays CSV', async (file) => {
   expect((await read(file)).format).toBe('csv')
+})
+
+test('a checklist in a cell under an unknown header asks for columns', async () => {
+  expect(await read('Quoi;Détail\nA;"b\n- [ ] c"')).toMatchObject({
+    status: 400,
+    errors: [{ field: 'columns' }],
+  })
 })
 
 test('a list with no boxes is advised as Markdown, which reads it', async () => {

@@ -1,6 +1,6 @@
 import { invalidField } from '../../../platform/http/validate.ts'
 import { quote } from '../../../platform/text.ts'
-import { csvHeader } from './csv-columns.ts'
+import { countKnown, csvHeader } from './csv-columns.ts'
 import { hasKey, otherAppOf } from './other-json.ts'
 import { type Choices, type Format, unreadable } from './task.ts'
 import { ticktickHeader } from './ticktick.ts'
@@ -27,12 +27,22 @@ const JSON_START = /^\s*(\{\s*["}]|\[\s*[{\]])/
 const CHECKBOX = /^[ \t>]*(?:[-*+]|\d{1,9}[.)])[ \t]+\[[ xX/-]\][ \t]/m
 const MARKUP = /^[ \t>]*(?:#{1,6}|[-*+]|\d{1,9}[.)])[ \t]+\S/
 
-/** A checklist may stand in a spreadsheet's cell, and a heading such as "# Tasks" may pass for a header. */
+const QUOTED_CELL = /(?<=^|[,;\t\r\n])"[^"]*(?:""[^"]*)*"(?=[,;\t\r\n]|$)/g
+/** The file's start may end in the middle of a cell. */
+const CUT_CELL = /(?<=^|[,;\t\r\n])"[^"]*(?:""[^"]*)*$/
+
+/** Almost any line of prose may pass for a header, so checkboxes win unless they stand in a spreadsheet's cells. */
 function isChecklist(text: string): boolean {
-  const box = CHECKBOX.exec(text)
-  const [first, second] = (box && csvHeader(text)?.labels) ?? []
-  if (!box || first === undefined || MARKUP.test(first)) return !!box
-  return second === undefined && text.slice(0, box.index).split('"').length % 2 === 1
+  if (!CHECKBOX.test(text)) return false
+  const header = csvHeader(text)
+  const bare = text.replace(QUOTED_CELL, '_')
+  const boxes = (header ? bare.replace(CUT_CELL, '') : bare)
+    .split(/[\r\n]+/)
+    .filter((line) => CHECKBOX.test(line))
+  if (!header || header.row > 1 || countKnown(header.names) < 2 || MARKUP.test(firstLine(text)))
+    return boxes.length > 0
+  // A title that starts with a checkbox needs no quotes, but its row has all the header's cells.
+  return boxes.some((line) => line.split(header.delimiter).length !== header.names.length)
 }
 
 function isMostlyMarkup(text: string): boolean {
