@@ -8,7 +8,7 @@ import { ownCopy } from './bounds.ts'
 import { createProseReader, MAX_LENGTH } from './prose.ts'
 import type { Source, Task } from './task.ts'
 
-export type Reading = Pick<Task, 'due' | 'repeat'> & { known?: Task['scheduleKnownAs'] }
+export type Reading = Pick<Task, 'due' | 'repeat'>
 
 /** Makes a reader for one file. It caches results, since a file repeats the same phrases. */
 export function createPhraseReader(source: Source) {
@@ -17,7 +17,7 @@ export function createPhraseReader(source: Source) {
   const cache = new LRUCache<string, Reading>({ max: 1000 })
 
   function read(text: string, timeZone: string): Reading {
-    // The library's reading gives the key. It also knows the timestamps that programs write, which need no guess.
+    // The library knows the timestamps that programs write, which need no guess.
     const plain = readProse(text, timeZone)
     if (plain.due && !plain.due.guessedFrom) return plain
     const schedule = readPhrase(text, { now: wallTimeAt(timeZone, nowMs), order, isRecord: true })
@@ -27,7 +27,6 @@ export function createPhraseReader(source: Source) {
     return {
       due: { ...when, isDay: !hasTime, timeZone: zone, guessedFrom: text },
       repeat: repeat && { ...repeat, timeZone: zone },
-      known: plain.due ? plain : { unread: text },
     }
   }
 
@@ -36,7 +35,7 @@ export function createPhraseReader(source: Source) {
     const key = ownCopy(`${timeZone} ${given}`)
     const reading = cache.get(key) ?? read(ownCopy(given), ownCopy(timeZone))
     cache.set(key, reading)
-    const { due, repeat, known } = reading
-    return { due: due && { ...due }, repeat: repeat && { ...repeat }, known }
+    const { due, repeat } = reading
+    return { due: due && { ...due }, repeat: repeat && { ...repeat } }
   }
 }

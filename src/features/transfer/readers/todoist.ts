@@ -1,5 +1,6 @@
 import { excerpt, ownCopy } from './bounds.ts'
 import { zoneIfKnown } from './dates.ts'
+import { createKeyWordsReader } from './key-words.ts'
 import { MAX_PIECE_CHARACTERS } from './lines.ts'
 import { createPhraseReader, type Reading } from './phrases.ts'
 import { textOf } from './split.ts'
@@ -51,6 +52,10 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
     return /^(en|$)/i.test(get(`${column}lang`)) ? readWords(get(column), timeZone) : {}
   }
 
+  const keyWordsOf = createKeyWordsReader()
+  const knownScheduleOf = async ({ get }: Row, column: string) =>
+    (await dateOf(get(column))) ? undefined : keyWordsOf(get(column), /^(en|$)/i.test(get(`${column}lang`)))
+
   // Comments follow their task, so a task is complete only when the next begins.
   let task: (Task & { notes: string }) | undefined
   let section = ''
@@ -81,7 +86,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
     const indent = Number(get('indent')) || 1
     while ((above.at(-1)?.indent ?? Number.NEGATIVE_INFINITY) >= indent) above.pop()
     const column = get('date') ? 'date' : 'deadline'
-    const { known, ...schedule } = await scheduleOf(line, column)
+    const schedule = await scheduleOf(line, column)
     task = {
       row,
       ref: `${row}`,
@@ -91,7 +96,7 @@ export async function* readTodoist(source: Source): AsyncGenerator<Task> {
       tags: content.match(LABEL)?.map((label) => label.slice(1).trimEnd()) ?? [],
       priority: PRIORITIES.get(code('priority')),
       ...schedule,
-      scheduleKnownAs: known,
+      scheduleKnownAs: await knownScheduleOf(line, column),
       leftovers: [
         ifUnparsed('Due', get(column), schedule.due),
         ifUnparsed('Priority', code('priority'), /^[1-4]$/.test(code('priority'))),
