@@ -150,6 +150,29 @@ describe.each(LOCALES)('in %s', (locale) => {
   ])('"%s" in a field moves 1 July at 8:00 to %s at %s', (text, day, time) => {
     expect(readSchedule(text, now, { day: '2027-07-01', time: '08:00' })).toEqual({ day, time })
   })
+
+  test("a repeat in a field starts from the todo's day, unless it names its own", () => {
+    const current = { day: '2027-07-01', time: '08:00' }
+    const days = ['monthly', 'every Monday', 'monthly Apr 2'].map(
+      (text) => readSchedule(text, now, current).day,
+    )
+    expect(days).toEqual(['2027-07-01', '2027-07-05', '2027-04-02'])
+  })
+
+  test('a date in figures before a time is read with it, or both stay in the title', () => {
+    const isDayFirst = locale !== 'en-US'
+    expect(readLine('Dentist 3/4 3pm', now).fields).toEqual({
+      title: 'Dentist',
+      due: dueOf(isDayFirst ? '2027-04-03' : '2028-03-04', '15:00'),
+    })
+    expect(readLine('Dentist 12.5. 14:30', now).fields).toEqual(
+      isDayFirst ? { title: 'Dentist', due: dueOf('2027-05-12', '14:30') } : { title: 'Dentist 12.5. 14:30' },
+    )
+  })
+
+  test('a number on each side of a month is left whole if the second could be a year', () => {
+    expect(readLine('Tax 15 Jan 28', now).fields).toEqual({ title: 'Tax 15 Jan 28' })
+  })
 })
 
 test.each([

@@ -173,6 +173,12 @@ const RULES: Rule[] = [
     words`(?<!\b(?:on|by|due|until|from|starting|${WEEKDAY}),? )\d\d? (?:${MONTH})(?= [a-z]{2,}[^\Wsuiy]s\b)`,
     () => UNKNOWN,
   ],
+  // "15 Jan 27" may be a day of 2027, or a 15 in the title and the 27th.
+  [
+    words`(?<!\bat )\d\d? (?:${MONTH}) (\d\d)(?=$|[\0,)]|\.(?!\d)| (?:at |@|\d)| *[\0#])`,
+    ([year], { now, isWhole }) =>
+      !isWhole && [0, 1].includes(Number(year) - (numbersOf(now).year % 100)) && UNKNOWN,
+  ],
   // In "Room 12 Dec 29" the 12 is the title's, and in "20 March 15 people" the 15 is.
   [
     words`(the )?(\d\d?)(${NTH}|\.)?(?: of | |-)?(${MONTH})(?:(?:\.?,? |-)((?:19|20)\d\d))?(?!\.? \d\d?${NTH}?(?:$|[\0,)]|\.(?!\d)| (?:at |@|\d)| *[\0#]))`,
@@ -195,12 +201,9 @@ const RULES: Rule[] = [
     ([first = '', second, dotted = '', dot], context, typed) => {
       const value = numeric([first, second || dotted], context)
       // Fractions, prices and "24/7" are no dates.
-      if (
-        Number.isNaN(value) ||
-        typed === '24/7' ||
-        (dotted && !context.isWhole && !(dot && context.order === 'dmy'))
-      )
-        return
+      if (Number.isNaN(value) || typed === '24/7' || (dotted && !dot && !context.isWhole)) return
+      // Where the month comes first, no one writes "12.1.", so its order is unknown.
+      if (dotted && !context.isWhole && context.order !== 'dmy') return UNKNOWN
       return day(value, {
         isOpen: true,
         isWeak: /^(1\/[2348]|2\/3|3\/[48]|[57]\/8|\d\.\d\d?\.|\d+\.\d\.)$/.test(typed),

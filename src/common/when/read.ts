@@ -59,6 +59,9 @@ function createScanner(text: string, context: Context) {
   const isClosed = (end: number) =>
     !!matchAt(CLOSE, text, end) || (lengthAt(GAP, end) > 0 && !!partAt(end + lengthAt(GAP, end), true))
 
+  const isBeforeTime = (end: number) =>
+    lengthAt(GAP, end) > 0 && partAt(end + lengthAt(GAP, end), true)?.kind === 'time'
+
   function findPart(index: number, follows: boolean): (Part & Found) | undefined {
     for (const length of new Set([lengthAt(LEAD, index), 0])) {
       const lead = text
@@ -68,8 +71,8 @@ function createScanner(text: string, context: Context) {
       for (const found of readings(index + length, lead)) {
         const typed = text.slice(index + length, found.end)
         if (!fitsLead(found, lead, typed)) continue
-        if (found.isWeak && !follows && !context.isWhole && !/(\bon|by|due|at|@|until|from)$/.test(lead))
-          continue
+        const isVouchedFor = follows || context.isWhole || /(\bon|by|due|at|@|until|from)$/.test(lead)
+        if (found.isWeak && !isVouchedFor && !(/\d[/.]\d/.test(typed) && isBeforeTime(found.end))) continue
         // Nothing else follows "at" as "at 10:30" does, and nothing owns the 5 of a line that starts "At 5 call".
         const isSure =
           found.kind === 'time' && !!lead && (typed.includes(':') || index === 0 || index === opening)

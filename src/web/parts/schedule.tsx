@@ -39,6 +39,9 @@ export function Schedule({ todo }: { todo: Todo }) {
     const draft = findDraft(snapshot, 'Due', todo.id, store.stableId(todo.id))
     // A day that is picked replaces one that is half typed.
     if (draft && seen === todo) store.setDraft(draft, undefined)
+    // So does a new time, or none. What was half typed there would otherwise conflict with this edit.
+    const timeDraft = findDraft(snapshot, 'Time', todo.id, store.stableId(todo.id))
+    if (timeDraft && (!due || newTime !== time)) store.setDraft(timeDraft, undefined)
     if (due === todo.due) return
     if (recurrence && !due) save({ due, recurrence: null }, seen, 'Removed the date and the repeat of')
     // A repeat that counts from completion has no days of its own to keep.
@@ -86,7 +89,8 @@ export function Schedule({ todo }: { todo: Todo }) {
 
   function commitTime(text: string, seen: Todo) {
     const time = text.trim() && readTime(text)
-    if (time === undefined && setWords(text, seen)) return undefined
+    // Here "24.12" is more likely a mistyped time than a day.
+    if (time === undefined && !/^[\d.\s]+$/.test(text) && setWords(text, seen)) return undefined
     return time === undefined
       ? { why: 'That is no time. Try “09:30” or “5pm”.' }
       : setDue(time ? start : day, time, seen)

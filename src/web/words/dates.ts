@@ -68,7 +68,10 @@ export function readSchedule(
 ): Omit<LocalSchedule, 'due'> | undefined {
   const first = readWhole(typed, now)
   // A time alone is read on the todo's day, since a zone's offset depends on the day.
-  const schedule = first && !first.hasDay && current.day ? readWhole(`${current.day} ${typed}`, now) : first
+  const onItsDay = first && !first.hasDay && current.day ? readWhole(`${current.day} ${typed}`, now) : first
+  // A repeat that names a start of its own cannot be read with a second one.
+  const schedule =
+    (first?.repeat && current.day && readWhole(`${typed} starting ${current.day}`, now)) || onItsDay
   if (!schedule) return undefined
   const { day, time, recurrence } = localScheduleOf(schedule, now)
   return { day, time: time || current.time, recurrence }
