@@ -36,6 +36,12 @@ describe.for(RELEASES)('the page of the release %s', (release) => {
     'shows the todos of $userId offline, then sends each change once',
     async (given) => {
       const { user, recorded } = await restore(given)
+      // A card shows the other version as it is now, so of that only the disputed fields stay as they were recorded.
+      for (const { stuck, patch } of recorded.shown.cards)
+        if (stuck.theirs)
+          stuck.theirs = Object.fromEntries(
+            ['id', ...Object.keys(patch)].map((name) => [name, stuck.theirs[name]]),
+          )
       const browser = Object.assign(createBrowser(user), {
         items: recorded.items,
         copy: recorded.copy,
