@@ -39,7 +39,7 @@ test('the Subtasks, Due and Time fields read as quick add does', async () => {
   await enter(field('Time'), 'noon')
   await due().toBe('2090-12-31T12:00:00.000Z')
   await enter(field('Due'), 'every Friday')
-  await due().toBe('2090-03-10T12:00:00.000Z')
+  await due().toBe('2091-01-05T12:00:00.000Z')
 
   await page.evaluate(() => navigator.clipboard.writeText('- Read about tomorrow\n- Pack Thursday #bag'))
   await field('Subtasks').press('ControlOrMeta+v')
