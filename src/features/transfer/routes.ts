@@ -7,6 +7,7 @@ import { contentTypeOf } from '../../platform/http/charset.ts'
 import { describeUnder } from '../../platform/http/describe.ts'
 import { invalidField, timeZoneName, validate } from '../../platform/http/validate.ts'
 import { validQuery } from '../../platform/http/validators.ts'
+import { MIB } from '../../platform/memory-budget.ts'
 import { selectLists } from '../lists/queries.ts'
 import { listFields } from '../lists/schema.ts'
 import { scopeOf } from '../todos/http/guards.ts'
@@ -27,7 +28,7 @@ import { jsonLayout } from './writers/json.ts'
 import { todoTxtLayout } from './writers/todotxt.ts'
 
 /** One page, as rows and as text. */
-const EXPORT_RESERVED_BYTES = 3 * 1024 * 1024
+const EXPORT_RESERVED_BYTES = 3 * MIB
 const MAX_IMPORTS_PER_USER = 2
 
 const EXPORTS = {
@@ -127,7 +128,7 @@ export function transferRoutes({ config, dbFor, clock, write, requireOwner }: Se
     // The media type is not checked: people send a file however their tool labels it.
     const { charset } = contentTypeOf(c.req)
     let fileBytes = 0
-    for await (const chunk of bodyChunks(c.req, config.maxImportMib * 1024 * 1024)) {
+    for await (const chunk of bodyChunks(c.req, config.maxImportMib * MIB)) {
       fileBytes += chunk.length
       await file.append(chunk)
     }

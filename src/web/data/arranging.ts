@@ -5,8 +5,6 @@ import type { Todo } from './api.ts'
 import { areSiblings, topmost } from './tree.ts'
 import { inOrder, type Sort } from './views.ts'
 
-export type Arranging = ReturnType<typeof arranging>
-
 export function arranging(
   { place, reorder }: Actions,
   todos: Map<string, Todo>,

@@ -1,6 +1,6 @@
 // Dates and repeats in English prose, as a library reads them. A phrase counts only if all of it is understood.
 //
-// What this reads, and what it does not, is part of the keys of imported tasks. New phrases go in common/when.
+// New phrases go in common/when. The keys of imported tasks come from key-words.ts.
 
 import { casual } from 'chrono-node/en'
 import { LRUCache } from 'lru-cache'
